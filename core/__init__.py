@@ -6,7 +6,8 @@ from .analysis.optima import BestPoint, best_point
 from .boundary import Boundary, BoundaryPoint, bisect, boundary_point, pareto_boundary
 from .distributed.methods import iterate, iterate_stations
 from .distributed.projection import project
-from .files.channels import load_channels, load_draws
+from .files.doubts import ReadingWarning
+from .files.loading import load_channels, load_draws, load_network
 from .files.scenarios import load_scenario, save_scenario
 from .models import ChannelModel
 from .network import Network
@@ -24,6 +25,7 @@ __all__ = [
     "ChannelModel",
     "Diagnosis",
     "Network",
+    "ReadingWarning",
     "Scenario",
     "Solution",
     "SolverError",
@@ -38,6 +40,7 @@ __all__ = [
     "iterate_stations",
     "load_channels",
     "load_draws",
+    "load_network",
     "load_scenario",
     "pareto_boundary",
     "project",

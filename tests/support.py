@@ -23,7 +23,19 @@ CASES = {
     case["name"]: {**case, "network": Network(case["channels"], case["power"], case["noise"])}
     for case in json.loads((DATA / "cases.json").read_text(), object_hook=_complex_arrays)
 }
+INPUTS = {
+    entry["file"]: {**entry, "path": DATA / "inputs" / entry["file"]}
+    for entry in json.loads((DATA / "inputs" / "manifest.json").read_text())
+    if not entry["general"]
+}
+every_input = pytest.mark.parametrize("entry", INPUTS.values(), ids=INPUTS)
 every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+
+
+def flags(text):
+    """Command-line options by name."""
+    words = text.replace("=", " ").split()
+    return {name[2:]: value for name, value in zip(words[::2], words[1::2], strict=True)}
 
 
 def seeds(count):

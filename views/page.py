@@ -67,6 +67,13 @@ def _region_tab(state: State) -> Tab:
     return columns(cards[0], box("stack scroll", *cards[1:]), 1.6), cards
 
 
+def _files_tab(state: State) -> Tab:
+    opener, downloads = Opener(state), Downloads(state)
+    view = columns(opener, box("stack scroll", opener.preview, downloads), 1.1)
+    view.css_classes = [*view.css_classes, "flowing"]
+    return view, [opener, downloads]
+
+
 def _side_by_side(*kinds: Callable[[State], Card], share: float = 1.0) -> Callable[[State], Tab]:
     def build(state: State) -> Tab:
         cards = [kind(state) for kind in kinds]
@@ -83,7 +90,7 @@ _BUILDERS = {
     "beams": _side_by_side(Beams),
     "region": _region_tab,
     "study": _side_by_side(Studies),
-    "files": _side_by_side(Opener, Downloads, share=1.2),
+    "files": _files_tab,
 }
 
 

@@ -2,34 +2,46 @@
 
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import stat
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
+from .doubts import about
 from .limits import MAX_UNPACKED, check_bytes
 
 PathLike = str | os.PathLike[str]
+# A file on disk stays there, so that it can be refused without being held in memory.
+Content = bytes | Path
 
 
-@contextmanager
-def about(name: str) -> Iterator[None]:
-    """Put the file's name before any complaint about it."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-
-
-def read_bytes(path: PathLike) -> bytes:
+def content_of(path: PathLike) -> Content:
     with about(os.fspath(path)):
         try:
             with open(path, "rb") as file:
-                check_bytes(os.fstat(file.fileno()).st_size, MAX_UNPACKED, "the file")
-                data = file.read(MAX_UNPACKED + 1)  # a pipe reports no size
+                status = os.fstat(file.fileno())
+                check_bytes(status.st_size, MAX_UNPACKED, "the file")
+                if stat.S_ISREG(status.st_mode):
+                    return Path(path).resolve()
+                data = file.read(MAX_UNPACKED + 1)  # a pipe has no size, and is read only once
         except OSError as error:
             raise ValueError(f"cannot be read: {error.strerror}") from None
         check_bytes(len(data), MAX_UNPACKED, "the file")
         return data
+
+
+def opened(content: Content) -> BinaryIO:
+    return BytesIO(content) if isinstance(content, bytes) else content.open("rb")
+
+
+def size_of(content: Content) -> int:
+    return len(content) if isinstance(content, bytes) else content.stat().st_size
+
+
+def bytes_of(content: Content, count: int = -1, start: int = 0) -> bytes:
+    with opened(content) as file:
+        file.seek(start)
+        return file.read(count)
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:

@@ -5,8 +5,12 @@ from collections.abc import Sequence
 
 MEGABYTE = 1_000_000
 MAX_UPLOAD = 100 * MEGABYTE
+MAX_SCENARIO_UPLOAD = 250 * MEGABYTE  # the largest network is 4.2 million pairs of 26 characters
 MAX_TEXT = 100 * MEGABYTE
+MAX_ROWS = 5_000_000  # the largest network in the long form has 4.2 million
+MAX_LINE = 1_000_000  # characters
 MAX_UNPACKED = 500 * MEGABYTE  # also the largest file on disk
+MAX_CHANNELS = 2000 * MEGABYTE  # all draws, as complex doubles
 MAX_PIECES = 200_000  # variables, fields and cells
 MAX_DEPTH = 32
 
@@ -16,6 +20,10 @@ def check_bytes(size: float, limit: int, what: str) -> None:
         raise ValueError(
             f"{what} exceeds the limit of {limit // MEGABYTE} MB; save just the channels you need"
         )
+
+
+def upload_limit(name: str) -> int:
+    return MAX_SCENARIO_UPLOAD if name.lower().endswith(".json") else MAX_UPLOAD
 
 
 class Allowance:

@@ -2,18 +2,27 @@
 
 import json
 import os
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from difflib import get_close_matches
 from typing import Any
 
-from ..checks import Complexes, finite
+from ..checks import MAX_ANTENNAS, MAX_USERS, Complexes, finite
 from ..distributed.rules import Thresholds
 from ..models import ChannelModel
 from ..network import Network
 from ..scenario import Scenario
-from .disk import PathLike, about, read_bytes, write_atomically
-from .text import decode
+from .disk import Content, PathLike, bytes_of, content_of, write_atomically
+from .doubts import Doubt, about, warn
+from .text import decode, opens_like_json
 
 FORMAT, VERSION = "misobeam-scenario", 1
+_REQUIRED = ("channels", "power", "noise", "targets")
+_OPTIONAL = ("method", "rule", "start", "thresholds", "model", "name")
+# Counted before parsing: the parts of the largest channels and start, and room to spare.
+_MOST_NUMBERS = 2 * (MAX_USERS + 2) * MAX_USERS * MAX_ANTENNAS
+_MOST_LISTS = 100_000
+_MOST_UNKNOWN = 5
 
 
 def split_complex(array: Complexes) -> dict[str, Any]:
@@ -49,19 +58,36 @@ def scenario_bytes(scenario: Scenario) -> bytes:
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
-def is_scenario(data: bytes) -> bool:
-    """Whether the data opens like a JSON object, in any encoding."""
-    return data[:400].lstrip(b"\x00\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{")
+def is_scenario(content: Content) -> bool:
+    return opens_like_json(bytes_of(content, 400))
+
+
+def _by_lower_case(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = {key.strip().lower(): value for key, value in pairs}
+    if len(entries) < len(dict(pairs)):
+        raise ValueError("two of its entries have the same name, but for their letter case")
+    return entries
+
+
+def _tidied(value: Any) -> Any:
+    """A word or a whole number as the format has it: CPB is cpb, and 1.0 is 1."""
+    if isinstance(value, str):
+        return value.strip().lower()
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _parse(text: str) -> dict[str, Any]:
+    if text.count(",") > _MOST_NUMBERS or text.count("[") + text.count("{") > _MOST_LISTS:
+        raise ValueError(
+            f"it is larger than a scenario of {MAX_USERS} users and {MAX_ANTENNAS} antennas"
+        )
     try:
-        entries = json.loads(text)
+        entries = json.loads(text, object_pairs_hook=_by_lower_case)
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"it is not valid JSON: {error}") from None
-    if not isinstance(entries, dict) or entries.pop("format", None) != FORMAT:
+    if not isinstance(entries, dict) or _tidied(entries.pop("format", None)) != FORMAT:
         raise ValueError(f'it is not a scenario: it lacks "format": "{FORMAT}"')
-    version = entries.pop("version", None)
+    version = _tidied(entries.pop("version", None))
     if type(version) is not int or version < 1:
         raise ValueError(f"version must be a whole number from 1, got {version!r:.40}")
     if version > VERSION:
@@ -72,23 +98,41 @@ def _parse(text: str) -> dict[str, Any]:
     return entries
 
 
-def parse_scenario(data: bytes, name: str) -> Scenario:
+def _known(entries: Any, keys: Sequence[str], within: str, doubts: list[Doubt]) -> dict[str, Any]:
+    if not isinstance(entries, dict):
+        raise ValueError(f"{within} must be an object with the entries {', '.join(keys)}")
+    for key in [key for key in entries if key not in keys][:_MOST_UNKNOWN]:
+        hints = "".join(f" (did you mean {k}?)" for k in get_close_matches(key, keys, 1))
+        name = f"{within}.{key}".lstrip(".")
+        doubts.append(
+            Doubt(f"the entry {name!r:.60} is not part of the format, and was ignored{hints}")
+        )
+    return {key: value for key, value in entries.items() if key in keys}
+
+
+def _settings(kind: type, entries: Any, within: str, doubts: list[Doubt]) -> Any:
+    known = _known(entries, [entry.name for entry in fields(kind)], within, doubts)
+    return kind(**{key: _tidied(value) for key, value in known.items()})
+
+
+def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Doubt]]:
+    """The scenario, and a doubt for each entry that was ignored."""
+    doubts: list[Doubt] = []
     with about(name):
-        entries = _parse(decode(data))
-        try:
-            channels = _join_complex("channels", entries.pop("channels"))
-            network = Network(channels, entries.pop("power"), entries.pop("noise"))
-            if isinstance(entries.get("start"), dict):
-                entries["start"] = _join_complex("start", entries["start"])
-            if entries.get("model") is not None:
-                entries["model"] = ChannelModel(**entries["model"])
-            entries["thresholds"] = Thresholds(**entries.get("thresholds", {}))
-            return Scenario(network, entries.pop("targets"), **entries)
-        except KeyError as error:
-            raise ValueError(f"the entry {error} is missing") from None
-        except TypeError as error:
-            cause = str(error).rpartition("() ")[2]  # without the name of our class
-            raise ValueError(f"an entry is not part of the format: {cause}") from None
+        entries = _known(_parse(decode(content)), _REQUIRED + _OPTIONAL, "", doubts)
+        if missing := [key for key in _REQUIRED if key not in entries]:
+            causes = [f"the entry {missing[0]!r} is missing", *(d.cause for d in doubts)]
+            raise ValueError("; ".join(causes))
+        channels = _join_complex("channels", entries.pop("channels"))
+        network = Network(channels, entries.pop("power"), entries.pop("noise"))
+        entries |= {k: _tidied(entries[k]) for k in ("method", "rule", "start") if k in entries}
+        if isinstance(entries.get("start"), dict):
+            entries["start"] = _join_complex("start", entries["start"])
+        if entries.get("model") is not None:
+            entries["model"] = _settings(ChannelModel, entries["model"], "model", doubts)
+        thresholds = entries.get("thresholds", {})
+        entries["thresholds"] = _settings(Thresholds, thresholds, "thresholds", doubts)
+        return Scenario(network, **entries), doubts
 
 
 def save_scenario(path: PathLike, scenario: Scenario) -> None:
@@ -97,5 +141,7 @@ def save_scenario(path: PathLike, scenario: Scenario) -> None:
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Open a file written by `save_scenario` or the dashboard."""
-    return parse_scenario(read_bytes(path), os.fspath(path))
+    """Open a file from `save_scenario` or the dashboard. An unknown entry draws a warning."""
+    scenario, doubts = parse_scenario(content_of(path), os.fspath(path))
+    warn(os.fspath(path), doubts)
+    return scenario

@@ -1,125 +1,64 @@
-"""A file's named arrays, and the ways in which one channel array is spread over several."""
+"""A file's arrays by name: a struct's fields as s.H, and a cell as H{2}."""
 
 import re
-from collections import defaultdict
-from itertools import product
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from .pieces import from_cells, joined_links, joined_parts, joined_polar
+from .stored import Stored, Tree, Unusable
 
-class Unusable(NamedTuple):
-    """A variable that cannot be channels. It is an error only if it is the one wanted."""
-
-    reason: str
-
-
-Variables = dict[str, np.ndarray | Unusable]
-
-NOT_NUMERIC = Unusable("not a numeric array")
-_LINK = re.compile(r"(.*?[^\d_])_?(?:(\d)(\d)|(\d+)_(\d+))")
-_PARTS = (("real", "imaginary"), ("real", "imag"), ("re", "im"), ("r", "i"))
+_CELL = re.compile(r"([^{]+)\{([\d, ]+)\}(.*)")
+_STRUCT_ELEMENT = re.compile(r"(.+)\(([\d, ]+)\)(\..+)")
 
 
-def is_numeric(value: object) -> bool:
-    return isinstance(value, np.ndarray) and value.dtype.kind in "iufc" and value.size > 0
+class Variables:
+    """`whole` leaves out the pieces that were joined into other arrays; `find` has those too."""
 
+    def __init__(self, tree: dict[str, Tree]) -> None:
+        self._all: dict[str, Stored | Unusable] = {}
+        self.cells: dict[str, np.ndarray] = {}
+        self._flatten("", tree)
+        self.whole = dict(self._all)
+        for join in (joined_parts, joined_polar, joined_links):
+            for stem, joined, pieces in list(join(self.whole)):
+                name = f"{stem} (joined)" if stem in self._all else stem
+                self._all[name] = self.whole[name] = joined
+                for piece in pieces:
+                    self.whole.pop(piece, None)
 
-def stack_cells(cells: np.ndarray) -> np.ndarray | Unusable:
-    """A grid of equal arrays as one array, the grid's axes first. Rows and columns are alike."""
-    if not cells.size:
-        return Unusable("an empty cell array")
-    pieces = []
-    for place, cell in np.ndenumerate(cells):
-        where = "{" + ",".join(str(index + 1) for index in place) + "}"
-        if not is_numeric(cell):
-            return Unusable(f"link {where} is empty or not numeric; give an absent link as zeros")
-        pieces.append(np.atleast_1d(cell.squeeze()))
-        if pieces[-1].shape != pieces[0].shape:
-            return Unusable(f"link {where} has shape {pieces[-1].shape}, not {pieces[0].shape}")
-    is_list = cells.ndim == 2 and 1 in cells.shape and pieces[0].ndim > 1
-    return np.reshape(pieces, ((cells.size,) if is_list else cells.shape) + pieces[0].shape)
-
-
-def flatten(name: str, value: Any, into: Variables) -> None:
-    """Structs become `name.field`, and cell arrays are stacked."""
-    if isinstance(value, dict):
-        for key, member in value.items():
-            flatten(f"{name}.{key}" if name else key, member, into)
-    elif not isinstance(value, np.ndarray):
-        into[name] = value if isinstance(value, Unusable) else NOT_NUMERIC
-    elif value.dtype.names:
-        flatten(name, {field: value[field] for field in value.dtype.names}, into)
-    elif not value.dtype.hasobject:
-        into[name] = value
-    elif value.size == 1:
-        flatten(name, value.item(), into)
-    else:
-        into[name] = stack_cells(value)
-
-
-def link_label(name: str) -> tuple[str, int, int] | None:
-    """("H", 1, 2) for H12, H_12 or H_1_2."""
-    if not (match := _LINK.fullmatch(name)):
-        return None
-    tx, rx = (int(index) for index in match.groups()[1:] if index is not None)
-    return match[1], tx, rx
-
-
-def part_pairs(names: list[str]) -> dict[tuple[str, str], str]:
-    """(real, imaginary) pairs of names such as H_re and H_im, each with its common stem."""
-    known = {name.lower(): name for name in names}
-    pairs: dict[tuple[str, str], str] = {}
-    for name, (real, imaginary) in product(names, _PARTS):
-        for match in re.finditer(real, name, re.IGNORECASE):
-            before, after = name[: match.start()], name[match.end() :]
-            twin = known.get((before + imaginary + after).lower())
-            if twin and not (before[-1:].isalpha() and after[:1].isalpha()):
-                pairs.setdefault((name, twin), (before + after).strip("_. ") or "H")
-    return pairs
-
-
-def _add(variables: Variables, name: str, value: np.ndarray | Unusable) -> None:
-    variables[f"{name} (joined)" if name in variables else name] = value
-
-
-def _join_parts(variables: Variables, used: set[str]) -> None:
-    arrays = {
-        name: value
-        for name, value in variables.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
-    }
-    for (real, imaginary), stem in part_pairs(list(arrays)).items():
-        if arrays[real].shape == arrays[imaginary].shape:
-            joined = arrays[real].astype(complex)
-            joined.imag = arrays[imaginary]
-            _add(variables, stem, joined)
-            used |= {real, imaginary}
-
-
-def _join_links(variables: Variables, used: set[str]) -> None:
-    groups: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
-    for name in variables.keys() - used:
-        if label := link_label(name):
-            groups[label[0]][label[1:]] = name
-    for stem, links in sorted(groups.items()):
-        first, last = min(1, *map(min, links)), max(map(max, links))
-        if len(links) < 2 or (last - first + 1) ** 2 > 2 * len(links):
-            continue  # numbered names, but no grid of links
-        cells = np.empty((last - first + 1,) * 2, object)
-        for tx, rx in product(range(first, last + 1), repeat=2):
-            if (tx, rx) not in links:
-                _add(variables, stem, Unusable(f"the link from tx {tx} to rx {rx} is missing"))
-                break
-            cells[tx - first, rx - first] = variables[links[tx, rx]]
+    def _flatten(self, name: str, value: Tree) -> None:
+        if isinstance(value, dict):
+            for key, member in value.items():
+                self._flatten(f"{name}.{key}" if name else key, member)
+        elif not isinstance(value, np.ndarray):
+            self._all[name] = value
+        elif value.size == 1:
+            self._flatten(name, value.flat[0])
+            self.cells.setdefault(name, value)
         else:
-            _add(variables, stem, stack_cells(cells))
-        used.update(links.values())
+            self._all[name], self.cells[name] = from_cells(value), value
+
+    @property
+    def arrays(self) -> dict[str, Stored]:
+        return {name: value for name, value in self.whole.items() if isinstance(value, Stored)}
+
+    def find(self, name: str) -> Stored | Unusable | None:
+        if name in self._all:
+            return self._all[name]
+        match = _CELL.fullmatch(_STRUCT_ELEMENT.sub(r"\1\3{\2}", name))  # s(2).H is s.H{2}
+        if not match or match[1] not in self.cells:
+            return None
+        inside = Variables({"cell": _cell(match[1], self.cells[match[1]], match[2])})
+        return inside.find(f"cell{match[3]}")
 
 
-def join_pieces(variables: Variables) -> set[str]:
-    """Add whole arrays for real and imaginary parts and for single links. Returns the pieces."""
-    used: set[str] = set()
-    _join_parts(variables, used)
-    _join_links(variables, used)
-    return used
+def _cell(name: str, cells: np.ndarray, subscripts: str) -> Tree:
+    """As in MATLAB: counted from 1, and a single number runs down the columns."""
+    place = [int(number) - 1 for number in subscripts.replace(",", " ").split()]
+    grid = cells.ravel(order="F") if len(place) == 1 else cells
+    if len(place) != grid.ndim or not all(
+        0 <= index < length for index, length in zip(place, grid.shape, strict=True)
+    ):
+        size = " × ".join(map(str, cells.shape))
+        raise ValueError(f"{name} has {size} cells, counted from 1, and none is {{{subscripts}}}")
+    return grid[tuple(place)]

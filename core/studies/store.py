@@ -3,8 +3,11 @@
 import json
 import os
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from ..files.disk import PathLike, about
+from ..files.disk import PathLike
+from ..files.doubts import about
 from .plan import Draw, Plan, Record
 
 VERSION = 1
@@ -13,7 +16,8 @@ _APPLICATION_ID = 0x4D49534F  # "MISO"
 
 class Store:
     def __init__(self, path: PathLike | None, plan: Plan) -> None:
-        with about("memory" if path is None else os.fspath(path)):
+        self._name = "memory" if path is None else os.fspath(path)
+        with about(self._name):
             try:
                 self._database = sqlite3.connect(":memory:" if path is None else path)
             except sqlite3.Error as error:
@@ -50,14 +54,26 @@ class Store:
                     f"it was run with {key} = {stored.get(key)}, not {value}; name a new file"
                 )
 
+    @contextmanager
+    def _faults(self) -> Iterator[None]:
+        """A full disk, or another program's lock. The transaction is undone, and no more."""
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise RuntimeError(
+                f"{self._name}: the checkpoint failed ({error}). The draws saved so far are kept; "
+                "mend that, and run the study again to resume it"
+            ) from None
+
     def add(self, finished: dict[Draw, list[Record]]) -> None:
         rows = [(*draw, json.dumps(records)) for draw, records in finished.items()]
-        with self._database as database:
+        with self._faults(), self._database as database:
             database.executemany("INSERT OR IGNORE INTO draws VALUES (?, ?, ?, ?, ?)", rows)
 
     def load(self) -> dict[Draw, list[Record]]:
-        rows = self._database.execute("SELECT * FROM draws")
-        return {Draw(*row[:4]): json.loads(row[4]) for row in rows}
+        with self._faults():
+            rows = self._database.execute("SELECT * FROM draws")
+            return {Draw(*row[:4]): json.loads(row[4]) for row in rows}
 
     def close(self) -> None:
         self._database.close()

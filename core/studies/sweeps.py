@@ -113,12 +113,15 @@ def _carry_out(
     with closing(Store(path, plan)) as store:
         finished = store.load()
         left = [draw for draw in plan if draw not in finished]
-        with (
-            tqdm(
-                total=len(plan), initial=len(plan) - len(left), unit="draw", disable=not progress
-            ) as bar,
-            closing(compute(plan, left, workers, scheduler)) as batches,
-        ):
+        bar = tqdm(
+            total=len(plan),
+            initial=len(plan) - len(left),
+            unit="draw",
+            delay=1,
+            leave=False,  # so that a fault's one line stands alone
+            disable=not progress,
+        )
+        with bar, closing(compute(plan, left, workers, scheduler)) as batches:
             for batch in batches:
                 store.add(batch)
                 finished.update(batch)

@@ -1,43 +1,56 @@
 """Where draws are computed: in this process, on local processes, or on a Dask cluster."""
 
-from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
+from typing import NamedTuple
 
+from .cluster import cluster
 from .plan import Draw, Plan, Record, measure_batch
 
 Finished = dict[Draw, list[Record]]
 _IN_FLIGHT = 1024  # batches; enough to feed a large cluster without queueing a whole study
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_CHECK_SECONDS = 1.0
+
+
+class _Processes(NamedTuple):
+    submit: Callable[..., Future[Finished]]
+
+    def check(self) -> None:
+        """A local pool's faults come with its results."""
+
+
+def _end_with_parent(parent: int) -> None:
+    """In a worker: a parent that is killed has no chance to stop it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_CHECK_SECONDS)
+        os._exit(1)
+
+    if os.name == "posix":  # on Windows, a launcher stands between the two
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
-def _processes(workers: int | None) -> Iterator[Executor]:
+def _processes(workers: int | None) -> Iterator[_Processes]:
     # Unlike the standard pool, loky needs no __main__ guard, so scripts and notebooks just work.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(
+        workers, env=_ONE_THREAD, initializer=_end_with_parent, initargs=(os.getpid(),)
+    )
     try:
-        yield pool
+        yield _Processes(pool.submit)
     except BrokenExecutor:
         raise RuntimeError("a worker process died; run the study again to resume it") from None
     finally:
         pool.shutdown(kill_workers=True)
-
-
-@contextmanager
-def _cluster(scheduler: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError("scheduler needs Dask: install misobeam with its cluster extra") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except OSError:
-        raise ValueError(f"scheduler: no Dask scheduler answered at {scheduler}") from None
-    with client:
-        yield client.get_executor(pure=False, retries=2)
 
 
 def compute(
@@ -53,12 +66,16 @@ def compute(
     if here or not draws:
         yield from (measure_batch(plan.recipe, batch) for batch in batches)
         return
-    with _processes(workers) if scheduler is None else _cluster(scheduler) as pool:
+    with _processes(workers) if scheduler is None else cluster(scheduler) as pool:
         running: set[Future[Finished]] = set()
         while True:
             for batch in islice(batches, _IN_FLIGHT - len(running)):
                 running.add(pool.submit(measure_batch, plan.recipe, batch))
             if not running:
                 return
-            ended, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in ended)
+            ended, running = wait(running, _CHECK_SECONDS, FIRST_COMPLETED)
+            # What has finished is saved before any fault is raised.
+            in_order = sorted(ended, key=lambda f: f.cancelled() or f.exception() is not None)
+            yield from (future.result() for future in in_order)
+            if not ended:
+                pool.check()

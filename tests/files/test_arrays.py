@@ -2,13 +2,13 @@ import json
 import struct
 import zipfile
 import zlib
+from contextlib import nullcontext
 
 import h5py
 import numpy as np
 import pytest
-from scipy.io import savemat
 
-from misobeam.core import Network, boundary_point, load_channels, load_draws
+from misobeam.core import Network, ReadingWarning, boundary_point, load_channels, load_draws
 from misobeam.core.files import limits
 from misobeam.core.files.channels import ChannelFile
 from support import CASES, DATA, ROOT, gaussian
@@ -17,21 +17,6 @@ MANIFEST = json.loads((DATA / "channels" / "manifest.json").read_text())
 PUBLIC = ROOT.parent / "shared" / "channels" / "two_cell_downlink.mat"
 H = CASES["paper size"]["channels"]
 LINKS = [(j, i) for j in range(3) for i in range(3)]
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(ending, **variables):
-        path = tmp_path / f"file.{ending}"
-        if ending == "mat":
-            savemat(path, variables, do_compression=True)
-        elif ending == "npz":
-            np.savez_compressed(path, **variables)
-        else:
-            np.save(path, *variables.values())
-        return path
-
-    return save
 
 
 def cells(**replaced):
@@ -43,7 +28,9 @@ def cells(**replaced):
 
 @pytest.mark.parametrize("entry", MANIFEST, ids=lambda entry: entry["file"])
 def test_every_sample_file(entry):
-    found = load_channels(DATA / "channels" / entry["file"], **entry["load"])
+    square = entry["file"] == "one_antenna.mat"  # and complex, so it may be one station's
+    with pytest.warns(ReadingWarning, match="one station") if square else nullcontext():
+        found = load_channels(DATA / "channels" / entry["file"], **entry["load"])
     assert found.dtype == complex
     np.testing.assert_allclose(found, CASES[entry["case"]]["channels"], rtol=1e-6)
 
@@ -119,7 +106,7 @@ def test_power_and_noise_are_found(saved):
     ("ending", "variables", "options", "message"),
     [
         ("mat", {"A": H, "B": H}, {}, r"A \(3, 3, 4\); B \(3, 3, 4\); pass variable"),
-        ("mat", {"H": H.T, "distance": np.ones((3, 3))}, {}, "pass variable"),
+        ("mat", {"H": H.T, "distance": np.ones((3, 3))}, {}, "H: its shape.*pass axes"),
         ("mat", {"H": H}, {"variable": "G"}, "no numeric variable 'G'; it holds H"),
         ("mat", {"H": H.T}, {}, r"shape \(4, 3, 3\).*pass axes"),
         ("mat", {"C": cells(h12=np.empty(0))}, {}, r"link \{2,3\} is empty"),

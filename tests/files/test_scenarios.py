@@ -4,8 +4,18 @@ import os
 import numpy as np
 import pytest
 
-from misobeam.core import Scenario, load_channels, load_scenario, save_scenario, solve
+from misobeam.core import (
+    Network,
+    ReadingWarning,
+    Scenario,
+    load_channels,
+    load_scenario,
+    save_scenario,
+    solve,
+)
+from misobeam.core.files.limits import upload_limit
 from misobeam.core.files.results import beams_bytes
+from misobeam.core.files.scenarios import scenario_bytes
 from support import DATA, random_network, seeds
 
 VERSION_1 = DATA / "scenario-v1.json"
@@ -46,7 +56,9 @@ def test_a_saved_scenario_gives_the_same_run(tmp_path, seed):
         ({"power": [1, -1]}, "power must be positive"),
         ({"channels": [1]}, "channels must have the parts"),
         ({"method": 3}, "method must be one of"),
-        ({"colour": "red"}, "not part of the format.*colour"),
+        ({"version": 1.5}, "version must be a whole number"),
+        ({"Power": 3}, "same name"),
+        ({"thresholds": 3}, "thresholds must be an object"),
         ({"model": {"users": 5}}, "model must have the network's"),
     ],
 )
@@ -54,6 +66,23 @@ def test_bad_scenarios(tmp_path, change, message):
     (tmp_path / "s.json").write_text(json.dumps(json.loads(VERSION_1.read_text()) | change))
     with pytest.raises(ValueError, match=message):
         load_scenario(tmp_path / "s.json")
+
+
+def test_a_scenario_edited_by_hand(tmp_path):
+    entries = json.loads(VERSION_1.read_text())
+    entries |= {"version": 1.0, "colour": "red"}
+    entries["model"] |= {"users": 2.0, "seed": float(entries["model"]["seed"]), "sead": 4}
+    (tmp_path / "s.json").write_text(json.dumps(entries).upper())
+    with pytest.warns(ReadingWarning, match=r"'colour'.*'model\.sead'.*did you mean seed"):
+        edited = load_scenario(tmp_path / "s.json")
+    assert scenario_bytes(edited) == scenario_bytes(load_scenario(VERSION_1))
+
+
+def test_the_largest_scenario_fits_an_upload():
+    longest = complex(-1.2345678901234567e-101, -1.2345678901234567e-101)
+    network = Network(np.full((64, 64, 4), longest), 1)
+    scenario = Scenario(network, 1, start=network.channels[0])
+    assert len(scenario_bytes(scenario)) * 1024 / 4 < upload_limit("scenario.json")
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

@@ -1,8 +1,14 @@
+from io import StringIO
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from misobeam.core.files.channels import ChannelFile
-from support import CASES, DATA
+from misobeam.core.files.tables import sheet
+from misobeam.core.files.tables.cells import parse_number
+from misobeam.core.files.tables.quick import parse_at_once
+from support import CASES, DATA, gaussian, seeds
 
 H = CASES["paper size"]["channels"]
 LONG = (DATA / "channels" / "long.csv").read_text()
@@ -23,6 +29,7 @@ def per_link(cell, delimiter=","):
 
 
 MATLAB = per_link(lambda h: f"{h.real}{h.imag:+}i")
+FRAME = pd.DataFrame(H.reshape(9, 4))
 FORMS = {
     "semicolons and decimal commas": LONG.replace(",", ";").replace(".", ","),
     "tabs": LONG.replace(",", "\t"),
@@ -43,6 +50,38 @@ FORMS = {
     "a+bi with decimal commas": MATLAB.replace(",", ";").replace(".", ","),
     "+-": per_link(lambda h: f"({h.real}+{h.imag}j)", " "),
     "spaced": per_link(lambda h: f"{h.real} {'+-'[h.imag < 0]} {abs(h.imag)}i", "   "),
+    "(re,im)": per_link(lambda h: f"({h.real},{h.imag})", " "),
+    "(re, im) between commas": per_link(lambda h: f"({h.real}, {h.imag})", ", "),
+    "quoted (re,im)": per_link(lambda h: f'"({h.real},{h.imag})"', ";"),
+    "Julia": per_link(lambda h: f"{h.real} {'+-'[h.imag < 0]} {abs(h.imag)}im", " "),
+    "Julia with tabs": per_link(lambda h: f"{h.real}f0 {'+-'[h.imag < 0]} {abs(h.imag)}f0im", "\t"),
+    "a+jb": per_link(lambda h: f"{h.real} {'+-'[h.imag < 0]} j{abs(h.imag)}"),
+    "I and Q": LONG.replace("real,imag", "I,Q"),
+    "in-phase and quadrature": LONG.replace("real,imag", "In-phase [V],Quadrature [V]"),
+    "I and Q by antenna": lines(
+        ",".join(f"Q{k},I{k}" for k in range(4)), per_link(lambda h: f"{h.imag},{h.real}")
+    ),
+    "named stations": lines(
+        "from,to,k,h", *(f"BS{j},UE {i},{k},{H[j, i, k]}" for j, i, k in PLACES)
+    ),
+    "a radio channel": lines(f"channel,{HEADER}", *(f"36,{row}" for row in BODY)).replace(
+        "real,imag", "i,q"
+    ),
+    "stray columns": lines(
+        "snr,h1,h2,h3,h4,site,foo", *(f"3.5,{row},roof,2.5" for row in MATLAB.splitlines())
+    ),
+    "pandas": FRAME.to_csv(),
+    "pandas without an index": FRAME.to_csv(index=False),
+    "pandas without a header": FRAME.to_csv(header=False),
+    "pandas twice": pd.read_csv(StringIO(FRAME.to_csv())).to_csv(),
+    "pandas with a named index": FRAME.rename_axis("link").to_csv(sep="\t"),
+    "pandas with two indices": FRAME.set_index(
+        pd.MultiIndex.from_product([range(3)] * 2, names=["tx", "rx"])
+    ).to_csv(),
+    "R": lines(
+        '"V1" "V2" "V3" "V4"',
+        *(f'"{n}" {row}' for n, row in enumerate(MATLAB.replace(",", " ").splitlines(), 1)),
+    ),
     "headed": lines("My channels", "a1,a2,a3,a4", MATLAB),
     "row numbers": lines(",0,1,2,3", *(f"{n},{row}" for n, row in enumerate(MATLAB.splitlines()))),
     "labelled": lines(
@@ -59,7 +98,76 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_the_same(form):
-    np.testing.assert_array_equal(read(FORMS[form]), H)
+    reading = ChannelFile(FORMS[form].encode(), "table.csv").read()
+    np.testing.assert_array_equal(reading.channels, H)
+    assert reading.doubts == []
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_cell_by_cell_reads_what_the_quick_parser_does(form, monkeypatch):
+    quick = read(FORMS[form])
+    monkeypatch.setattr(sheet, "parse_at_once", lambda *_: None)
+    np.testing.assert_array_equal(read(FORMS[form]), quick)
+
+
+@seeds(5)
+def test_the_quick_parser_takes_no_cell_that_the_plain_one_would_not(seed):
+    rng, taken = np.random.default_rng(seed), 0
+    for _ in range(2000):
+        cell = "".join(rng.choice([*"1205.,+-eij()_ d", "inf", "nan"], rng.integers(1, 7)))
+        if (block := parse_at_once([f"{cell};1"], ";", 2, [0])) is not None:
+            plain, taken = parse_number(cell.strip()), taken + 1
+            assert (block.item(), type(block.item())) == (plain, type(plain)), cell
+    assert taken > 100
+
+
+@pytest.mark.parametrize(
+    ("headings", "size", "turn"),
+    [
+        ("magnitude,phase_deg", abs, np.degrees),
+        ("Amplitude,Phase (rad)", abs, float),
+        ("|h|,angle [°]", abs, np.degrees),
+        ("abs,arg", abs, float),
+        ("mag,phase", abs, np.degrees),
+        ("mag_dB,phaseDeg", lambda h: 20 * np.log10(abs(h)), np.degrees),
+        ("gain_dB,phase_rad", lambda h: 20 * np.log10(abs(h)), float),
+        ("|h|^2,phase", lambda h: abs(h) ** 2, float),
+    ],
+)
+def test_magnitude_and_phase(headings, size, turn):
+    def cells(h):
+        return f"{size(h)},{turn(np.angle(h))}"
+
+    rows = (f"{j},{i},{k},{cells(H[j, i, k])}" for j, i, k in PLACES)
+    by_antenna = ",".join(headings.replace(",", f" {k},") + f" {k}" for k in range(4))
+    for text in (lines(f"tx,rx,antenna,{headings}", *rows), lines(by_antenna, per_link(cells))):
+        reading = ChannelFile(text.encode(), "polar.csv").read()
+        np.testing.assert_allclose(reading.channels, H)
+        assert reading.doubts == []
+
+
+@pytest.mark.parametrize("options", [{}, {"index": False}, {"header": False}])
+@pytest.mark.parametrize("shape", [(2, 2, 1), (2, 2, 3), (3, 3, 2), (3, 3), (2, 2), (5, 5)])
+def test_real_frames_lose_their_header_and_index(options, shape):
+    real = np.random.default_rng(1).normal(size=shape)
+    text = pd.DataFrame(real.reshape(-1, shape[-1])).to_csv(**options)
+    np.testing.assert_array_equal(read(text).reshape(shape), real)
+
+
+def test_a_column_of_draws_is_an_axis():
+    rows = [f"{0.5 * d},{j},{i},{k},{(d + 1) * H[j, i, k]}" for d in (1, 0) for j, i, k in PLACES]
+    text = lines("time,tx,rx,antenna,h", *rows)
+    np.testing.assert_array_equal(read(text, draws=True), [H, 2 * H])
+    with pytest.raises(ValueError, match='2 draws; pass axes="0,tx,rx,antenna"'):
+        read(text)
+
+
+def test_a_table_of_many_blocks():
+    many = gaussian(np.random.default_rng(0), 8, 8, 300)
+    rows = [f"{j},{i},{k},{h.real},{h.imag}" for (j, i, k), h in np.ndenumerate(many)]
+    np.testing.assert_array_equal(read(lines(HEADER, *rows[9000:], HEADER, *rows[:9000])), many)
+    with pytest.raises(ValueError, match="line 19201, column 5: 'x'"):
+        read(lines(HEADER, *rows[:-1], "7,7,299,0,x"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])

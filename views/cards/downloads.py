@@ -65,7 +65,7 @@ class Downloads(Card):
         )
         html = f"{markup.heading('Download')}<table>{rows}</table>{markup.paragraph(more, 'muted')}"
         self._list = self.markup(html, get=self._get)
-        self.view = box("card scroll", self._list)
+        self.view = box("card", self._list)
 
     def _get(self, name: str) -> None:
         frame, pair = self.state.playback.frame, self.state.pair

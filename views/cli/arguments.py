@@ -13,6 +13,7 @@ _EXAMPLES = {
     "serve": ("misobeam serve", "misobeam serve H.mat --power 43dBm --noise -95dBm --port 8080"),
     "solve": (
         "misobeam solve scenario.json",
+        "misobeam solve gains.csv --values gain --power 2 --noise 0.05 --targets 1",
         "misobeam solve H.npy --power 15,18,21 --targets 10dB --method cpb-fast --json",
     ),
     "diagnose": ("misobeam diagnose H.mat --axes antenna,rx,tx --power 20 --targets 50,40,60",),
@@ -35,7 +36,12 @@ class _Parser(argparse.ArgumentParser):
 def _reading(parser: argparse.ArgumentParser, users: bool = True) -> None:
     add = parser.add_argument_group("reading a channel file").add_argument
     add("--variable", metavar="NAME", help="which variable holds the channels")
-    add("--axes", help="for each axis: tx, rx, antenna, or an index to take (counted from 0)")
+    add(
+        "--axes",
+        help="for each axis: tx, rx, antenna, part, or an index to take (counted from 0); "
+        "for two in one, as in rx,tx*antenna, the left runs slower",
+    )
+    add("--values", help="what real numbers are: amplitude, gain, gain-db or loss-db")
     add("--conjugate", action="store_true", help="a user hears h^T w in this file, not h^H w")
     prefix = "" if users else "keep-"
     add(f"--{prefix}users", dest="keep_users", metavar="LIST", help="users to keep, such as 1,3")
@@ -62,9 +68,9 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("file", nargs="?", help="channel draws, with an axis named draw (default: a model)")
     add("--users", metavar="LIST", help="values of M (default: 3, or the file's)")
     add("--antennas", metavar="LIST", help="values of K (default: 4, or the file's)")
-    add("--power", default="10", metavar="LIST", help="values of the common budget (default: 10)")
+    add("--power", metavar="LIST", help="values of the common budget (default: 10)")
     add("--targets", default="10", metavar="LIST", help="values of the common target (default: 10)")
-    add("--noise", default="1", help="default: 1")
+    add("--noise", help="default: 1")
     _running(parser, f"a list of: {METHODS} (default: exact)")
     add("--draws", type=int, metavar="N", help="default: 100, or all in the file")
     add("--seed", type=int, default=0)

@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import asdict, fields
 from pathlib import Path
 
-from misobeam.core import Solution, diagnose, load_draws, pareto_boundary, solve, sweep
+from misobeam.core import Solution, diagnose, pareto_boundary, solve, sweep
 from misobeam.core.checks import one_of, shares, whole
 from misobeam.core.files.disk import write_atomically
 from misobeam.core.files.results import beams_bytes, csv_bytes
@@ -13,8 +13,10 @@ from misobeam.core.solver import check_choices
 from misobeam.core.tables import name_users
 from misobeam.core.units import parse_quantities, parse_quantity
 
-from .inputs import given_levels, integers, load_problem, reading_options
+from .inputs import given_levels, integers, load_problem, load_sweep_draws
 from .output import check_output, print_json, print_result, progress
+
+_SWEEP_LEVELS = {"power": 10.0, "noise": 1.0}
 
 
 def run_serve(options: Namespace) -> None:
@@ -143,17 +145,18 @@ def run_sweep(options: Namespace) -> None:
         and Path(checkpoint).resolve() == Path(options.output).resolve()
     ):
         raise ValueError("--checkpoint and --output must be different files")
+    channels, reading = load_sweep_draws(options, _SWEEP_LEVELS) if options.file else (None, "")
     study = sweep(
         integers("--users", options.users),
         integers("--antennas", options.antennas),
-        levels["power"],
+        levels.get("power", _SWEEP_LEVELS["power"]),
         levels["targets"],
         (options.method or "exact").split(","),
         draws=options.draws,
         seed=options.seed,
-        noise=parse_quantity("--noise", options.noise),
+        noise=parse_quantity("--noise", options.noise) if options.noise else _SWEEP_LEVELS["noise"],
         model=options.model,
-        channels=options.file and load_draws(options.file, **reading_options(options)),
+        channels=channels,
         rule=options.rule or "certified",
         max_rounds=options.max_rounds,
         rates=not options.no_rates,
@@ -167,6 +170,6 @@ def run_sweep(options: Namespace) -> None:
     for error in study.draws["error"].dropna().unique()[:3]:
         print(f"misobeam: some draws failed: {error}", file=sys.stderr)
     if options.json:
-        print_json({"table": study.table.to_dict("records")})
+        print_json({"reading": reading, "table": study.table.to_dict("records")})
     else:
-        print_result(study, table=not options.output)
+        print_result(study, reading, table=not options.output)

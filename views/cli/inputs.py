@@ -6,10 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from misobeam.core import Network, Scenario
+from misobeam.core.checks import Complexes
 from misobeam.core.files.channels import ChannelFile
-from misobeam.core.files.disk import read_bytes
+from misobeam.core.files.disk import content_of
+from misobeam.core.files.doubts import Alternative, Doubt, in_one_line
 from misobeam.core.files.scenarios import is_scenario, parse_scenario
 from misobeam.core.units import parse_quantities
+
+from .console import as_flag, say
 
 
 class Problem(NamedTuple):
@@ -27,7 +31,7 @@ def integers(name: str, text: str | None) -> list[int] | None:
 
 
 def reading_options(options: Namespace) -> dict[str, Any]:
-    chosen = {"variable": options.variable, "axes": options.axes, "conjugate": options.conjugate}
+    chosen = {name: getattr(options, name) for name in ("variable", "axes", "values", "conjugate")}
     for role in ("users", "stations"):
         numbers = integers(f"the list of {role}", getattr(options, f"keep_{role}"))
         chosen[role] = numbers and [number - 1 for number in numbers]
@@ -42,26 +46,55 @@ def given_levels(options: Namespace) -> dict[str, Any]:
     }
 
 
+def _warn(name: str, doubts: list[Doubt]) -> None:
+    if line := in_one_line(name, doubts, as_flag):
+        say("warning", line)
+
+
 def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     """Options override the file. What a channel file lacks and `needs` lists must be an option."""
-    levels, how = given_levels(options), reading_options(options)
-    data = b"" if options.file is None else read_bytes(options.file)
-    if options.file is None or is_scenario(data):
+    given, how, name = given_levels(options), reading_options(options), options.file
+    content = b"" if name is None else content_of(name)
+    if name is None or is_scenario(content):
         if any(how.values()):
             raise ValueError("the reading options are for channel files, not scenarios")
-        scenario = Scenario.paper() if options.file is None else parse_scenario(data, options.file)
-        return Problem(scenario.edit(**levels), "")
+        scenario, doubts = (Scenario.paper(), []) if name is None else parse_scenario(content, name)
+        _warn(name, doubts)
+        return Problem(scenario.edit(**given), "")
 
-    reading = ChannelFile(data, options.file).read(**how)
-    stored = {"power": reading.power, "noise": reading.noise}
-    levels = {name: level for name, level in stored.items() if level is not None} | levels
-    for name in needs:
-        if name not in levels:
-            raise ValueError(f"{options.file} gives no {name}; pass --{name}")
+    reading = ChannelFile(content, name).read(**how)
+    stored = {kind: level for kind, level in reading.levels.items() if level.source}
+    levels: dict[str, Any] = {kind: level.values for kind, level in stored.items()} | given
+    for kind in needs:
+        if kind not in levels:
+            doubt = reading.levels[kind].doubt if kind in reading.levels else None
+            why = in_one_line(name, filter(None, [doubt]), as_flag)
+            raise ValueError(why or f"{name} gives no {kind}; pass --{kind}")
     if needs:
         network = Network(reading.channels, levels["power"], levels.get("noise", 1.0))
     else:
         network = reading.network(levels.get("power"), levels.get("noise"))
-    scenario = Scenario(network, np.array(levels.get("targets", 10.0)), name=options.file)
-    noise = "" if "noise" in levels else f", noise taken as {network.noise[0]:g}"
-    return Problem(scenario, f"{options.file}: {reading.description}{noise}")
+    scenario = Scenario(network, np.array(levels.get("targets", 10.0)), name=name)
+    _warn(name, reading.all_doubts(given))
+    sources = {kind: level.source for kind, level in stored.items()} | {k: f"--{k}" for k in given}
+    origins = [
+        f"{kind} from {sources[kind]}" if kind in sources else f"{kind} taken as {values[0]:g}"
+        for kind, values in (("power", network.power), ("noise", network.noise))
+    ]
+    return Problem(scenario, f"{name}: {reading.description}; {', '.join(origins)}")
+
+
+def load_sweep_draws(options: Namespace, defaults: dict[str, float]) -> tuple[Complexes, str]:
+    """A sweep takes power and noise from its options alone, so it says when a file has its own."""
+    reading = ChannelFile.open(options.file).read(**reading_options(options), draws=True)
+    given, doubts, origins = given_levels(options), list(reading.doubts), []
+    for kind, default in defaults.items():
+        origins.append(f"{kind} from --{kind}" if kind in given else f"{kind} taken as {default:g}")
+        level = reading.levels[kind]
+        if kind not in given and level.values is not None and (level.values != default).any():
+            offer = Alternative(f"from {level.source}", {kind: f"{level.values[0]:.6g}"})
+            doubts.append(Doubt(f"a sweep does not use the file's {kind}", (offer,)))
+        elif kind not in given and level.doubt:
+            doubts.append(level.doubt)
+    _warn(options.file, doubts)
+    return reading.channels, f"{options.file}: {reading.description}; {', '.join(origins)}"

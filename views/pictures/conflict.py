@@ -3,11 +3,12 @@
 import numpy as np
 
 from misobeam.core import Diagnosis
-from misobeam.core.checks import Reals
+from misobeam.core.checks import Complexes, Reals
+from misobeam.core.network import squared_norm
 from misobeam.core.units import to_db
 
 from ..theme import user_color
-from .drawing import Area, Axis, Drawing, Label, Mark, rectangle
+from .drawing import Area, Axis, Drawing, Label, Line, Mark, rectangle
 
 LABELLED_USERS = 10
 
@@ -51,3 +52,25 @@ def heat_map(levels: Reals, title: str, note: str = "", floor: float | None = No
             marks.append(Label(i + 1, j + 1, text if users < 7 else text.removesuffix(" dB")))
     stations = _numbered("From station", users)._replace(low=users + 0.5, high=0.5)
     return Drawing(title, _numbered("To user", users), stations, marks, note)
+
+
+def link_gains(channels: Complexes) -> Drawing:
+    """How a file was read. The serving links are outlined, so that a wrong order stands out."""
+    with np.errstate(over="ignore"):
+        gains = squared_norm(channels)
+    users, drowned = len(gains), np.count_nonzero(gains.max(axis=0) > gains.diagonal())
+    note = (
+        f"For {drowned} of {users} users, another station is stronger than their own. "
+        "If that is a surprise, check the axes and what the numbers are."
+        if drowned
+        else "Each user's own station is its strongest."
+    )
+    drawing = heat_map(gains, "Link gains ‖h‖², as read", note)
+    outlines = [
+        Line(
+            [*x, x[0]], [*y, y[0]], "ink", "serving link", key=n == 1, width=2 if users < 20 else 1
+        )
+        for n in range(1, users + 1)
+        for x, y in [rectangle(n - 0.48, n + 0.48, n - 0.48, n + 0.48)]
+    ]
+    return drawing._replace(marks=[*drawing.marks, *outlines])

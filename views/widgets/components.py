@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from misobeam.core.files.limits import MAX_UPLOAD, check_bytes
+from misobeam.core.files.limits import check_bytes, upload_limit
 
 
 @cache
@@ -169,7 +169,8 @@ class Upload(Control):
         else:  # a chunk of a file that a newer one has replaced
             return
         try:
-            check_bytes(max(self._size, len(self._data)), MAX_UPLOAD, "the upload")
+            size = max(self._size, len(self._data))
+            check_bytes(size, upload_limit(self._file_name), "the upload")
         except ValueError as error:
             self._refused(f"{self._file_name}: {error}")
         else:

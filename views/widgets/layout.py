@@ -13,6 +13,7 @@ _CHILDREN = """
 :host > .fill { flex: 1 1 0 !important; height: auto !important; }
 :host(.line) > * { align-self: center !important; }
 :host > .grow { flex: 1 1 11em !important; }
+@media (max-width: 900px) { :host > .tab, :host(.tab) > .columns { flex: none !important; } }
 """
 
 

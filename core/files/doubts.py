@@ -1,0 +1,72 @@
+"""What a file leaves open, and the options that would settle it."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+Spelling = Callable[[str, str], str]
+
+
+class ReadingWarning(UserWarning):
+    """A file was read, but may mean something else. The message names the option to pass."""
+
+
+def as_argument(option: str, value: str) -> str:
+    return f'{option}="{value}"'
+
+
+class Alternative(NamedTuple):
+    """A plausible reading, and the options that give it."""
+
+    label: str
+    options: Mapping[str, str]
+    is_example: bool = False  # it shows the option's form, and is no guess
+
+
+class Doubt(NamedTuple):
+    cause: str
+    alternatives: tuple[Alternative, ...] = ()
+
+    def sentence(self, spell: Spelling = as_argument) -> str:
+        offers = [
+            f"{' '.join(spell(*option) for option in options.items())} ({label})"
+            for label, options, _ in self.alternatives
+        ]
+        return f"{self.cause}; pass {' or '.join(offers)}" if offers else self.cause
+
+
+class UnsettledError(ValueError):
+    """A doubt with no sensible default."""
+
+    def __init__(self, doubt: Doubt) -> None:
+        super().__init__(doubt)
+        self.doubt = doubt
+
+    def __str__(self) -> str:
+        return self.doubt.sentence()
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Put a file's or a variable's name before any complaint about it."""
+    try:
+        yield
+    except UnsettledError as error:
+        raise UnsettledError(error.doubt._replace(cause=f"{name}: {error.doubt.cause}")) from None
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    except MemoryError:
+        raise ValueError(f"{name}: there is not enough free memory to read it") from None
+
+
+def in_one_line(name: str, doubts: Iterable[Doubt], spell: Spelling = as_argument) -> str:
+    """Empty if there is no doubt."""
+    sentences = [doubt.sentence(spell) for doubt in doubts]
+    return f"{name}: {'. Also, '.join(sentences)}" if sentences else ""
+
+
+def warn(name: str, doubts: Iterable[Doubt]) -> None:
+    """For a public function: the warning points at its caller."""
+    if message := in_one_line(name, doubts):
+        warnings.warn(message, ReadingWarning, stacklevel=3)

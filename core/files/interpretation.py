@@ -1,0 +1,100 @@
+"""One variable as channels: the order of its axes, and the meaning of its numbers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from . import names
+from .choosing import Candidate
+from .doubts import Alternative, Doubt, UnsettledError, about
+from .layout import Axes, Layout, parse_axes, spelled
+from .orders import Orders, shape_for
+from .stored import Stored
+from .values import VALUES, amplitudes, in_degrees, settle
+
+
+class Request(NamedTuple):
+    """What the user stated."""
+
+    axes: Axes | None
+    values: str | None
+    users: Sequence[int] | None
+    stations: Sequence[int] | None
+    draws: bool
+
+
+class Interpretation:
+    """`channels` is complex (draws, M, M, K). A shape is refused before any number is read."""
+
+    def __init__(self, variable: Candidate, request: Request, has_cells: bool) -> None:
+        self._name, self._array = variable
+        self._request, self._has_cells = request, has_cells
+        self.doubts: list[Doubt] = []
+        self.remarks: list[str] = []
+        numbers = self._numbers()
+        with about(self._name):
+            self.channels = amplitudes(self.values, numbers).astype(complex, copy=False)
+        if self._array.phases:
+            self.remarks.append(VALUES[self.values].label)
+            self._turn(self._array.phases)
+        elif self.values != "amplitude" or not np.iscomplexobj(numbers):
+            self.remarks.append("real " * (self.values == "amplitude") + VALUES[self.values].label)
+        with about(self._name):
+            self.layout.check_finite(self.channels)
+        if on_axes := self._on_axes or self._on_missing_phases():
+            self.doubts.append(on_axes)
+
+    def _are_gains(self, values: str | None) -> bool:
+        return values not in (None, "amplitude") and not self._array.phases
+
+    def _numbers(self) -> np.ndarray:
+        """The order depends on the meaning, which a name suggests and the signs can overturn."""
+        array, stated = self._array, self._request.values
+        label = array.label or names.own_name(self._name)
+        expected = stated or (None if array.is_complex else names.meaning_of(label))
+        self._lay_out(self._are_gains(expected))
+        numbers = array.select(self.layout.arrange)
+        self.values, self.doubts = (
+            (stated, []) if stated else settle(label, numbers, bool(array.phases))
+        )
+        if self._are_gains(self.values) == self._are_gains(expected):
+            return numbers
+        self._lay_out(self._are_gains(self.values))
+        return array.select(self.layout.arrange)
+
+    def _lay_out(self, gains: bool) -> None:
+        stated, _, users, stations, draws = self._request
+        self._orders = Orders(self._array, gains, draws)
+        axes = self._orders.usual() if stated is None else stated
+        with about(self._name):
+            if axes is None:
+                first_cell = Alternative("the first cell", {"variable": self._name + "{1}"})
+                raise self._orders.unsettled((first_cell,) * (self._has_cells and not draws))
+            shape = shape_for(self._array, axes, draws)
+            self.layout = Layout(parse_axes(axes, draws), shape, users, stations)
+            self._on_axes = self._orders.doubt(str(axes), self.layout) if stated is None else None
+            try:
+                self.layout.check_limits()
+            except ValueError as error:
+                offers = self._on_axes.alternatives if self._on_axes else ()
+                raise UnsettledError(Doubt(str(error), offers)) from None
+
+    def _turn(self, stored: Stored) -> None:
+        phases = stored.select(self.layout.arrange).real.astype(float, copy=False)
+        degrees, doubts = in_degrees(stored.label, phases)
+        self.channels *= np.exp(1j * (np.radians(phases) if degrees else phases))
+        self.remarks.append(f"phases in {'degrees' if degrees else 'radians'}")
+        self.doubts += doubts
+
+    def _on_missing_phases(self) -> Doubt | None:
+        antennas, request = self.layout.antennas, self._request
+        meant = request.values and (request.axes is not None or self._array.axes)
+        if not self._are_gains(self.values) or antennas == 1 or meant:
+            return None
+        as_read = {"values": self.values, "axes": ",".join(spelled(self.layout.entries))}
+        others = () if self._array.axes else self._orders.offers(["links,?", "?,rx*tx"])
+        return Doubt(
+            f"gains have no phases, so the {antennas} antennas were all taken in phase",
+            (*others, Alternative("all in phase", as_read)),
+        )

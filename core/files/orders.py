@@ -1,0 +1,146 @@
+"""The order of axes to take where none is stated, and the other orders that a shape allows."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from .doubts import Alternative, Doubt, UnsettledError
+from .layout import ROLES, Axes, Factor, Layout, parse_axes
+from .stored import Stored
+
+_OFFERED = 4
+_MANY = 100  # antennas or rows, from which they are more likely draws
+_COMMON_ARRAY = 128  # antennas
+_NOUNS = {
+    "tx": "stations",
+    "rx": "users",
+    "antenna": "antennas",
+    "draw": "draws",
+    "part": "real and imaginary",
+}
+# By how often people use them. "links" is tx,rx, or rx,tx for gains; "?" is all draws or one.
+_ORDERS = (
+    *("links", "rx,tx", "tx,rx", "links,antenna", "antenna,rx,tx", "antenna,tx,rx"),
+    *("links,?", "?,links", "rx,antenna,tx", "tx,antenna,rx", "part,links"),
+    *("rx,tx*antenna", "tx*antenna,rx", "tx,rx*antenna", "?,rx*tx", "?,tx*rx", "tx*rx,antenna"),
+    *("links,antenna,part", "?,links,antenna", "links,antenna,?", "antenna,rx,tx,?"),
+    *("?,links,antenna,part", "draw,tx*rx*antenna"),
+)
+
+
+def _is_square(number: int) -> bool:
+    return math.isqrt(number) ** 2 == number
+
+
+def _nouns(entry: tuple[Factor, ...]) -> str:
+    text = " × ".join(_NOUNS.get(str(factor.role), "first draw") for factor in entry)
+    return f"({text})" if entry[1:] else text
+
+
+def shape_for(array: Stored, axes: Axes, draws: bool) -> tuple[int, ...]:
+    """A table of M² rows counts as (M, M, K) for axes that give tx and rx an entry each."""
+    if array.is_table and _is_square(array.shape[0]):
+        entries, (rows, columns) = parse_axes(axes, draws), array.shape
+        if len(entries) > 2 or (columns == 1 and all(len(entry) == 1 for entry in entries)):
+            return math.isqrt(rows), math.isqrt(rows), columns
+    return array.shape
+
+
+class Orders:
+    """The orders for one variable. Gains have a row per receiver."""
+
+    def __init__(self, array: Stored, gains: bool, draws: bool) -> None:
+        self._array, self._gains, self._draws = array, gains, draws
+        self._links = "rx,tx" if gains else "tx,rx"
+
+    def usual(self) -> str | None:
+        array, first = self._array, "draw," * self._draws
+        if array.axes:
+            return array.axes if ("draw" in array.axes) == self._draws else None
+        if array.is_table:
+            rows, columns = array.shape
+            if self._draws:
+                return None
+            if rows == columns and (self._gains or not _is_square(rows)):
+                return self._links
+            return "tx*rx,antenna" if _is_square(rows) else None
+        links = array.shape[self._draws :]
+        if len(links) in (2, 3) and links[0] == links[1]:
+            return first + self._links + ",antenna" * (len(links) == 3)
+        return None
+
+    def _offer(self, axes: str) -> Alternative | None:
+        with suppress(ValueError):
+            entries = parse_axes(axes, self._draws)
+            layout = Layout(entries, self._array.shape)
+            if layout.is_within_limits and not (self._array.is_complex and "part" in axes):
+                lengths = zip(entries, self._array.shape, strict=False)
+                nouns = (_nouns(entry) for entry, length in lengths if length > 1)
+                label = f"{' × '.join(nouns)}: M = {layout.users}, K = {layout.antennas}"
+                return Alternative(label, {"axes": axes})
+        return None
+
+    def _spelled_out(self, orders: Iterable[str]) -> Iterator[str]:
+        """Each order that has as many axes as the array, once any of length one are passed over."""
+        shape = self._array.shape
+        for order in orders:
+            words = order.replace("links", self._links).replace("?", "draw" if self._draws else "0")
+            entries = words.split(",")
+            if len(entries) == len(shape):
+                yield words
+            elif len(entries) == len(shape) - shape.count(1):
+                yield ",".join(entries.pop(0) if length > 1 else "0" for length in shape)
+
+    def offers(self, orders: Iterable[str] = _ORDERS) -> tuple[Alternative, ...]:
+        found = map(self._offer, dict.fromkeys(self._spelled_out(orders)))
+        return tuple(filter(None, found))[:_OFFERED]
+
+    def unsettled(self, more: tuple[Alternative, ...]) -> UnsettledError:
+        """For a shape that has no usual order."""
+        shape = self._array.shape
+        if self._array.axes and not self._draws:
+            cause = f"it holds {shape[0]:,} draws"
+            return UnsettledError(Doubt(cause, self.offers(["?,tx,rx,antenna"])))
+        if self._array.is_table and not self._draws:
+            root = math.isqrt(shape[0])
+            cause = (
+                f"it has {shape[0]} rows of numbers, but one row per link takes M² rows, such as "
+                f"{root**2} or {(root + 1) ** 2}: a link is missing or repeated, or the rows are "
+                "something else"
+            )
+        else:
+            plain = "(draws, M, M, K)" if self._draws else "(M, M, K) or (M, M)"
+            cause = f"its shape {shape} is not {plain}"
+        if offers := more + self.offers():
+            return UnsettledError(Doubt(cause, offers))
+        example = ",".join(["0"] * (len(shape) - 3) + ["tx", "rx", "antenna"][: max(len(shape), 2)])
+        roles = ", ".join(ROLES if self._draws else ROLES[1:])
+        label = f"as an example: for each axis {roles}, or an index"
+        return UnsettledError(
+            Doubt(cause, (Alternative(label, {"axes": example}, is_example=True),))
+        )
+
+    def doubt(self, usual: str, layout: Layout) -> Doubt | None:
+        """What speaks against the usual order."""
+        array, antennas = self._array, layout.antennas
+        if array.axes:
+            return None
+        if array.is_table and usual != self._links:
+            rows, columns = array.shape
+            if rows >= _MANY and (rows % _MANY == 0 or (columns > 1 and _is_square(columns))):
+                cause = f"its {rows:,} rows were read as links, but may be draws"
+                others = ["?,rx*tx", "?,tx*rx", "?,tx*rx*antenna"]
+                return Doubt(cause, self.offers(others)[:2] + self.offers([usual]))
+            if rows == columns > 1:
+                cause = f"its {rows} rows were read as links, but it may be an M × M matrix"
+                return Doubt(cause, self.offers([usual, "tx,rx", "rx,tx"]))
+        elif antennas >= _MANY and antennas != _COMMON_ARRAY:
+            cause = f"its last axis was read as {antennas:,} antennas, but may hold draws"
+            return Doubt(cause, self.offers(["links,?", "antenna,rx,tx,?", usual]))
+        elif len(array.shape) == 2 and array.is_complex and array.shape[0] > 1:
+            cause = (
+                "it was read as stations × users with one antenna each, but a square complex "
+                "matrix may be one station's antennas × users, which is another problem"
+            )
+            return Doubt(cause, self.offers(["tx,rx", "rx,tx"]))
+        return None

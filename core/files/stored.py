@@ -1,0 +1,72 @@
+"""An array in a file. Its shape is known at once, and its numbers are read only when wanted."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .doubts import Doubt
+
+Selection = Callable[[np.ndarray], np.ndarray]
+
+
+class Unusable(NamedTuple):
+    """A variable that cannot be channels. It is an error only if it is the one wanted."""
+
+    reason: str
+    damaged: bool = False  # it looks meant as the channels, so nothing should stand in for it
+
+
+NOT_NUMERIC = Unusable("empty or not numeric")
+SPARSE = Unusable("sparse; save it with full()")
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """`select` takes a function that cuts the array down, so that no whole copy is made."""
+
+    shape: tuple[int, ...]
+    is_complex: bool
+    select: Callable[[Selection], np.ndarray]
+    label: str = ""  # a heading or name that may tell what the numbers are
+    axes: str | None = None  # where headings name them
+    is_table: bool = False  # its rows may be the links
+    phases: "Stored | None" = None  # where the numbers are magnitudes
+    remarks: tuple[str, ...] = ()  # for the description of the reading
+    doubts: tuple[Doubt, ...] = ()  # they lapse when the variable is asked for by name
+    on_request: bool = False  # another view of a variable, read only when asked for by name
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def read(self) -> np.ndarray:
+        return self.select(lambda array: array)
+
+
+# What a format's reader returns. A struct is a dict, and a cell array an array of objects.
+Tree = Stored | Unusable | np.ndarray | dict[str, "Tree"]
+
+
+def deferred(
+    shape: tuple[int, ...], kind: str, load: Callable[[], np.ndarray]
+) -> Stored | Unusable:
+    """`kind` is NumPy's letter for the type of what `load` returns."""
+    if kind not in "iufc" or 0 in shape:
+        return NOT_NUMERIC
+    return Stored(tuple(map(int, shape)), kind == "c", lambda selection: selection(load()))
+
+
+def deferred_fields(
+    shape: tuple[int, ...], dtype: np.dtype, load: Callable[[], np.ndarray]
+) -> Tree:
+    """Like `deferred`, but an array of records gives a variable for each field."""
+
+    def field(name: str) -> Stored | Unusable:
+        return deferred(shape + dtype[name].shape, dtype[name].base.kind, lambda: load()[name])
+
+    if dtype.names:
+        return {name: field(name) for name in dtype.names}
+    return deferred(shape, dtype.kind, load)

@@ -1,0 +1,140 @@
+"""A table's rows. Only its first ones are kept; the rest are streamed when they are wanted."""
+
+import cmath
+import re
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...cancel import checkpoint
+from ..disk import Content
+from ..limits import MAX_LINE, MAX_ROWS
+from ..text import blocks
+from .cells import dialect_of, is_value, parse_number
+from .quick import parse_at_once
+
+Lines = list[tuple[int, str]]
+Parser = Callable[[str], float | complex | None]
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 1000, 200_000
+_DIALECT_ROWS, _DIALECT_CHARACTERS = 40, 20_000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    comment: bool
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def number(self, column: int, parse: Parser = parse_number) -> float | complex:
+        """Infinity passes, since it is a dead link in decibels."""
+        value = parse(cell := self.cell(column))
+        if value is None or cmath.isnan(value):
+            seen = f"{cell!r:.40} is not a finite number" if cell else "the value is missing"
+            bracketed = bool(re.fullmatch(r"\([\d.,]+\)", cell))
+            advice = "; write a negative with a minus sign" * bracketed
+            raise ValueError(f"line {self.line}, column {column + 1}: {seen}{advice}")
+        return value
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%", "```"))
+
+
+class Sheet:
+    """`head` has the first rows, comments too. `count` is of all rows that are no comments."""
+
+    def __init__(self, content: Content) -> None:
+        self._content, self.count = content, 0
+        first: Lines = []
+        last: deque[tuple[int, str]] = deque(maxlen=_DIALECT_ROWS)
+        size = 0
+        for lines in self._filled():
+            rows = [entry for entry in lines if not _is_comment(entry[1])]
+            self.count += len(rows)
+            if self.count > MAX_ROWS:
+                raise ValueError(f"a table exceeds the limit of {MAX_ROWS:,} rows")
+            last.extend(rows)
+            for entry in lines[: _SAMPLE_ROWS - len(first)]:
+                if size < _SAMPLE_CHARACTERS or len(first) < 4:
+                    first.append(entry)
+                    size += len(entry[1])
+        while len(last) > 1 and sum(len(line) for _, line in last) > _DIALECT_CHARACTERS:
+            last.popleft()
+        self.dialect = dialect_of([line for _, line in last])  # titles are at the other end
+        rows_seen = (self.row(*entry) for entry in first)
+        self.head = [row for row in rows_seen if row.cells]
+
+    def _filled(self) -> Iterator[Lines]:
+        passed = 0
+        for block in blocks(self._content, MAX_LINE):
+            checkpoint()
+            lines = block.splitlines()
+            yield [entry for entry in enumerate(lines, passed + 1) if entry[1].strip(' \t;,|"')]
+            passed += len(lines)
+
+    def row(self, number: int, line: str) -> Row:
+        return Row(number, self.dialect.split(line.lstrip("#% ")), _is_comment(line))
+
+    def lines_from(self, first: int) -> Iterator[Lines]:
+        for lines in self._filled():
+            if kept := [e for e in lines if e[0] >= first and not _is_comment(e[1])]:
+                yield kept
+
+
+class Body:
+    """The rows of numbers, which start with `sample` and are `width` cells wide.
+
+    A `header` may come again among them, as when files are joined.
+    """
+
+    def __init__(self, sheet: Sheet, sample: list[Row], width: int, header: Row | None) -> None:
+        self._sheet, self.sample, self.width, self._header = sheet, sample, width, header
+        above = sum(not row.comment and row.line < sample[0].line for row in sheet.head)
+        self.count = sheet.count - above
+
+    def check_width(self, row: Row) -> None:
+        if any(map(is_value, row.cells[self.width :])):
+            raise ValueError(
+                f"line {row.line} has {len(row.cells)} values under {self.width} headings; "
+                "with decimal commas, separate the columns by semicolons"
+                if self._header
+                else f"line {row.line} has {len(row.cells)} values, "
+                f"but line {self.sample[0].line} has {self.width}"
+            )
+
+    def _rows(self, lines: Lines) -> Iterator[Row]:
+        for entry in lines:
+            row = self._sheet.row(*entry)
+            if row.cells and not (self._header and row.cells == self._header.cells):
+                self.check_width(row)
+                yield row
+
+    def rows(self) -> Iterator[Row]:
+        for lines in self._sheet.lines_from(self.sample[0].line):
+            yield from self._rows(lines)
+
+    def numbers(self, columns: Sequence[int], parse: Parser = parse_number) -> Iterator[np.ndarray]:
+        """Blocks of rows, each an array (rows, columns) that is complex if any cell is."""
+        for lines in self._sheet.lines_from(self.sample[0].line):
+            texts = [line for _, line in lines]
+            block = parse_at_once(texts, self._sheet.dialect.delimiter, self.width, columns)
+            if block is None:
+                found = [[row.number(c, parse) for c in columns] for row in self._rows(lines)]
+                block = np.array(found).reshape(-1, len(columns))
+            yield block
+
+    def gather(self, columns: Sequence[int], places: np.ndarray | None = None) -> np.ndarray:
+        """All rows as one array, the n-th at `places[n]`."""
+        array = np.empty((self.count if places is None else len(places), len(columns)))
+        done = 0
+        for block in self.numbers(columns):
+            array = array.astype(np.result_type(array, block), copy=False)
+            rows = slice(done, done := done + len(block))
+            array[rows if places is None else places[rows]] = block
+        if done != len(array):
+            raise ValueError("it has rows with no cells, or changed while it was read")
+        return array

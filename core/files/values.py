@@ -1,0 +1,85 @@
+"""What a file's real numbers stand for, and the channel amplitudes that follow from them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from . import names
+from .doubts import Alternative, Doubt
+
+
+class Meaning(NamedTuple):
+    label: str
+    amplitude: Callable[[np.ndarray], np.ndarray]
+
+
+VALUES = {
+    "amplitude": Meaning("amplitudes", lambda h: h),
+    "gain": Meaning("power gains", np.sqrt),
+    "gain-db": Meaning("gains in dB", lambda gain: 10 ** (gain / 20)),
+    "loss-db": Meaning("path losses in dB", lambda loss: 10 ** (-loss / 20)),
+}
+_SURELY_DEGREES = 45  # past seven turns, as radians
+_SURELY_RADIANS = 4  # this many phases in degrees would hardly all lie within ±6.3°
+
+
+def offers(*values: str) -> tuple[Alternative, ...]:
+    return tuple(Alternative(VALUES[name].label, {"values": name}) for name in values)
+
+
+def settle(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[Doubt]]:
+    """The meaning of numbers whose `values` are not stated, from their label and their signs."""
+    if np.iscomplexobj(numbers):
+        return "amplitude", []
+    named, negative, positive = names.meaning_of(label), (numbers < 0).any(), (numbers > 0).any()
+    if named == "loss-db" and negative and not positive:
+        cause = f"{label} is negative, so it was read as gains in dB"
+        return "gain-db", [Doubt(cause, offers("gain-db", "loss-db"))]
+    is_square = names.is_magnitude(label) or "power" in names.words(label)
+    if named == "gain" and has_phases and not negative and not is_square:
+        cause = f"{label} has phases, so it was read as amplitudes, but it may be their squares"
+        return "amplitude", [Doubt(cause, offers("amplitude", "gain"))]
+    if named and not (negative and named in ("gain", "amplitude")):
+        return named, []
+    if names.in_decibels(label) and not has_phases:
+        seen, others = f"{label} is in decibels", ["gain-db", "loss-db"]
+    elif negative and (not positive or has_phases):
+        seen, others = "its numbers are real and negative", ["gain-db"]
+    elif positive and not negative and not has_phases:
+        seen, others = "its numbers are real and positive", ["gain", "loss-db"]
+    else:
+        return "amplitude", []
+    return "amplitude", [
+        Doubt(f"{seen}, and were read as amplitudes", offers(*others, "amplitude"))
+    ]
+
+
+def amplitudes(values: str, numbers: np.ndarray) -> np.ndarray:
+    if values == "amplitude":
+        return numbers
+    if np.iscomplexobj(numbers) and numbers.imag.any():
+        raise ValueError(f"its numbers are complex, so values cannot be {values}")
+    real = numbers.real.astype(float, copy=False)
+    if values == "gain" and (real < 0).any():
+        raise ValueError(
+            f"a power gain cannot be negative, but it holds {np.nanmin(real):g}; "
+            "for decibels, values is gain-db"
+        )
+    return VALUES[values].amplitude(real)
+
+
+def in_degrees(label: str, phases: np.ndarray) -> tuple[bool, list[Doubt]]:
+    """Whether the phases are in degrees: by their label, or else by their size."""
+    compact = "".join(names.words(label))
+    if "deg" in compact or "°" in label or "º" in label:
+        return True, []
+    if "rad" in compact:
+        return False, []
+    largest = np.abs(phases).max()
+    degrees = bool(largest > 2 * np.pi + 0.01)
+    count = np.count_nonzero(phases)
+    if largest >= _SURELY_DEGREES if degrees else not 0 < count < _SURELY_RADIANS:
+        return degrees, []
+    unit = "degrees" if degrees else "radians"
+    return degrees, [Doubt(f"{label} was read in {unit}; end its name in _deg or _rad to be sure")]

@@ -1,0 +1,86 @@
+"""A Dask cluster as a pool of workers, which says when it has none and when it is gone."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_CONNECT_SECONDS = 10
+_SILENT_SECONDS = 30  # a scheduler that is merely busy answers sooner
+_IDLE_SECONDS = 3  # workers started along with their scheduler have joined by then
+_NOISY = ("distributed.client", "distributed.utils_comm", "tornado.application")
+
+
+class Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._executor = client.get_executor(pure=False, retries=2)
+        self._staffed_at, self._warned = time.monotonic(), False
+
+    def lost(self) -> RuntimeError:
+        return RuntimeError(
+            f"the Dask scheduler at {self._address} stopped answering. The draws saved to a "
+            "checkpoint are kept; run the study again to resume it"
+        )
+
+    def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        try:
+            return self._executor.submit(work, *arguments)
+        except Exception:
+            self.check()
+            raise
+
+    def check(self) -> None:
+        """Workers may still be in a queue, so a lack of them is reported but waited out."""
+        client = self._client
+        try:
+            workers = client.sync(client.scheduler.ncores, callback_timeout=_SILENT_SECONDS)
+        except (OSError, RuntimeError, AttributeError, CancelledError):  # by how far it has closed
+            raise self.lost() from None
+        if workers:
+            self._staffed_at, self._warned = time.monotonic(), False
+        elif not self._warned and time.monotonic() - self._staffed_at >= _IDLE_SECONDS:
+            self._warned = True
+            warnings.warn(
+                f"the Dask scheduler at {self._address} has no workers; waiting for some "
+                f"(start one with: dask worker {self._address})",
+                stacklevel=2,
+            )
+
+
+@contextmanager
+def _quiet_logs() -> Iterator[None]:
+    """Dask logs a traceback for each task and connection that a lost scheduler breaks."""
+    loggers = [logging.getLogger(name) for name in _NOISY]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+@contextmanager
+def cluster(scheduler: str) -> Iterator[Cluster]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("scheduler needs Dask: install misobeam with its cluster extra") from None
+    with _quiet_logs():
+        try:
+            client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except OSError:
+            raise ValueError(f"scheduler: no Dask scheduler answered at {scheduler}") from None
+        pool = Cluster(client, scheduler)
+        try:
+            yield pool
+        except CancelledError:
+            raise pool.lost() from None
+        finally:
+            with suppress(OSError):
+                client.close(timeout=_CONNECT_SECONDS)

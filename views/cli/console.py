@@ -1,0 +1,63 @@
+"""The terminal: its encoding, its signals, and lines on standard error."""
+
+import codecs
+import re
+import signal
+import sys
+import threading
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import TextIOWrapper
+
+_IN_ASCII = {"−": "-", "≤": "<=", "≥": ">=", "×": "x", "²": "^2", "…": "..."}
+
+
+class Terminated(BaseException):
+    """SIGTERM, raised so that workers are stopped and files closed on the way out."""
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """ξ as xi; what has no such name, as its escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    greek = re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(letter, ""))
+    escape = letter.encode("ascii", "backslashreplace").decode()
+    return greek[1].lower() if greek else _IN_ASCII.get(letter, escape), error.start + 1
+
+
+def survive_any_encoding() -> None:
+    codecs.register_error("misobeam", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="misobeam")
+
+
+def as_flag(option: str, value: str) -> str:
+    """Double quotes mean the same to every common shell."""
+    return f"--{option} {value}" if re.fullmatch(r"[\w.,+-]+", value) else f'--{option} "{value}"'
+
+
+def say(kind: str, message: object) -> None:
+    from tqdm import tqdm  # which keeps the line clear of any progress bar
+
+    tqdm.write(f"misobeam: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+@contextmanager
+def as_a_command() -> Iterator[None]:
+    """A warning is one line, and SIGTERM unwinds like Ctrl-C."""
+
+    def terminate(*_: object) -> None:
+        raise Terminated
+
+    may_catch = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGTERM, terminate) if may_catch else None
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say("warning", message)
+            yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)
