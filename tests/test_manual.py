@@ -42,6 +42,7 @@ def files(tmp_path, monkeypatch):
     paper = Scenario.paper()
     save_scenario("scenario.json", paper)
     np.save("H.npy", paper.network.channels)
+    shutil.copy(DATA / "inputs" / "bare_gains.csv", "gains.csv")
     np.save("draws.npy", [ChannelModel(seed=seed).channels() for seed in range(3)])
     shutil.copy(DATA / "channels" / "antenna_first.mat", "H.mat")
 

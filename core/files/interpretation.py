@@ -30,11 +30,12 @@ class Interpretation:
     def __init__(self, variable: Candidate, request: Request, has_cells: bool) -> None:
         self._name, self._array = variable
         self._request, self._has_cells = request, has_cells
+        self._label = self._array.label or names.own_name(self._name)
         self.doubts: list[Doubt] = []
         self.remarks: list[str] = []
         numbers = self._numbers()
         with about(self._name):
-            self.channels = amplitudes(self.values, numbers).astype(complex, copy=False)
+            self.channels = np.require(amplitudes(self.values, numbers), complex, ["C", "OWNDATA"])
         if self._array.phases:
             self.remarks.append(VALUES[self.values].label)
             self._turn(self._array.phases)
@@ -51,12 +52,11 @@ class Interpretation:
     def _numbers(self) -> np.ndarray:
         """The order depends on the meaning, which a name suggests and the signs can overturn."""
         array, stated = self._array, self._request.values
-        label = array.label or names.own_name(self._name)
-        expected = stated or (None if array.is_complex else names.meaning_of(label))
+        expected = stated or (None if array.is_complex else names.meaning_of(self._label))
         self._lay_out(self._are_gains(expected))
         numbers = array.select(self.layout.arrange)
         self.values, self.doubts = (
-            (stated, []) if stated else settle(label, numbers, bool(array.phases))
+            (stated, []) if stated else settle(self._label, numbers, bool(array.phases))
         )
         if self._are_gains(self.values) == self._are_gains(expected):
             return numbers
@@ -90,11 +90,16 @@ class Interpretation:
     def _on_missing_phases(self) -> Doubt | None:
         antennas, request = self.layout.antennas, self._request
         meant = request.values and (request.axes is not None or self._array.axes)
-        if not self._are_gains(self.values) or antennas == 1 or meant:
+        sizes_only = self._are_gains(self.values) or (
+            names.is_magnitude(self._label)
+            and not self.channels.imag.any()
+            and not self._array.phases
+        )
+        if not sizes_only or antennas == 1 or meant:
             return None
         as_read = {"values": self.values, "axes": ",".join(spelled(self.layout.entries))}
         others = () if self._array.axes else self._orders.offers(["links,?", "?,rx*tx"])
         return Doubt(
-            f"gains have no phases, so the {antennas} antennas were all taken in phase",
+            f"it has no phases, so the {antennas} antennas were all taken in phase",
             (*others, Alternative("all in phase", as_read)),
         )

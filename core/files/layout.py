@@ -183,13 +183,14 @@ class Layout:
         check_bytes(size, MAX_CHANNELS, "its size as complex numbers")
 
     def arrange(self, array: np.ndarray) -> np.ndarray:
-        """A fresh array (draws, M, M, K)."""
+        """(draws, M, M, K), and a view of the array where that is possible."""
         taken = tuple(role if isinstance(role, int) else slice(None) for role in self.roles)
         named = [role for role in self.roles if isinstance(role, str)]
         absent = [role for role in ROLES if role not in named]
         order = [(named + absent).index(role) for role in ROLES]
         array = array.reshape(self._sizes)[taken][(..., *[None] * len(absent))].transpose(order)
-        kept = array[:, np.array(self.tx)[:, None], np.array(self.rx)]
+        keeps_all = isinstance(self.tx, range) and isinstance(self.rx, range)
+        kept = array if keeps_all else array[:, np.array(self.tx)[:, None], np.array(self.rx)]
         if "part" in named and np.iscomplexobj(kept):
             raise ValueError("its numbers are complex already, so no axis can be part")
         return kept[..., 0] + 1j * kept[..., 1] if "part" in named else kept[..., 0]

@@ -19,7 +19,7 @@ _BUDGETS = (
     r"p",
 )
 _NOISES = (r"noise(?:power|pow|var|variance|floor)?|pnoise|sigma(?:n?2|2n|sq|squared?)",)
-_DENSITIES = (r"(?:noise|n0)(?:psd|density|spectraldensity)|psd", r"n0|no")
+_DENSITIES = (r"(?:noise|n0)(?:psd|density|spectraldensity)", r"n0|no")
 _DEVIATIONS = (r"sigman?|noisestd",)
 _BANDWIDTHS = (r"bw|bandwidth", r"[bw]")
 _NOISE_FIGURES = (r"nf|noisefig(?:ure)?",)
@@ -124,7 +124,13 @@ class Levels:
         if powers := [found for found in noises if not is_density(found)]:
             return self._first_usable("noise", powers)
         explicit = [found._replace(per_hertz=True) for found in self._find(_DENSITIES[:1])]
-        if densities := explicit + noises + self._find(_DENSITIES[1:]):
+        # A whole number named "no" is a count.
+        short = [
+            found
+            for found in self._find(_DENSITIES[1:])
+            if own_name(found.name).lower() != "no" or found.numbers[0] % 1 or found.numbers[0] < 0
+        ]
+        if densities := explicit + noises + short:
             density = densities[0]
             if bandwidth and (numbers := self._fitted("noise", density.numbers)) is not None:
                 return self._over_band(density._replace(numbers=numbers), bandwidth)

@@ -8,6 +8,7 @@ MAX_UPLOAD = 100 * MEGABYTE
 MAX_SCENARIO_UPLOAD = 250 * MEGABYTE  # the largest network is 4.2 million pairs of 26 characters
 MAX_TEXT = 100 * MEGABYTE
 MAX_ROWS = 5_000_000  # the largest network in the long form has 4.2 million
+MAX_COLUMNS = 100_000
 MAX_LINE = 1_000_000  # characters
 MAX_UNPACKED = 500 * MEGABYTE  # also the largest file on disk
 MAX_CHANNELS = 2000 * MEGABYTE  # all draws, as complex doubles

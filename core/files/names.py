@@ -27,7 +27,7 @@ def words(name: str) -> list[str]:
     """["path", "loss", "db"] for pathLoss_dB, Path loss [dB] or PATH_LOSS_DB."""
     spaced = re.sub(r"dB[mWi]?(?![a-z])", lambda unit: f" {unit[0].lower()} ", name)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spaced).lower()
-    return re.findall("[a-z]+", re.sub(r"(?<=[a-z])db\b", " db", spaced))
+    return re.findall("[a-z]+", re.sub(r"((?<=[a-z])db|\bd b)\b", " db", spaced))
 
 
 def own_name(variable: str) -> str:

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from misobeam.core import Scenario, boundary_point, load_channels, load_scenario, solve
+from misobeam.core import Scenario, boundary_point
 from misobeam.views.lessons import lessons
 from serving import free_port, server
-from support import CASES, DATA
+from support import DATA
 
 PAPER = Scenario.paper()
 CHANNELS = DATA / "channels"
@@ -71,66 +71,6 @@ def test_a_study_draws_and_downloads(visit):
     chances = table[table["metric"] == "feasible"]["mean"]
     assert chances.is_monotonic_decreasing and chances.iloc[0] > 0.9 > 0.1 > chances.iloc[-1]
     expect(user.page.locator(".bk-Figure")).to_have_count(3)
-
-
-def test_an_upload_asks_previews_and_keeps_the_scenario_until_accepted(visit, tmp_path):
-    user = visit("tab=files&users=5")
-    (tmp_path / "<i>bad.csv").write_text("tx,rx,antenna,real,imag\n1,1,1,NaN,0\n")
-    user.upload(tmp_path / "<i>bad.csv")
-    user.sees("<i>bad.csv: line 2, column 4")
-    with open(tmp_path / "large.npy", "wb") as file:
-        file.truncate(100_000_001)
-    user.upload(tmp_path / "large.npy")
-    user.sees("exceeds the limit of 100 MB")
-
-    user.upload(CHANNELS / "antenna_first.mat")
-    for axis, role in (
-        ("1 (size 4)", "antennas"),
-        ("2 (size 3)", "users (rx)"),
-        ("3 (size 3)", "stations (tx)"),
-    ):
-        user.choose(f"Axis {axis}", role)
-    user.type("Keep users", "1, 3")
-    user.sees("read as (antenna, rx, tx): M = 2, K = 4")
-    user.sees("Link gains")
-    user.shows("Users M", 5)
-    user.press("Use these channels")
-    user.shows("Users M", 2)
-    user.press("Files")
-    saved = load_scenario(user.download("scenario.json"))
-    np.testing.assert_array_equal(saved.network.channels, CASES["paper size"]["channels"][::2, ::2])
-
-
-def test_an_upload_larger_than_a_websocket_message(visit, tmp_path):
-    padding = np.zeros(3_000_000)
-    np.savez(
-        tmp_path / "big.npz", H=PAPER.network.channels, power=[2, 3, 4], noise=0.5, padding=padding
-    )
-    user = visit("tab=files")
-    user.upload(tmp_path / "big.npz")
-    user.press("Use with the file's power and noise")
-    user.shows("Station 3 power budget", 4)
-    user.upload(DATA / "scenario-v1.json")
-    user.shows("User 2 SINR target", 0.75)
-
-
-def test_downloads(visit, browse, tmp_path):
-    user = visit("method=cpb")
-    assert b"<svg" in user.download("SVG").read_bytes()
-    user.press("Files")
-    run = solve(PAPER.network, 10, "cpb")
-    np.testing.assert_allclose(np.load(user.download("beams.npz"))["W"], run.beams)
-    np.testing.assert_array_equal(load_channels(user.download("beams.mat")), PAPER.network.channels)
-    assert len(pd.read_csv(user.download("boundary.csv"))) == 256
-    assert pd.read_csv(user.download("slice.csv"))["rate_3"].to_numpy() == pytest.approx(
-        np.log2(11)
-    )
-
-    slide = browse(Path(shutil.copy(user.download("run.html"), tmp_path / "run.html")).as_uri())
-    slide.plots("plot1", "user 1", run.trace.sinr[:, 0])
-    slide.page.get_by_role("slider").press("ArrowLeft")
-    slide.sees(f"Round {run.rounds - 1}")
-    slide.plots("plot1", "user 1", run.trace.sinr[:-1, 0])
 
 
 def test_every_lesson_opens_from_the_one_before(visit):

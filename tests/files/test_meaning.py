@@ -50,11 +50,12 @@ def test_a_name_or_a_heading_settles_the_values(saved, name, matrix, scale):
         links("Gain (dB)", DB),
         links("gain\n-,-,dB", DB),
         csv(-DB, "Path loss [dB]"),
+        csv(-DB, "Mean path loss [dB]").replace(",", " "),
         csv(DB, "# channel gains in dB", "bs1,bs2,bs3,bs4"),
         csv(DB.T, "gain_dB,UE1,UE2,UE3,UE4", labels="BS"),
         csv(DB.T.reshape(-1, 1), "gain_dB"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_titles_units_and_labels_settle_a_table(saved, text):
     np.testing.assert_allclose(load_channels(saved("csv", text=text)), FROM_G * 1e-9**0.5)
@@ -134,6 +135,7 @@ def test_sizes_can_be_stated(saved):
         ("csv", {"H": "\n".join(f"1+1j,2-1j,{n}.5" for n in range(4))}, "complex columns"),
         ("csv", {"H": "tx,rx,gain_dB,pathloss_dB\n1,1,-3,80"}, "may be in pathloss_dB"),
         ("mat", {"G": LOG}, "no phases"),
+        ("csv", {"H": "tx,rx,antenna,magnitude\n1,1,1,0.5\n1,1,2,0.7"}, "no phases"),
         ("mat", {"A": H, "B": H}, "it holds"),
         ("mat", {"data": H, "H": H.reshape(3, 12)[:, :3]}, "H may be the channels"),
     ],

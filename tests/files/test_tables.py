@@ -6,7 +6,7 @@ import pytest
 
 from misobeam.core.files.channels import ChannelFile
 from misobeam.core.files.tables import sheet
-from misobeam.core.files.tables.cells import parse_number
+from misobeam.core.files.tables.cells import Dialect, parse_number
 from misobeam.core.files.tables.quick import parse_at_once
 from support import CASES, DATA, gaussian, seeds
 
@@ -82,6 +82,7 @@ FORMS = {
         '"V1" "V2" "V3" "V4"',
         *(f'"{n}" {row}' for n, row in enumerate(MATLAB.replace(",", " ").splitlines(), 1)),
     ),
+    "a title as wide as the table": lines("# channel matrix for results", MATLAB.replace(",", " ")),
     "headed": lines("My channels", "a1,a2,a3,a4", MATLAB),
     "row numbers": lines(",0,1,2,3", *(f"{n},{row}" for n, row in enumerate(MATLAB.splitlines()))),
     "labelled": lines(
@@ -114,8 +115,8 @@ def test_cell_by_cell_reads_what_the_quick_parser_does(form, monkeypatch):
 def test_the_quick_parser_takes_no_cell_that_the_plain_one_would_not(seed):
     rng, taken = np.random.default_rng(seed), 0
     for _ in range(2000):
-        cell = "".join(rng.choice([*"1205.,+-eij()_ d", "inf", "nan"], rng.integers(1, 7)))
-        if (block := parse_at_once([f"{cell};1"], ";", 2, [0])) is not None:
+        cell = "".join(rng.choice([*"1205.,+-eij()_ d", "inf", "nan", "im"], rng.integers(1, 7)))
+        if (block := parse_at_once([f"{cell};1"], Dialect(";", False), 2, [0])) is not None:
             plain, taken = parse_number(cell.strip()), taken + 1
             assert (block.item(), type(block.item())) == (plain, type(plain)), cell
     assert taken > 100
@@ -152,6 +153,12 @@ def test_real_frames_lose_their_header_and_index(options, shape):
     real = np.random.default_rng(1).normal(size=shape)
     text = pd.DataFrame(real.reshape(-1, shape[-1])).to_csv(**options)
     np.testing.assert_array_equal(read(text).reshape(shape), real)
+
+
+def test_a_spreadsheets_letters_are_no_names():
+    wide = gaussian(np.random.default_rng(0), 4, 20)
+    text = pd.DataFrame(wide, columns=[*"ABCDEFGHIJKLMNOPQRST"]).to_csv(index=False)
+    np.testing.assert_array_equal(read(text), wide.reshape(2, 2, 20))
 
 
 def test_a_column_of_draws_is_an_axis():
@@ -199,6 +206,9 @@ def test_a_square_table_is_one_antenna_unless_it_can_be_a_row_per_link():
         ('{"format": "misobeam-scenario"}', "open a scenario with load_scenario"),
         (lines(*BODY), "add the header tx,rx,antenna"),
         (lines(*MATLAB.splitlines()[1:]), "8 rows of numbers.*missing or repeated"),
+        (lines("h1,h2,h3,h4,h5", MATLAB), "column 5, 'h5', has no values"),
+        ("#DIV/0!,0.5,1\n2,3.5,4\n5,6,7.5", "line 1, column 1: '#DIV/0!'"),
+        ("tx,rx,antenna,mag,phase\n1,1,1,0.5,", "line 2, column 5: the value is missing"),
         (MATLAB + ",1", "line 9 has 5 values"),
         (MATLAB.replace("i", "x", 1), "line 1, column 1"),
         ("0,512\n1,250\n0,125\n2,500", "decimal comma, or two numbers"),

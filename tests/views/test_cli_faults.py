@@ -17,7 +17,11 @@ from serving import free_port, server
 from support import DATA
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
-COMMAND = [sys.executable, "-c", "import sys; from misobeam.views.cli import main; sys.exit(main())"]
+COMMAND = [
+    sys.executable,
+    "-c",
+    "import sys; from misobeam.views.cli import main; sys.exit(main())",
+]
 LONG_SWEEP = ["sweep", "--draws", "200000", "--no-rates", "--checkpoint", "study.db"]
 
 

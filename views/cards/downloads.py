@@ -33,8 +33,6 @@ def _slice(frame: Frame, pair: tuple[int, int]) -> Slice:
 def content(name: str, frame: Frame, pair: tuple[int, int]) -> bytes:
     scenario, network = frame.scenario, frame.scenario.network
     match name:
-        case "scenario.json":
-            return scenario_bytes(scenario)
         case "run.csv":
             return csv_bytes(scenario.run().full_trace(frame.round))
         case "run.html":
@@ -68,7 +66,10 @@ class Downloads(Card):
         self.view = box("card", self._list)
 
     def _get(self, name: str) -> None:
-        frame, pair = self.state.playback.frame, self.state.pair
-        if frame is None or frame.scenario is not self.state.scenario:
+        scenario, frame, pair = self.state.scenario, self.state.playback.frame, self.state.pair
+        if name == "scenario.json":  # it need not wait for the run
+            self.download(self._list, name, lambda: scenario_bytes(scenario))
+            return
+        if frame is None or frame.scenario is not scenario:
             raise ValueError("The run is still being computed; try again in a moment")
         self.download(self._list, name, lambda: content(name, frame, pair))

@@ -5,6 +5,7 @@ has one owner, and no echo can undo a drag.
 """
 
 import base64
+import secrets
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.resources import files
@@ -14,6 +15,8 @@ import param
 from panel.custom import JSComponent
 
 from misobeam.core.files.limits import check_bytes, upload_limit
+
+_CHUNK = 1 << 21  # bytes of a download
 
 
 @cache
@@ -125,11 +128,26 @@ class Markup(Control):
     ) -> None:
         super().__init__(html=html, **params)
         self._actions = dict(actions or {})
+        self._outgoing: dict[str, tuple[str, bytes]] = {}
 
     def download(self, name: str, data: bytes) -> None:
-        self._send_msg({"name": name, "content": base64.b64encode(data).decode()})
+        """In chunks, which the browser asks for in turn: one large message would crash its tab."""
+        self._outgoing[key := secrets.token_hex(4)] = name, data
+        self._send_chunk(key, 0)
+
+    def _send_chunk(self, key: str, start: int) -> None:
+        (name, data), end = self._outgoing[key], start + _CHUNK
+        if last := end >= len(data):
+            del self._outgoing[key]
+        content = base64.b64encode(data[start:end]).decode()
+        self._send_msg(
+            {"key": key, "name": name, "content": content, "next": None if last else end}
+        )
 
     def _handle_msg(self, data: Any) -> None:
+        if "next" in data:
+            self._send_chunk(data["key"], data["next"])
+            return
         action, *argument = data["action"].split(":", 1)
         self._actions[action](*argument)
 

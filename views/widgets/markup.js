@@ -28,9 +28,14 @@ export function render({ model, view }) {
     model.send_msg({ action: button.dataset.action })
     if (event.detail) button.blur()  // after a mouse click, the space bar belongs to the page
   })
-  model.on("msg:custom", ({ name, content }) => {
-    const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0))
-    const href = URL.createObjectURL(new Blob([bytes]))
+  const arriving = {}
+  model.on("msg:custom", ({ key, name, content, next }) => {
+    const letters = atob(content), bytes = new Uint8Array(letters.length)
+    for (let n = 0; n < bytes.length; n++) bytes[n] = letters.charCodeAt(n)
+    ;(arriving[key] ??= []).push(bytes)
+    if (next) return model.send_msg({ key, next })
+    const href = URL.createObjectURL(new Blob(arriving[key]))
+    delete arriving[key]
     Object.assign(document.createElement("a"), { href, download: name }).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })

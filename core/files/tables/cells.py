@@ -53,11 +53,16 @@ class Dialect(NamedTuple):
     delimiter: str
     has_pairs: bool  # (1,5) is 1 + 5i, and not a spreadsheet's −1.5
 
-    def split(self, line: str) -> list[str]:
+    def joined(self, text: str) -> str:
+        """With no comma or space inside a complex number."""
         if self.has_pairs:
-            line = _PAIR.sub(r"(\1+\2j)", line)
+            text = _PAIR.sub(r"(\1+\2j)", text)
+        return _SPACED_IMAGINARY.sub(r"\1\2", text) if "+ " in text or "- " in text else text
+
+    def split(self, line: str) -> list[str]:
+        line = self.joined(line)
         if self.delimiter == " ":
-            line = " ".join(_SPACED_IMAGINARY.sub(r"\1\2", line).split())
+            line = " ".join(line.split())
         if '"' in line:
             try:
                 cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
@@ -60,23 +61,29 @@ class Column(NamedTuple):
 
     @property
     def stem(self) -> str:
-        """What numbered headings have in common. Single letters count as one family."""
-        letter = re.fullmatch("[a-z]", self.heading, re.IGNORECASE)
-        return "letter" if letter else re.sub(r"\d+", "#", self.heading.lower())
+        """What numbered headings have in common."""
+        return re.sub(r"\d+", "#", self.heading.lower())
 
 
 def columns_of(rows: list[Row], headings: list[str], places: list[int]) -> list[Column]:
-    """Those that hold values, and not only words."""
+    """Those that hold values. One of only words or blanks counts if the others need it."""
+    headings = [headings[place] if place < len(headings) else "" for place in places]
+    if places[1:] and "".join(headings).lower() == ascii_lowercase[: len(places)]:
+        headings = [f"column {n}" for n in places]  # a spreadsheet's G, H and I mean nothing
 
-    def column(place: int) -> Column:
+    def column(place: int, heading: str) -> Column:
         numbers = (parse_number(row.cell(place)) for row in rows)
-        sample = np.array([np.nan if number is None else number for number in numbers])
-        return Column(place, headings[place] if place < len(headings) else "", sample)
+        return Column(place, heading, np.array([np.nan if n is None else n for n in numbers]))
 
-    def is_remark(place: int) -> bool:
-        return bool(headings) and not any(is_value(row.cell(place)) for row in rows)
+    columns = list(map(column, places, headings))
+    stems = {c.stem for c in columns if any(is_value(row.cell(c.place)) for row in rows)}
+    return [c for c in columns if c.stem in stems or "phase" in c.stem or not any(headings)]
 
-    return [column(place) for place in places if not is_remark(place)]
+
+def looks_like_headings(cells: list[str]) -> bool:
+    """Whether these are more than the words of a title."""
+    numbered = any(re.search(r"\d", cell) for cell in cells) or len(cells) == 1
+    return numbered or bool(part_pairs(cells) or polar_pairs(cells))
 
 
 class Pick(NamedTuple):
@@ -130,9 +137,10 @@ def _by_parts(columns: list[Column]) -> Iterator[Pick]:
 
 def _by_type(columns: list[Column]) -> Iterator[Pick]:
     """Complex columns, with any real ones of their family."""
-    written = [c for c in columns if c.is_complex and not names.names_something_else(c.heading)]
-    stems = {column.stem for column in written or [c for c in columns if c.is_complex]}
-    if stems:
+    written = [column for column in columns if column.is_complex]
+    if any(names.names_channels(column.heading) for column in written):
+        written = [c for c in written if not names.names_something_else(c.heading)]
+    if stems := {column.stem for column in written}:
         yield Pick([column for column in columns if column.stem in stems])
 
 
@@ -153,7 +161,7 @@ def _by_name(columns: list[Column]) -> Iterator[Pick]:
 
     def is_named(family: list[Column]) -> bool:
         heading = family[0].heading
-        numbered = len(family) > 1 and family[0].stem != "letter"
+        numbered = len(family) > 1
         value = role_of(heading) == "value" and not (family[0].is_whole and columns[1:])
         return (
             value or bool(names.meaning_of(heading)) or (numbered and names.names_channels(heading))
@@ -162,14 +170,13 @@ def _by_name(columns: list[Column]) -> Iterator[Pick]:
     def rank(family: list[Column]) -> int:
         return (None, *VALUES).index(names.meaning_of(family[0].heading))
 
-    single = [[c] for c in columns if c.stem == "letter" and len(columns) == 1]
-    for family in sorted(filter(is_named, single or _families(columns)), key=rank):
+    for family in sorted(filter(is_named, _families(columns)), key=rank):
         yield Pick(family)
 
 
 def _by_elimination(columns: list[Column]) -> Iterator[Pick]:
     rest = [c for c in columns if not names.names_something_else(c.heading)]
-    numbered = [family for family in _families(rest) if family[1:] and family[0].stem != "letter"]
+    numbered = [family for family in _families(rest) if family[1:]]
     if found := numbered[0] if len(numbered) == 1 else rest or columns:
         yield Pick(found)
 
@@ -235,7 +242,7 @@ def views(
     picks, found = _picks(columns), {}
     for label, pick in picks.items():
         used = {column.place for column in pick.columns}
-        unused = ", ".join(c.heading for c in columns if c.place not in used and c.heading)
+        unused = ", ".join(c.heading or str(c.place + 1) for c in columns if c.place not in used)
         remarks = (f"without the columns {unused:.100}",) * bool(unused)
         shape = rows if row_per_antenna else (*rows, len(pick.main))
         found[label] = replace(_stored(pick, shape, gather), remarks=remarks)

@@ -11,7 +11,7 @@ from .. import names
 from ..pieces import link_label
 from ..stored import Stored
 from .cells import is_value, parse_number
-from .columns import Column, columns_of, role_of, views, with_units
+from .columns import Column, columns_of, looks_like_headings, role_of, views, with_units
 from .placing import place_rows
 from .sheet import Body, Row, Sheet
 
@@ -21,7 +21,8 @@ _OPPOSITE = {"tx": "rx", "rx": "tx"}
 
 
 def _is_numbering(cells: list[str]) -> bool:
-    return any(cells == [str(base + n) for n in range(len(cells))] for base in (0, 1))
+    numbers = list(map(parse_number, cells))
+    return any(numbers == list(range(base, base + len(cells))) for base in (0, 1))
 
 
 def _fits(rows: int, columns: int) -> bool:
@@ -45,7 +46,8 @@ def _is_numbered_header(row: Row, below: list[Row], count: int) -> bool:
         return True
     width = len(numbers)
     fractions = any(not re.fullmatch(r"[-+]?\d*", c) for r in below for c in r.cells[-width:])
-    needed = _fits(count, width) or not _fits(count + 1, width)
+    from_pandas = numbers[0] == "0" and _fits(count, width)
+    needed = from_pandas or not _fits(count + 1, width)
     return not any(corner) and fractions and needed and (count > 1 or width > 2)
 
 
@@ -74,7 +76,7 @@ def _width(rows: list[Row]) -> int:
     return width
 
 
-def _headings(above: list[Row], rows: list[Row], width: int) -> list[str]:
+def _headings(above: list[Row], rows: list[Row], width: int, spaced: bool) -> list[str]:
     if not above:
         return []
     cells = above[-1].cells
@@ -82,6 +84,12 @@ def _headings(above: list[Row], rows: list[Row], width: int) -> list[str]:
         cells = with_units(above[-2].cells, above[-1])
     if len(cells) == width - 1 > 1 and _is_numbering([row.cells[0] for row in rows]):
         cells = ["", *cells]  # R and pandas can leave the row numbers without a heading
+    last_stems = {re.sub(r"\d+", "#", cell) for cell in cells[-2:]}
+    if len(cells) == width + 1 > 2 and len(last_stems) == 1 and cells[-1] != cells[-2]:
+        raise ValueError(f"column {width + 1}, {cells[-1]!r:.40}, has no values")
+    is_title = names.is_plain_title(" ".join(cells)) and (spaced or is_value(cells[-1]))
+    if is_title or (spaced and not looks_like_headings(cells)):
+        return []
     return cells[:width] if width <= len(cells) <= max(len(row.cells) for row in rows) else []
 
 
@@ -114,7 +122,7 @@ def _without_row_numbers(columns: list[Column], has_headings: bool) -> list[Colu
 def _stem(labels: list[str]) -> str | None:
     """UE for UE1, UE2, UE3 in that order."""
     matches = [match for label in labels if (match := _NUMBERED.fullmatch(label))]
-    in_order = len(matches) == len(labels) and _is_numbering([str(int(m[2])) for m in matches])
+    in_order = len(matches) == len(labels) and _is_numbering([m[2] for m in matches])
     return matches[0][1] if in_order and len({match[1] for match in matches}) == 1 else None
 
 
@@ -144,7 +152,10 @@ def read_plain(sheet: Sheet, name: str) -> dict[str, Stored]:
     if not rows:
         return {}
     width = _width(rows)
-    body, headings = Body(sheet, rows, width, None), _headings(above, rows, width)
+    body, headings = (
+        Body(sheet, rows, width, None),
+        _headings(above, rows, width, sheet.dialect.delimiter == " "),
+    )
     first, *rest = [c for c in range(width) if any(row.cell(c) for row in rows)]
     labels = [row.cell(first) for row in rows]
     down = _stem(labels) if rest else None

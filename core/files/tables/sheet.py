@@ -10,7 +10,7 @@ import numpy as np
 
 from ...cancel import checkpoint
 from ..disk import Content
-from ..limits import MAX_LINE, MAX_ROWS
+from ..limits import MAX_COLUMNS, MAX_LINE, MAX_ROWS
 from ..text import blocks
 from .cells import dialect_of, is_value, parse_number
 from .quick import parse_at_once
@@ -18,6 +18,7 @@ from .quick import parse_at_once
 Lines = list[tuple[int, str]]
 Parser = Callable[[str], float | complex | None]
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 1000, 200_000
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _DIALECT_ROWS, _DIALECT_CHARACTERS = 40, 20_000
 
 
@@ -41,7 +42,7 @@ class Row(NamedTuple):
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "```"))
+    return line.lstrip().startswith(("#", "%", "```")) and not _SPREADSHEET_ERROR.match(line)
 
 
 class Sheet:
@@ -64,9 +65,12 @@ class Sheet:
                     size += len(entry[1])
         while len(last) > 1 and sum(len(line) for _, line in last) > _DIALECT_CHARACTERS:
             last.popleft()
-        self.dialect = dialect_of([line for _, line in last])  # titles are at the other end
+        # Titles are at the other end.
+        self.dialect = dialect_of([line[:_DIALECT_CHARACTERS] for _, line in last])
         rows_seen = (self.row(*entry) for entry in first)
         self.head = [row for row in rows_seen if row.cells]
+        if any(len(row.cells) > MAX_COLUMNS for row in self.head):
+            raise ValueError(f"a table exceeds the limit of {MAX_COLUMNS:,} columns")
 
     def _filled(self) -> Iterator[Lines]:
         passed = 0
@@ -77,7 +81,8 @@ class Sheet:
             passed += len(lines)
 
     def row(self, number: int, line: str) -> Row:
-        return Row(number, self.dialect.split(line.lstrip("#% ")), _is_comment(line))
+        comment = _is_comment(line)
+        return Row(number, self.dialect.split(line.lstrip("#% " if comment else " ")), comment)
 
     def lines_from(self, first: int) -> Iterator[Lines]:
         for lines in self._filled():
@@ -121,7 +126,7 @@ class Body:
         """Blocks of rows, each an array (rows, columns) that is complex if any cell is."""
         for lines in self._sheet.lines_from(self.sample[0].line):
             texts = [line for _, line in lines]
-            block = parse_at_once(texts, self._sheet.dialect.delimiter, self.width, columns)
+            block = parse_at_once(texts, self._sheet.dialect, self.width, columns)
             if block is None:
                 found = [[row.number(c, parse) for c in columns] for row in self._rows(lines)]
                 block = np.array(found).reshape(-1, len(columns))
