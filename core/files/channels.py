@@ -16,6 +16,7 @@ from .formats import read_tree
 from .interpretation import Interpretation, Request
 from .layout import Axes, spelled
 from .levels import Level, Levels
+from .names import meaning_of, own_name
 from .values import VALUES
 from .variables import Variables
 
@@ -73,6 +74,15 @@ class ChannelFile:
                 return choose(self.variables)
             return by_name(self.variables, str(variable)), []
 
+    def _unused_losses(self, chosen: Candidate) -> list[str]:
+        """Some files keep the fading and the path loss apart, and only their owner knows."""
+        return [
+            f"not scaled by {name}"
+            for name, array in self.variables.arrays.items()
+            if chosen.is_complex and array is not chosen.array and array.size > 1
+            if meaning_of(own_name(name)) in ("gain-db", "loss-db")
+        ][:1]
+
     def read(
         self,
         variable: str | None = None,
@@ -94,7 +104,12 @@ class ChannelFile:
             stored = Levels(self.variables.arrays, layout.tx, layout.rx)
             levels = {"power": stored.power(), "noise": stored.noise()}
         channels = found.channels if draws else found.channels[0]
-        remarks = [*found.remarks, *chosen.array.remarks, *["conjugated"] * bool(conjugate)]
+        remarks = [
+            *found.remarks,
+            *chosen.array.remarks,
+            *self._unused_losses(chosen),
+            *["conjugated"] * bool(conjugate),
+        ]
         description = (
             f"{chosen.name} {chosen.array.shape} read as "
             f"{', '.join(['(' + ', '.join(order) + ')', *remarks])}: "

@@ -18,7 +18,9 @@ _BUDGETS = (
     r"ptx|pt|(?:tx|transmit|bs)?powers?",
     r"p",
 )
-_NOISES = (r"noise(?:power|pow|var|variance|floor)?|pnoise|sigma(?:n?2|2n|sq|squared?)",)
+_NOISES = (
+    r"noise(?:power|pow|var|variance|floor)?|pnoise|pn|nvar|varn|sigma(?:n?2|2n|sq|squared?)",
+)
 _DENSITIES = (r"(?:noise|n0)(?:psd|density|spectraldensity)", r"n0|no")
 _DEVIATIONS = (r"sigman?|noisestd",)
 _BANDWIDTHS = (r"bw|bandwidth", r"[bw]")
@@ -61,6 +63,10 @@ def _offer(kind: str, label: str, numbers: Reals, unit: str = "") -> Alternative
     return Alternative(label, {kind: _typed(numbers, unit)})
 
 
+def _noise_offer(label: str, watts: Reals) -> Alternative:
+    return _offer("noise", f"{label}: {to_db(watts[0]) + 30:.1f} dBm", watts)
+
+
 class Levels:
     """`stations` and `users` are those kept."""
 
@@ -78,15 +84,16 @@ class Levels:
         found = []
         for pattern in patterns:
             for name, array in self._vectors.items():
-                compact = re.sub(r"[^a-z\d]", "", own_name(name).lower())
-                if match := re.fullmatch(f"(?:{pattern}){_UNIT}", compact):
+                texts = (re.sub(r"[^a-z\d]", "", t.lower()) for t in (array.label, own_name(name)))
+                matches = (re.fullmatch(f"(?:{pattern}){_UNIT}", text) for text in texts)
+                if match := next(filter(None, matches), None):
                     numbers, unit = array.read().ravel().astype(float), match[1] or ""
                     found.append(_Found(name, numbers, unit, bool(match[2]) or unit == "hz"))
         return found
 
     def _fitted(self, kind: str, values: Reals) -> Reals | None:
         kept = self._kept[kind]
-        if len(values) > max(*kept, 1):
+        if not isinstance(kept, range) and len(values) > max(*kept, 1):  # some were picked
             values = values[list(kept)]
         return values * np.ones(len(kept)) if len(values) in (1, len(kept)) else None
 
@@ -163,17 +170,16 @@ class Levels:
         noise, source = per_hertz * bandwidth.linear, f"{density.name} × {bandwidth.name}"
         if not ((noise > 0) & np.isfinite(noise)).all():
             return self._level("noise", density)
-        offers = [_offer("noise", source + ", from dBm/Hz" * bool(guessed), noise)]
+        offers = [_noise_offer(source + ", from dBm/Hz" * bool(guessed), noise)]
         if not bandwidth.unit and bandwidth.linear[0] < _LEAST_BANDWIDTH:
-            offers.append(_offer("noise", f"with {bandwidth.name} in MHz", noise * 1e6))
+            offers.append(_noise_offer(f"with {bandwidth.name} in MHz", noise * 1e6))
         for figure in self._find(_NOISE_FIGURES)[:1]:
             louder = noise * from_db(figure.numbers[0])
-            offers.append(_offer("noise", f"plus {figure.name} in dB", louder))
+            offers.append(_noise_offer(f"with the noise figure {figure.name}", louder))
         if density.per_hertz and not guessed and len(offers) == 1:
             return Level(noise, source)
-        offers.append(_offer("noise", f"{density.name} alone", per_hertz))
+        offers.append(_noise_offer(f"{density.name} alone", per_hertz))
         cause = (
-            f"{density.name} was read as a density per hertz, so the noise is {source} = "
-            f"{to_db(noise[0]) + 30:.1f} dBm"
+            f"{density.name} was read as a density per hertz, and multiplied by {bandwidth.name}"
         )
         return Level(noise, source, Doubt(cause, tuple(offers)))

@@ -8,12 +8,14 @@ _SQUARED = re.compile(r"\^ ?2|\*\* ?2|²|squared|(?<![a-z])sq(?![a-z])|abs2", re
 _DEVICE_GAIN = re.compile(
     r"(?:antenna|array|ant|tx|rx|amplifier|beamforming|cable|body|penetration)(?:gain|loss)"
 )
-_CHANNEL = re.compile(r"^[hg](?:all|mat|matrix|est|hat|true|[cs])?$|chan|csi|gain|coef|pathloss")
+_CHANNEL = re.compile(
+    r"^[hg](?:all|mat|matrix|est|hat|true|[cs])?$|chan|csi|gain|coef|pathloss|^pl$"
+)
 _UNITS = re.compile(r"db|decibels?|lin|linear|deg|degrees?|rad|radians?")
 _BEAMS = re.compile(r"[wv]|beam.*|precod.*|weights?")
 _OTHER = re.compile(
     r"logs?|hist|history|mask|served|results?|rates?|sinr|snr|rssi|rsrp|noise|power|dist|distances?"
-    r"|range|pos|positions?|locations?|coords?|[xyz]|lat|lon|latitude|longitude|height|delay|time"
+    r"|range|pos|positions?|locations?|coords?|[dxyz]|lat|lon|latitude|longitude|height|delay|time"
     r"|timestamp|freq|frequency|azimuth|elevation|ao[ad]|angles?|los|shadowing|speed|velocity"
     r"|index|idx|id|unnamed|row|no|link|seed|k?m|[kmg]?hz|dbm|dbi"
 )
@@ -48,24 +50,29 @@ def is_magnitude(name: str) -> bool:
 
 
 def is_phase(name: str) -> bool:
-    return _has(_PHASE, name) or "∠" in name
+    return _has(_PHASE, name) or "∠" in name or bool({"deg", "rad"} & {*words(name)})
 
 
 def polar_stem(name: str) -> list[str]:
     """What H2_mag_dB and H2_phase_deg have in common."""
-    parts = (_MAGNITUDE, _PHASE, _UNITS, re.compile("h|gains?"))
+    parts = (_MAGNITUDE, _PHASE, _UNITS, re.compile("h|gains?|power"))
     rest = [word for word in words(name) if not any(part.fullmatch(word) for part in parts)]
     return rest + re.findall(r"\d+", _SQUARED.sub("", name))
+
+
+def _is_device(name: str) -> bool:
+    """An antenna's own gain or a cable's loss, as opposed to the gain at antenna 1."""
+    stem = "".join(words(name)).replace("txrx", "")
+    return bool(_DEVICE_GAIN.search(stem)) and not re.search(r"\d", name)
 
 
 def meaning_of(name: str) -> str | None:
     """Which of `values` the name stands for, if it is plain."""
     bare = [word for word in words(name) if not _UNITS.fullmatch(word)]
     stem, decibels = "".join(bare), in_decibels(name)
-    is_device = _DEVICE_GAIN.search(stem.replace("txrx", "")) and not re.search(r"\d", name)
-    if not bare or is_device or {"dbm", "dbi"} & {*bare}:
+    if not bare or _is_device(name) or {"dbm", "dbi"} & {*bare}:
         return None
-    if "loss" in stem or "attenuation" in stem or stem == "pl":
+    if "loss" in stem or "attenuation" in stem or "pl" in bare:
         return "loss-db" if decibels else None  # as a ratio, some store it above 1 and some below
     is_gain = "gain" in stem or bare[0] == "g" or stem in ("gmat", "gmatrix")
     if decibels:  # 20 log |h| is 10 log |h|²
@@ -82,7 +89,7 @@ def is_plain_title(text: str) -> bool:
 
 
 def names_channels(name: str) -> bool:
-    parts = words(name)
+    parts = [] if _is_device(name) else " ".join(words(name)).replace("h loss", "hloss").split()
     return bool(meaning_of(name) or (parts and _CHANNEL.search(parts[0]))) or any(
         _CHANNEL.search(word) for word in parts if len(word) > 2
     )
@@ -93,4 +100,6 @@ def names_beams(name: str) -> bool:
 
 
 def names_something_else(name: str) -> bool:
-    return (_has(_OTHER, name) or _has(_BEAMS, name)) and not names_channels(name)
+    return (_has(_OTHER, name) or _has(_BEAMS, name) or _is_device(name)) and not names_channels(
+        name
+    )

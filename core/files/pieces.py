@@ -55,8 +55,8 @@ def polar_pairs(candidates: list[str]) -> list[tuple[str, str]]:
         stem = tuple(names.polar_stem(name))
         if stem in phases and not names.is_phase(name):
             # Beside a gain, an "angle" is more often a direction.
-            named = names.names_channels(name) and "phase" in phases[stem].lower()
-            if names.is_magnitude(name) or named:
+            named = names.names_channels(name) or names.in_decibels(name)
+            if names.is_magnitude(name) or (named and (stem or "phase" in phases[stem].lower())):
                 pairs.append((name, phases.pop(stem)))
     return pairs
 

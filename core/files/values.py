@@ -43,7 +43,7 @@ def settle(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list
     if named and not (negative and named in ("gain", "amplitude")):
         return named, []
     if names.in_decibels(label) and not has_phases:
-        seen, others = f"{label} is in decibels", ["gain-db", "loss-db"]
+        seen, others = f"the numbers of {label} look like decibels", ["gain-db", "loss-db"]
     elif negative and (not positive or has_phases):
         seen, others = "its numbers are real and negative", ["gain-db"]
     elif positive and not negative and not has_phases:

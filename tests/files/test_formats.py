@@ -62,6 +62,18 @@ def test_sheets_are_variables(tmp_path):
     assert network.power.tolist() == [4] * 3
 
 
+def test_an_index_in_merged_cells(tmp_path):
+    LONG.set_index(["tx", "rx", "antenna"]).to_excel(tmp_path / "book.xlsx", startcol=1, startrow=1)
+    np.testing.assert_allclose(load_channels(tmp_path / "book.xlsx"), H)
+
+
+def test_a_unit_in_an_hdf5_attribute(tmp_path):
+    with h5py.File(tmp_path / "H.h5", "w") as file:
+        file["H"], file["power"] = H, 40
+        file["power"].attrs["units"] = "dBm"
+    assert load_network(tmp_path / "H.h5").power == pytest.approx(10)
+
+
 def test_a_bad_cell_is_named_by_its_row_and_column(tmp_path):
     LONG.assign(imag=[*LONG["imag"][:-1], None]).to_excel(tmp_path / "book.xlsx", startcol=2)
     with pytest.raises(ValueError, match="line 37, column 8: the value is missing"):

@@ -53,9 +53,12 @@ def test_a_name_or_a_heading_settles_the_values(saved, name, matrix, scale):
         csv(-DB, "Mean path loss [dB]").replace(",", " "),
         csv(DB, "# channel gains in dB", "bs1,bs2,bs3,bs4"),
         csv(DB.T, "gain_dB,UE1,UE2,UE3,UE4", labels="BS"),
+        csv(-DB.T, ",".join(f"PL_UE{n}_dB" for n in range(4))),
+        csv(DB.T, "Gain [dB]", "# rows are stations"),
+        csv(DB.T, "Gain [dB]", ",User 1,User 2,User 3,User 4", labels="BS ").replace(",", "\t"),
         csv(DB.T.reshape(-1, 1), "gain_dB"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_titles_units_and_labels_settle_a_table(saved, text):
     np.testing.assert_allclose(load_channels(saved("csv", text=text)), FROM_G * 1e-9**0.5)
@@ -134,6 +137,7 @@ def test_sizes_can_be_stated(saved):
         ("csv", {"H": csv(H[:2, :2].reshape(4, 4))}, "M × M matrix"),
         ("csv", {"H": "\n".join(f"1+1j,2-1j,{n}.5" for n in range(4))}, "complex columns"),
         ("csv", {"H": "tx,rx,gain_dB,pathloss_dB\n1,1,-3,80"}, "may be in pathloss_dB"),
+        ("csv", {"H": "tx,rx,rsrp_dBm,sinr\n1,1,-80,0.5\n1,2,-9,1\n2,1,5,1\n2,2,5,1"}, "in sinr"),
         ("mat", {"G": LOG}, "no phases"),
         ("csv", {"H": "tx,rx,antenna,magnitude\n1,1,1,0.5\n1,1,2,0.7"}, "no phases"),
         ("mat", {"A": H, "B": H}, "it holds"),
@@ -219,6 +223,7 @@ def test_a_listing_starts_with_the_likely_and_counts_the_rest(saved):
         ({"P": 1, "sigma2": -100}, 1, 1, 'noise="-100dBm"'),
         ({"P": 1, "sigma": 0.1}, 1, 1, 'noise="0.01"'),
         ({"P": 1, "noise": [1, 2]}, 1, 1, "2 entries"),
+        ({"P_dB": np.arange(0, 31, 5), "P": 1000, "nVar": 0.1}, 1000, 0.1, "7 entries"),
         ({"P": 2, "Pmax": -10}, 2, 1, 'power="-10dBm"'),
     ],
     ids=lambda value: ",".join(value) if isinstance(value, dict) else "",

@@ -132,6 +132,7 @@ def test_the_quick_parser_takes_no_cell_that_the_plain_one_would_not(seed):
         ("mag,phase", abs, np.degrees),
         ("mag_dB,phaseDeg", lambda h: 20 * np.log10(abs(h)), np.degrees),
         ("gain_dB,phase_rad", lambda h: 20 * np.log10(abs(h)), float),
+        ("S21 (dB),S21 (deg)", lambda h: 20 * np.log10(abs(h)), np.degrees),
         ("|h|^2,phase", lambda h: abs(h) ** 2, float),
     ],
 )
@@ -209,6 +210,7 @@ def test_a_square_table_is_one_antenna_unless_it_can_be_a_row_per_link():
         (lines("h1,h2,h3,h4,h5", MATLAB), "column 5, 'h5', has no values"),
         ("#DIV/0!,0.5,1\n2,3.5,4\n5,6,7.5", "line 1, column 1: '#DIV/0!'"),
         ("tx,rx,antenna,mag,phase\n1,1,1,0.5,", "line 2, column 5: the value is missing"),
+        ("ue,pci,loss_dB\n7,30,1.5\n7,40,2\n9,30,3\n9,40,4", "name them tx and rx"),
         (MATLAB + ",1", "line 9 has 5 values"),
         (MATLAB.replace("i", "x", 1), "line 1, column 1"),
         ("0,512\n1,250\n0,125\n2,500", "decimal comma, or two numbers"),

@@ -127,7 +127,7 @@ class ReadingForm:
             self._built_for = opening.file, shape
             self._build(opening.file, shape)
         self._variable.display(attempt.variable)
-        self._values.display(options.get("values") or (reading and reading.values))
+        self._values.display(options.get("values") or (reading.values if reading else "amplitude"))
         self._hears.display(options.get("conjugate", False))
         unset: list[Any] = ["0" if length == 1 else None for length in shape]
         self.show_axes(options.get("axes") or (reading.axes if reading else unset), shape)

@@ -70,12 +70,12 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
             doubt = reading.levels[kind].doubt if kind in reading.levels else None
             why = in_one_line(name, filter(None, [doubt]), as_flag)
             raise ValueError(why or f"{name} gives no {kind}; pass --{kind}")
+    _warn(name, reading.all_doubts(given))
     if needs:
         network = Network(reading.channels, levels["power"], levels.get("noise", 1.0))
     else:
         network = reading.network(levels.get("power"), levels.get("noise"))
     scenario = Scenario(network, np.array(levels.get("targets", 10.0)), name=name)
-    _warn(name, reading.all_doubts(given))
     sources = {kind: level.source for kind, level in stored.items()} | {k: f"--{k}" for k in given}
     origins = [
         f"{kind} from {sources[kind]}" if kind in sources else f"{kind} taken as {values[0]:g}"

@@ -1,5 +1,6 @@
 """MATLAB v7.3 and other HDF5 files, through h5py in a child process."""
 
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, BinaryIO
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ..disk import Content
 from ..limits import MEGABYTE, Allowance
-from ..stored import NOT_NUMERIC, SPARSE, Tree, Unusable, deferred_fields
+from ..stored import NOT_NUMERIC, SPARSE, Stored, Tree, Unusable, deferred_fields
 from .guards import Answer, in_child
 
 _KIND = "HDF5 file"
@@ -52,7 +53,10 @@ def outline(file: BinaryIO) -> Answer:
             cells = _numbers(node, reverse)
             inside = [describe(node.file[reference], depth + 1) for reference in cells.flat]
             return {"cells": inside, "shape": cells.shape}
-        return describe_numbers(node)
+        unit = node.attrs.get("units", node.attrs.get("unit"))
+        unit = unit.decode(errors="replace") if isinstance(unit, bytes) else unit
+        label = f"{node.name.rpartition('/')[2]} [{unit}]" if isinstance(unit, str) else ""
+        return describe_numbers(node) | {"label": label}
 
     def describe_numbers(node: Any) -> dict[str, Any]:
         nonlocal sent
@@ -104,6 +108,10 @@ def read_hdf5(content: Content) -> dict[str, Tree]:
             return np.fromiter(cells, object).reshape(node["shape"])
         if "reason" in node:
             return Unusable(node["reason"])
+        found = numbers(node, siblings)
+        return replace(found, label=node["label"]) if isinstance(found, Stored) else found
+
+    def numbers(node: dict[str, Any], siblings: Any) -> Tree:
         if "array" in node:
             array = arrays[node["array"]]
             return deferred_fields(array.shape, array.dtype, lambda: array)

@@ -1,5 +1,7 @@
 """Excel and OpenDocument workbooks, through calamine in a child process. Each sheet is a table."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from io import BytesIO
 from typing import Any, BinaryIO
@@ -23,6 +25,20 @@ def _text(cell: Any) -> str:
     return str(cell).translate(_IN_ONE_CELL)
 
 
+def _rows(sheet: Any) -> Iterator[list[Any]]:
+    """A cell that is merged downwards, as pandas writes an index, counts in each of its rows."""
+    merged = defaultdict(list)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        for number in range(top + 1, min(bottom, sheet.end[0]) + 1) if left == right else ():
+            merged[number].append(left - sheet.start[1])
+    above: list[Any] = []
+    for number, row in enumerate(sheet.iter_rows()):
+        for column in merged.get(number, ()):
+            if 0 <= column < len(row):
+                row[column] = above[column]
+        yield (above := row)
+
+
 def sheets_as_text(file: BinaryIO) -> Answer:
     """The sheets' names, and their cells between tabs, each in its own line and column."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
@@ -36,7 +52,7 @@ def sheets_as_text(file: BinaryIO) -> Answer:
     texts, size = [], 0
     for title in titles:
         sheet, text = workbook.get_sheet_by_name(title), BytesIO()
-        for row in sheet.iter_rows() if sheet.start else ():
+        for row in _rows(sheet) if sheet.start else ():
             line = "\t" * sheet.start[1] + "\t".join(map(_text, row))  # type: ignore[index]
             size += text.write(line.rstrip().encode() + b"\n")
             check_bytes(size, MAX_TEXT, "its cells as text")

@@ -14,6 +14,7 @@ _SPACED_IMAGINARY = re.compile(
     rf"(?<=[\d.]) *([-+]) +(-?{_UNSIGNED} ?\*?(?i:im|[ij])|[ijIJ]\*?{_UNSIGNED})\b"
 )
 _VALUE_LIKE = re.compile(r"[-+(#?\d]|(n/?a|null|none|missing)$", re.IGNORECASE)
+_LABEL = re.compile(r"[A-Za-z][A-Za-z ]* \d{1,4}")
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 
 
@@ -90,6 +91,8 @@ def dialect_of(lines: list[str]) -> Dialect:
 
     def fit(dialect: Dialect) -> tuple[float, bool]:
         cells = [cell for line in lines for cell in dialect.split(line) if cell]
+        if dialect.delimiter != " ":  # or a label such as "BS 1" would count for spaces
+            cells = [cell for cell in cells if not _LABEL.fullmatch(cell)]
         numbers = sum(parse_number(cell) is not None for cell in cells)
         return numbers / max(len(cells), 1), dialect.delimiter in (rest if has_pairs else text)
 

@@ -61,8 +61,8 @@ class Column(NamedTuple):
 
     @property
     def stem(self) -> str:
-        """What numbered headings have in common."""
-        return re.sub(r"\d+", "#", self.heading.lower())
+        """What numbered or lettered headings have in common."""
+        return re.sub(r"\d+|(?<=[ _])[a-z]$", "#", self.heading.lower())
 
 
 def columns_of(rows: list[Row], headings: list[str], places: list[int]) -> list[Column]:
@@ -160,15 +160,16 @@ def _by_name(columns: list[Column]) -> Iterator[Pick]:
     """Real columns named as channels or gains. A whole number under "channel" is a frequency."""
 
     def is_named(family: list[Column]) -> bool:
-        heading = family[0].heading
-        numbered = len(family) > 1
-        value = role_of(heading) == "value" and not (family[0].is_whole and columns[1:])
-        return (
-            value or bool(names.meaning_of(heading)) or (numbered and names.names_channels(heading))
-        )
+        first = family[0]
+        if role_of(first.heading) == "value":
+            return not (first.is_whole and columns[1:])
+        return names.names_channels(first.heading)
 
     def rank(family: list[Column]) -> int:
-        return (None, *VALUES).index(names.meaning_of(family[0].heading))
+        """In the order of `values`. A name that is none of them comes last, unless it is plain."""
+        is_plain = family[1:] or role_of(family[0].heading) == "value"
+        meaning = names.meaning_of(family[0].heading) or ("amplitude" if is_plain else None)
+        return [*VALUES, None].index(meaning)
 
     for family in sorted(filter(is_named, _families(columns)), key=rank):
         yield Pick(family)
@@ -177,8 +178,13 @@ def _by_name(columns: list[Column]) -> Iterator[Pick]:
 def _by_elimination(columns: list[Column]) -> Iterator[Pick]:
     rest = [c for c in columns if not names.names_something_else(c.heading)]
     numbered = [family for family in _families(rest) if family[1:]]
-    if found := numbered[0] if len(numbered) == 1 else rest or columns:
-        yield Pick(found)
+    if len(numbered) == 1:
+        yield Pick(numbered[0])
+        return
+    if rest:
+        yield Pick(rest)
+    if not numbered and len(rest) != 1:  # nothing says that they are antennas
+        yield from (Pick([column]) for column in rest or columns)
 
 
 _FINDERS = (_by_roles, _by_parts, _by_type, _by_phases, _by_name, _by_elimination)
@@ -189,7 +195,7 @@ def _agree(first: Pick, second: Pick) -> bool:
         VALUES[names.meaning_of(pick.main[0].heading) or "amplitude"].amplitude(pick.main[0].sample)
         for pick in (first, second)
     )
-    return np.allclose(a, b, rtol=_AGREEMENT, atol=0)
+    return len(first.main) == len(second.main) and np.allclose(a, b, rtol=_AGREEMENT, atol=0)
 
 
 def _picks(columns: list[Column]) -> dict[str, Pick]:
@@ -201,7 +207,7 @@ def _picks(columns: list[Column]) -> dict[str, Pick]:
     if any(column.heading for column in columns):
         with np.errstate(all="ignore"):
             rivals = [pick for pick in others if not _agree(best, pick)]
-        return {pick.main[0].heading: pick for pick in (best, *rivals)}
+        return {" and ".join(c.heading for c in p.main[:3]): p for p in (best, *rivals)}
     written = [column for column in columns if column.is_complex]
     mixed = 0 < len(written) < len(columns) and len(columns[0].sample) > 1
     return {"all columns": best} | ({"complex columns": Pick(written)} if mixed else {})

@@ -16,8 +16,9 @@ from .sheet import Body, Row, Sheet
 
 # These may head other things too, so they count only where no plainer name is there.
 _LOOSE_NAMES = {
-    "tx": ("from", "source", "src", "sender", "ap", "cell", "site", "gnb", "enb"),
-    "rx": ("to", "destination", "dest", "dst", "mobile", "terminal"),
+    "tx": ("from", "source", "src", "sender", "ap", "cell", "site", "gnb", "enb", "trp", "sector"),
+    "rx": ("to", "destination", "dest", "dst", "mobile", "terminal", "sta"),
+    "antenna": ("port", "txport"),
     "draw": (
         *("draw", "realization", "realisation", "trial", "sample", "snapshot", "drop", "run"),
         *("seed", "iteration", "slot", "frame", "time", "t", "subcarrier", "frequency", "freq"),

@@ -16,7 +16,8 @@ from .placing import place_rows
 from .sheet import Body, Row, Sheet
 
 _UNIT = re.compile(r"|-|[\[(].*[\])]|db|deg(rees)?|rad(ians)?|°|lin(ear)?", re.IGNORECASE)
-_NUMBERED = re.compile(r"([^\W\d][\D]*?)[ _#-]*(\d+)")
+_NUMBERED = re.compile(r"([^\W\d]\D*?)[ _#-]*(\d+)\D*")
+_ROWS_ARE = re.compile(r"\brows?(?: are| is| per)?\W+(bs|[a-z]+?)s?\b", re.IGNORECASE)
 _OPPOSITE = {"tx": "rx", "rx": "tx"}
 
 
@@ -113,9 +114,17 @@ def _without_row_numbers(columns: list[Column], has_headings: bool) -> list[Colu
         if not has_headings and all(column.is_whole for column in rest):
             raise ValueError("its first column looks like row numbers; remove it, or add a header")
         columns = rest
-    indexing = sum(len(c.sample) >= 4 and _counts_up(c, repeats=True) for c in columns)
-    if indexing >= 2 and not all(column.is_whole for column in columns):
-        raise ValueError("some columns look like indices; add the header tx,rx,antenna,real,imag")
+
+    def is_index(column: Column) -> bool:
+        repeats = len(column.sample) >= 4 and len(np.unique(column.sample)) ** 2 == len(
+            column.sample
+        )
+        named = has_headings and column.is_whole and repeats
+        return named or (len(column.sample) >= 4 and _counts_up(column, repeats=True))
+
+    if sum(map(is_index, columns)) >= 2 and not all(column.is_whole for column in columns):
+        advice = "name them tx and rx" if has_headings else "add the header tx,rx,antenna,real,imag"
+        raise ValueError(f"some columns look like indices; {advice}")
     return columns
 
 
@@ -126,10 +135,15 @@ def _stem(labels: list[str]) -> str | None:
     return matches[0][1] if in_order and len({match[1] for match in matches}) == 1 else None
 
 
+def _role_in(stem: str | None) -> str | None:
+    roles = set(map(role_of, names.words(stem or ""))) & {"tx", "rx", "antenna"}
+    return roles.pop() if len(roles) == 1 else None
+
+
 def _named_axes(down: str | None, across: str | None, corner: str) -> str | None:
     """The order that the labels of rows and columns give, or a corner such as rx\\tx."""
     halves = [role_of(half) for half in re.split(r"[\\/]", corner)]
-    rows, columns = role_of(down or "") or halves[0], role_of(across or "")
+    rows, columns = _role_in(down) or halves[0], _role_in(across)
     if columns in _OPPOSITE:
         return f"{_OPPOSITE[columns]},{columns}"
     if rows in _OPPOSITE:
@@ -167,11 +181,17 @@ def read_plain(sheet: Sheet, name: str) -> dict[str, Stored]:
     else:
         columns = columns_of(rows, headings, rest if down else [first, *rest])
         if headings and not down and first not in [column.place for column in columns]:
-            rows[0].number(first)  # labels that we cannot read may put the rows in any order
+            raise ValueError(  # they may put the rows in any order
+                f"line {rows[0].line}: row labels such as {labels[0]!r:.40} must count up, as in "
+                "UE1, UE2, or name links, as in h12; or name two columns tx and rx"
+            )
         columns = _without_row_numbers(columns, bool(headings))
         found = views(name, columns, (body.count,), False, body.gather)
         corner = headings[first] if headings and columns[0].place != first else ""
-        axes = _named_axes(down, _stem([column.heading for column in columns]), corner)
+        said = _ROWS_ARE.search(" ".join(cell for row in above for cell in row.cells))
+        axes = _named_axes(
+            down or (said and said[1]), _stem([column.heading for column in columns]), corner
+        )
         found = {label: replace(view, is_table=True) for label, view in found.items()}
     texts = [" ".join(row.cells) for row in above] + headings[first : first + 1]
     title = next(filter(names.is_plain_title, reversed(texts)), "")
