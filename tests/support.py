@@ -1,6 +1,7 @@
 """Known networks, random networks, and formulas written out apart from the library."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -79,3 +80,14 @@ def weights_refute(network, targets, weights):
         matrix = sum(w * np.outer(h, h.conj()) for w, h in zip(signed, links, strict=True))
         cost += max(0, np.linalg.eigvalsh(matrix)[-1]) * network.power[j]
     return (weights >= 0).all() and weights @ network.noise > cost
+
+
+def assert_prints_what_it_says(samples, page):
+    """A comment after a print gives the start of its output."""
+    printed, promised = [], []
+    names = {"print": lambda *values: printed.append(" ".join(map(str, values)))}
+    for sample in samples:
+        exec(compile(sample, page, "exec"), names)
+        promised += re.findall(r"^\s*print\(.*\)  # (.*)$", sample, re.MULTILINE)
+    assert promised and len(printed) == len(promised)
+    assert [text[: len(start)] for text, start in zip(printed, promised, strict=True)] == promised

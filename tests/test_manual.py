@@ -2,22 +2,19 @@
 
 import re
 import shlex
-import shutil
 from unittest.mock import patch
 
 import nbformat
-import numpy as np
 import pytest
 from nbclient import NotebookClient
 
-from misobeam.core import ChannelModel, Scenario, save_scenario
 from misobeam.core.distributed.methods import METHODS
 from misobeam.views.cli import main
 from misobeam.views.cli.arguments import parse
 from misobeam.views.lessons import lessons
 from misobeam.views.page import CARDS
 from misobeam.views.state.link import PARAMETERS
-from support import DATA, ROOT
+from support import ROOT, assert_prints_what_it_says
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 
@@ -35,33 +32,14 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("misobeam ")]
 
 
-@pytest.fixture
-def files(tmp_path, monkeypatch):
-    """The files that the samples name."""
-    monkeypatch.chdir(tmp_path)
-    paper = Scenario.paper()
-    save_scenario("scenario.json", paper)
-    np.save("H.npy", paper.network.channels)
-    shutil.copy(DATA / "inputs" / "bare_gains.csv", "gains.csv")
-    np.save("draws.npy", [ChannelModel(seed=seed).channels() for seed in range(3)])
-    shutil.copy(DATA / "channels" / "antenna_first.mat", "H.mat")
-
-
 @pytest.mark.parametrize("page", [page for page in PAGES if samples(page, "python")])
 @patch.dict(METHODS)  # one sample adds a method
-def test_python_samples_print_what_they_say(page, files):
-    """A comment after a print gives the start of its output."""
-    printed, promised = [], []
-    names = {"print": lambda *values: printed.append(" ".join(map(str, values)))}
-    for sample in samples(page, "python"):
-        exec(compile(sample, page, "exec"), names)
-        promised += re.findall(r"^\s*print\(.*\)  # (.*)$", sample, re.MULTILINE)
-    assert promised and len(printed) == len(promised)
-    assert [text[: len(start)] for text, start in zip(printed, promised, strict=True)] == promised
+def test_python_samples_print_what_they_say(page, manual_files):
+    assert_prints_what_it_says(samples(page, "python"), page)
 
 
 @pytest.mark.parametrize("words", [line for page in PAGES for line in commands(page)], ids=" ".join)
-def test_commands(words, files, capsys):
+def test_commands(words, manual_files, capsys):
     if words[0] == "serve" or "--scheduler" in words:  # these have tests with real servers
         assert parse(words).command == words[0]
     else:

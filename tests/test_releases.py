@@ -1,0 +1,74 @@
+"""A program written against a release keeps working. data/release-*/ records what each offered."""
+
+import json
+import pickle
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+import release_probe
+from misobeam.core import solve
+from misobeam.core.distributed.methods import METHODS
+from support import DATA, assert_prints_what_it_says
+
+every_release = pytest.mark.parametrize(
+    "release", sorted(DATA.glob("release-*")), ids=lambda folder: folder.name
+)
+
+
+def assert_takes(now, then, name):
+    """The old arguments in their places, with their defaults. New ones need not be given."""
+    placed = [entry for entry in then if entry[1] == "POSITIONAL_OR_KEYWORD"]
+    assert [entry[0] for entry in now[: len(placed)]] == [entry[0] for entry in placed], name
+    by_name = {entry[0]: entry for entry in now}
+    for entry in then:
+        assert by_name[entry[0]][2 : len(entry)] == entry[2:], (name, entry)
+
+
+def assert_same(now, then, where):
+    if isinstance(then, list):
+        assert len(now) == len(then), where
+        for pair in zip(now, then, strict=True):
+            assert_same(*pair, where)
+    else:
+        assert now == (pytest.approx(then, rel=1e-5, abs=1e-9) if type(then) is float else then), (
+            where
+        )
+
+
+@every_release
+def test_names_arguments_and_attributes(release):
+    then, now = json.loads((release / "interface.json").read_text()), release_probe.interface()
+    assert set(then["names"]) <= set(now["names"])
+    for name, arguments in then["arguments"].items():
+        assert_takes(now["arguments"][name], arguments, name)
+    for kind, members in then["members"].items():
+        assert members.keys() <= now["members"][kind].keys(), kind
+        for name, arguments in members.items():
+            assert_takes(now["members"][kind][name] or [], arguments or [], f"{kind}.{name}")
+
+
+@every_release
+def test_results(release):
+    now = release_probe.results()
+    for case, then in json.loads((release / "results.json").read_text()).items():
+        assert_same(now[case], then, case)
+
+
+@every_release
+def test_pickles(release):
+    old, new = pickle.loads((release / "objects.pickle").read_bytes()), release_probe.objects()
+    assert [type(old[name]) for name in old] == [type(new[name]) for name in old]
+    np.testing.assert_array_equal(old["network"].channels, new["network"].channels)
+    assert solve(old["network"], [50, 40, 60], "cpb").rounds == old["solution"].rounds
+    assert old["separation"].verify(old["scenario"].network, [50, 40, 60])
+
+
+@pytest.mark.parametrize(
+    "path", sorted(DATA.glob("release-*/manual.json")), ids=lambda path: path.parent.name
+)
+@patch.dict(METHODS)  # one sample adds a method
+def test_the_samples_of_its_manual(path, manual_files):
+    for page, samples in json.loads(path.read_text()).items():
+        assert_prints_what_it_says(samples, page)
