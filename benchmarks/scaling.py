@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from misobeam.core import Network, boundary_point
-from misobeam.core.distributed.run import Run
+from misobeam.core.distributed import Run
 
 from .report import Row, duration, side_by_side
 

@@ -10,8 +10,8 @@ from itertools import islice
 import numpy as np
 
 from misobeam.core import Network, Scenario, boundary_point, iterate, pareto_boundary
-from misobeam.core.checks import Complexes, Reals
-from misobeam.core.exact.reference import Feasibility, Projection
+from misobeam.core.network import Complexes, Reals
+from tests.reference import Feasibility, Projection
 
 from .report import Row, faster, require, side_by_side
 

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from misobeam.core import Network, Verdict, solve
-from misobeam.core.distributed.methods import METHODS
-from misobeam.core.distributed.rules import RULES
-from misobeam.core.distributed.run import Run, Stop
-from misobeam.core.units import from_db
+from misobeam.core.distributed import METHODS, RULES, Run, Stop
+from misobeam.core.network import from_db
 
 from .report import table
 

@@ -1,21 +1,32 @@
 """Beamforming in MISO interference channels: the numbers, with no user interface."""
 
-from .analysis.diagnosis import Cause, Diagnosis, diagnose
-from .analysis.heuristics import baselines, time_sharing_hull
-from .analysis.optima import BestPoint, best_point
-from .boundary import Boundary, BoundaryPoint, bisect, boundary_point, pareto_boundary
-from .distributed.methods import iterate, iterate_stations
-from .distributed.projection import project
-from .files.doubts import ReadingWarning
-from .files.loading import load_channels, load_draws, load_network
-from .files.scenarios import load_scenario, save_scenario
-from .models import ChannelModel
-from .network import Network
-from .outcome import Solution, SolverError, Verdict
+from . import former_modules
+from .diagnosis import Cause, Diagnosis, diagnose
+from .distributed import iterate, iterate_stations
+from .files import (
+    ReadingWarning,
+    load_channels,
+    load_draws,
+    load_network,
+    load_scenario,
+    save_scenario,
+)
+from .network import ChannelModel, Network, Solution, SolverError, Verdict
+from .region import (
+    BestPoint,
+    Boundary,
+    BoundaryPoint,
+    baselines,
+    best_point,
+    bisect,
+    boundary_point,
+    pareto_boundary,
+    time_sharing_hull,
+)
 from .scenario import Scenario
+from .sets import project
 from .solver import solve
-from .studies.summary import Study
-from .studies.sweeps import sweep
+from .studies import Study, sweep
 
 __all__ = [
     "BestPoint",

@@ -5,24 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Complexes, Reals, frozen, one_of, sinr_targets
-from .distributed.methods import METHODS, STARTS
-from .distributed.rules import RULES, Thresholds
-from .distributed.run import Run
-from .models import ChannelModel
-from .network import Network
+from .distributed import METHODS, RULES, STARTS, Run, Thresholds
+from .network import ChannelModel, Complexes, Network, Reals, checks, frozen
 
 # On this draw, equal targets of 5, 10 and 20 are feasible, and [50, 40, 60] fails only jointly.
 PAPER_SEED = 144
 PAPER_POWER = (15.0, 18.0, 21.0)
 CELLULAR_POWER, CELLULAR_NOISE = 20.0, 10**-12.5  # watts: 43 dBm and −95 dBm
+_PHYSICAL_NOISE = 1e-6
 _MODEL_FIELDS = {entry.name for entry in fields(ChannelModel)}
 _THRESHOLD_FIELDS = {entry.name for entry in fields(Thresholds)}
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`model` is the recipe behind generated channels; loaded ones have a `name` instead."""
+    """A whole problem, as the dashboard shows it and a file keeps it.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    targets
+        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+    method
+        apb, cpb, apb-fast or cpb-fast.
+    rule
+        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+    start
+        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+    thresholds
+        The rules' `tolerance`, `epsilon` and `xi`; set them with `edit`.
+    model
+        The `ChannelModel` behind generated channels, or None.
+    name
+        Where given channels came from.
+
+    Examples
+    --------
+    >>> from misobeam.core import Network, Scenario
+    >>> Scenario(Network.rayleigh(power=10), targets=2, method="cpb").targets
+    array([2., 2., 2.])
+    """
 
     network: Network
     targets: Reals
@@ -34,11 +57,11 @@ class Scenario:
     name: str = ""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "targets", sinr_targets(self.targets, self.network.users))
-        one_of("method", self.method, METHODS)
-        one_of("rule", self.rule, RULES)
+        object.__setattr__(self, "targets", checks.sinr_targets(self.targets, self.network.users))
+        checks.one_of("method", self.method, METHODS)
+        checks.one_of("rule", self.rule, RULES)
         if isinstance(self.start, str):
-            one_of("start", self.start, STARTS)
+            checks.one_of("start", self.start, STARTS)
         else:
             object.__setattr__(self, "start", frozen(self.network.check_beams(self.start, "start")))
         if not isinstance(self.name, str):
@@ -49,25 +72,69 @@ class Scenario:
 
     @classmethod
     def paper(cls) -> "Scenario":
-        """The paper's setup: M = 3, K = 4, powers 15, 18 and 21, and targets of 10."""
+        """The paper's setup.
+
+        Returns
+        -------
+        Scenario
+            M = 3, K = 4, powers 15, 18 and 21, and targets of 10.
+
+        Examples
+        --------
+        >>> from misobeam.core import Scenario
+        >>> Scenario.paper().network.power
+        array([15., 18., 21.])
+        """
         model = ChannelModel(seed=PAPER_SEED)
         return cls(Network(model.channels(), PAPER_POWER), np.full(3, 10.0), model=model)
 
+    @property
+    def in_watts(self) -> bool:
+        """Whether the noise is so small that the scenario must be in physical units."""
+        return bool(self.network.noise.max() < _PHYSICAL_NOISE)
+
+    def _first_model(self, recipe: dict[str, Any]) -> ChannelModel:
+        """Given channels are replaced only when new ones are asked for, and keep their size."""
+        if not recipe.keys() & {"kind", "seed"}:
+            raise ValueError(
+                f"{min(recipe)} belongs to generated channels, and these were given; "
+                "to replace them, pass kind or seed too"
+            )
+        return ChannelModel(users=self.network.users, antennas=self.network.antennas)
+
     def run(self) -> Run:
+        """A run of this scenario's method, which can be stepped and replayed."""
         return Run(self.network, self.targets, self.method, self.start, self.thresholds)
 
     def edit(self, **changes: Any) -> "Scenario":
-        """A copy with other `power`, `noise`, or fields of its own, its model or its thresholds.
+        """A copy with other settings.
 
         New users copy the last one's power, noise and target. Entering or leaving the cellular
-        model, which is in watts, brings power and noise that suit the new channels.
+        model, which is in watts, brings power and noise that suit the new channels. Given channels
+        have no model to change: only `kind` or `seed` replaces them, with others of their size.
+
+        Parameters
+        ----------
+        changes
+            `power`, `noise`, or fields of the scenario, its model or its thresholds.
+
+        Returns
+        -------
+        Scenario
+            The copy.
+
+        Examples
+        --------
+        >>> from misobeam.core import Scenario
+        >>> Scenario.paper().edit(users=4).network.power
+        array([15., 18., 21., 21.])
         """
         network = self.network
         parts: dict[str, Any] = {"power": network.power, "noise": network.noise}
         if recipe := {key: changes.pop(key) for key in _MODEL_FIELDS & set(changes)}:
-            model = replace(self.model or ChannelModel(), **recipe)
+            model = replace(self.model or self._first_model(recipe), **recipe)
             in_watts = model.kind == "cellular"
-            if self.model is None or in_watts != (self.model.kind == "cellular"):
+            if in_watts != (self.model.kind == "cellular" if self.model else self.in_watts):
                 parts["power"] = [CELLULAR_POWER] if in_watts else PAPER_POWER
                 parts["noise"] = [CELLULAR_NOISE if in_watts else 1.0]
             parts = {key: _resize(values, model.users) for key, values in parts.items()}

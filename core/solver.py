@@ -2,19 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from .checks import one_of, sinr_targets, whole
-from .distributed.methods import METHODS
-from .distributed.rules import RULES, Thresholds
-from .distributed.run import Run
-from .exact.feasibility import solve_exactly
-from .network import Network
-from .outcome import Solution
-
-
-def check_choices(method: str, rule: str, max_rounds: int) -> None:
-    one_of("method", method, ("exact", *METHODS))
-    one_of("rule", rule, RULES)
-    whole("max_rounds", max_rounds, 0)
+from .distributed import Run, Thresholds, check_choices
+from .exact import solve_exactly
+from .network import Network, Solution, checks
 
 
 def solve(
@@ -29,16 +19,44 @@ def solve(
     epsilon: float = Thresholds.epsilon,
     xi: float = Thresholds.xi,
 ) -> Solution:
-    """Decide whether linear SINR `targets` can be met, and give the evidence.
+    """Decide whether SINR targets can be met, and give the evidence.
 
-    `method` is exact, apb, cpb, apb-fast or cpb-fast. The other arguments concern the last four.
-    The certified `rule` calls a target met within the relative `tolerance`, and proves
-    infeasibility. The paper's rule judges by `epsilon` and `xi`, and can be wrong.
-    `start` is zero, mrt, random or an array of beams.
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    targets
+        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+    method
+        exact, or a projection method: apb, cpb, apb-fast or cpb-fast.
+    rule
+        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+    max_rounds
+        After these, a projection method ends undecided.
+    start
+        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+    tolerance
+        The relative shortfall in SINR that the certified rule still calls met.
+    epsilon, xi
+        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+
+    Returns
+    -------
+    Solution
+        The verdict, with beams or a certificate. A numerical failure is undecided.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, solve
+    >>> network = Scenario.paper().network
+    >>> solve(network, targets=10)
+    <Solution: Feasible. All targets could rise by 6.18 dB.>
+    >>> solve(network, 10, method="apb").rounds
+    121
     """
     check_choices(method, rule, max_rounds)
     thresholds = Thresholds(tolerance, epsilon, xi)
     if method == "exact":
-        return solve_exactly(network, sinr_targets(targets, network.users))
+        return solve_exactly(network, checks.sinr_targets(targets, network.users))
     run = Run(network, targets, method, start, thresholds)
     return run.solution(rule, run.run_to_verdict(rule, max_rounds))

@@ -73,7 +73,6 @@ def interface():
         for name, thing in public.items()
         if not (inspect.isclass(thing) and issubclass(thing, str | Exception))
     }
-    takes["average"] = [["_", "POSITIONAL_OR_KEYWORD"]] * len(takes["average"])  # never by name
     others = {"run": core.Scenario.paper().run(), "method": METHODS["cpb-fast"]}
     members = {name: _members(thing) for name, thing in (objects() | others).items()}
     members["method"].pop("step", None)  # the driver's side of a method

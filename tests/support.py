@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from misobeam.core import Network
+from misobeam.core.distributed import METHODS
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
-PROJECTIONS = ("apb", "cpb", "apb-fast", "cpb-fast")
+PROJECTIONS = tuple(METHODS)
 
 
 def _complex_arrays(entry):

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from panel.viewable import Viewer
 
 from misobeam.core import Network, Scenario
-from misobeam.core.checks import one_of
+from misobeam.core.network import checks
 
 from .cards.base import Card
 from .cards.beams import Beams
-from .cards.bisection import Bisection, ChosenPoint, Landmarks
+from .cards.bisection import ChosenPoint, Landmarks, Trials
 from .cards.compare import Compare
 from .cards.downloads import Downloads
 from .cards.header import Header
@@ -63,7 +63,7 @@ def _run_tab(state: State) -> Tab:
 
 def _region_tab(state: State) -> Tab:
     region = Region(state)
-    cards = [card(state, region) for card in (RegionPicture, Bisection, ChosenPoint, Landmarks)]
+    cards = [card(state, region) for card in (RegionPicture, Trials, ChosenPoint, Landmarks)]
     return columns(cards[0], box("stack scroll", *cards[1:]), 1.6), cards
 
 
@@ -150,8 +150,20 @@ def _in_notebook() -> bool:
 class Dashboard(Viewer):
     """The dashboard, for `panel serve` or a notebook cell.
 
-    It opens on the paper's setup, or on the given scenario or network. `link` takes the URL's
-    parameters, such as "lesson=projection" or "users=4&method=cpb".
+    Parameters
+    ----------
+    scenario
+        A `Scenario` or a `Network`. By default, the paper's setup.
+    targets
+        Linear SINRs, in place of the scenario's.
+    link
+        The URL's parameters, such as "lesson=projection" or "users=4&method=cpb".
+
+    Examples
+    --------
+    >>> from misobeam.views import Dashboard
+    >>> Dashboard(link="users=4").scenario.network.users
+    4
     """
 
     def __init__(
@@ -204,7 +216,7 @@ class Dashboard(Viewer):
             view = box(
                 "alone stack",
                 Notice(state),
-                *(CARDS[one_of("card", name, CARDS)](state) for name in names),
+                *(CARDS[checks.one_of("card", name, CARDS)](state) for name in names),
             )
             plots = sum(name not in _WITHOUT_PLOT for name in names)
 

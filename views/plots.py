@@ -66,7 +66,27 @@ def _drawings(result: Any) -> list[Drawing]:
 
 
 def plot(result: Any) -> Any:
-    """A HoloViews plot of a network, run, boundary, diagnosis, study, or dict of named runs."""
+    """A result as a HoloViews plot.
+
+    Parameters
+    ----------
+    result
+        A `Network`, `Boundary`, `Diagnosis` or `Study`, the `Solution` of a projection
+        method, or a dict of those by name.
+
+    Returns
+    -------
+    HoloViews object
+        One plot, or a layout of several.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam.views import plot
+    >>> picture = plot(solve(Scenario.paper().network, 10, "cpb"))
+    >>> len(picture)
+    2
+    """
     drawings = _drawings(result)
     if not hv.extension._loaded:
         hv.extension("bokeh", inline=True, logo=False, enable_mathjax=False)

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from bokeh.settings import settings
 
-_NEEDED_LATER = ("misobeam.core.exact.cone", "scipy.spatial", "latex2mathml.converter")
+_NEEDED_LATER = ("clarabel", "scipy.sparse", "scipy.spatial", "latex2mathml.converter")
 
 
 def _load() -> None:

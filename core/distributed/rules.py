@@ -1,20 +1,16 @@
 """Stopping rules. Each reads a round and says (feasible, infeasible); both false means go on.
 
-Like the methods, they also work on a leading axis of independent problems.
+Like the methods, they work on a leading axis of independent problems, and so does their `memory`.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import Complexes, Reals, positive, sinr_targets
-from ..network import Network, into_budgets, squared_norm
-from .methods import Round, inner
-from .projection import project, too_weak
-
-RULES = ("certified", "paper")
+from ..network import Certificate, Reals, Verdict, checks
+from ..sets import Budgets, SeparationCertificate, separates
+from .rounds import Round
 
 
 @dataclass(frozen=True)
@@ -30,68 +26,71 @@ class Thresholds:
 
     def __post_init__(self) -> None:
         for name in ("tolerance", "epsilon", "xi"):
-            object.__setattr__(self, name, positive(name, getattr(self, name)))
+            object.__setattr__(self, name, checks.positive(name, getattr(self, name)))
         if self.tolerance >= 1:
             raise ValueError(f"tolerance must be below 1, got {self.tolerance:g}")
 
-
-def separates(inputs: Complexes, projections: Complexes, power: Reals) -> Any:
-    """Whether −Σ_j √P_j ‖D_j‖ > Σ_i Re⟨d_i, x_i⟩, with d_i = y_i − x_i and D = Σ_i d_i.
-
-    Any feasible x has Re⟨D, x⟩ at least the left side and at most the right side.
-    """
-    moves = inputs - projections
-    least = -np.sqrt(squared_norm(moves.sum(axis=0)) * power).sum(axis=-1)
-    lead = least - inner(moves, projections).sum(axis=0)
-    if not (lead > 0).any():
-        return lead > 0
-    # Room for rounding in the sums, and for the root finder's tolerance.
-    total = power.sum()
-    room = 1e-14 * len(power) * total + 1e-10 * np.sqrt(total * inner(moves, moves)).sum(axis=0)
-    return lead > room
+    def least_sinr(self, targets: Reals) -> Reals:
+        """The SINRs at which the targets count as met."""
+        return targets * (1 - self.tolerance)
 
 
-@dataclass(frozen=True, eq=False)
-class SeparationCertificate:
-    """M points whose projections, `inputs[i]` onto F_i, show that the sets have no common point."""
+class Stop(NamedTuple):
+    """Where a rule first gave a verdict."""
 
-    inputs: Complexes
-    projections: Complexes
-
-    def verify(self, network: Network, targets: ArrayLike) -> bool:
-        """Project the inputs afresh, so that nothing from the run is taken on trust."""
-        wanted = sinr_targets(targets, network.users)
-        if self.inputs.shape != network.channels.shape:
-            return False
-        if too_weak(network, wanted).any():
-            return True
-        inputs = into_budgets(self.inputs, network.power)
-        points = [project(network, i, wanted[i], inputs[i]) for i in range(network.users)]
-        return bool(separates(inputs, np.array(points), network.power))
+    round: int
+    verdict: Verdict
+    reason: str
+    certificate: Certificate | None = None
 
 
-def certified(finished: Round, targets: Reals, power: Reals, tolerance: Any) -> tuple[Any, Any]:
-    met = (finished.sinr >= targets * (1 - tolerance)).all(axis=-1)
-    refuted = separates(finished.inputs, finished.projections, power)
-    return met & ~refuted, refuted
+class CertifiedRule:
+    """Feasible when the iterate keeps the budgets and reaches `least_sinr`; infeasible on proof."""
+
+    label, proves = "certified", True
+
+    def __init__(self, least_sinr: Reals, budgets: Budgets, thresholds: Thresholds) -> None:
+        self.memory, self.budgets, self.thresholds = least_sinr, budgets, thresholds
+
+    def __call__(self, finished: Round) -> tuple[Any, Any]:
+        met = (finished.sinr >= self.memory).all(axis=-1)
+        refuted = separates(finished.inputs, finished.projections, self.budgets)
+        if np.count_nonzero(met):
+            met &= self.budgets.contains(finished.beams) & ~refuted
+        return met, refuted
+
+    def stop(self, finished: Round, feasible: bool) -> Stop:
+        if feasible:
+            percent = 100 * self.thresholds.tolerance
+            reason = f"These beams meet every target to {percent:g}%, within the budgets."
+            return Stop(finished.round, Verdict.FEASIBLE, reason)
+        reason = "The stations' moves prove that no beams serve every user at once."
+        proof = SeparationCertificate(finished.inputs, finished.projections)
+        return Stop(finished.round, Verdict.INFEASIBLE, reason, proof)
 
 
 class PaperRule:
-    """A station whose v_i changed by less than ε has settled: above ξ it declares the targets
-    infeasible, otherwise it raises its flag for good. All flags raised means feasible."""
+    """A station whose v_i is within ε of its last, v_i*, has settled. If v_i* > ξ it declares the
+    targets infeasible; otherwise it raises its flag for good. All flags raised means feasible."""
 
-    def __init__(self, shape: tuple[int, ...], thresholds: Thresholds) -> None:
+    label, proves = "paper’s", False
+
+    def __init__(self, least_sinr: Reals, _: Budgets, thresholds: Thresholds) -> None:
+        self.memory = np.zeros(least_sinr.shape), np.zeros(least_sinr.shape, bool)
         self.thresholds = thresholds
-        self.previous = np.zeros(shape)
-        self.flags = np.zeros(shape, bool)
 
     def __call__(self, finished: Round) -> tuple[Any, Any]:
-        distances = finished.distances.T
-        settled = np.abs(distances - self.previous) < self.thresholds.epsilon
-        stuck = (settled & (self.previous > self.thresholds.xi)).any(axis=-1)
-        self.flags = self.flags | settled
-        self.previous = distances.copy()
-        return self.flags.all(axis=-1) & ~stuck, stuck
+        v, (v_star, flags) = finished.distances.T, self.memory
+        settled = np.abs(v - v_star) < self.thresholds.epsilon
+        stuck = (settled & (v_star > self.thresholds.xi)).any(axis=-1)
+        self.memory = v, (flags := flags | settled)
+        return flags.all(axis=-1) & ~stuck, stuck
 
-    def restart(self, problem: int) -> None:
-        self.previous[problem], self.flags[problem] = 0, False
+    def stop(self, finished: Round, feasible: bool) -> Stop:
+        seen = "Every distance settled below ξ" if feasible else "A distance settled above ξ"
+        reason = f"{seen}. This is the paper's rule of thumb, not a proof."
+        return Stop(finished.round, Verdict.FEASIBLE if feasible else Verdict.INFEASIBLE, reason)
+
+
+Rule = CertifiedRule | PaperRule
+RULES: dict[str, type[Rule]] = {"certified": CertifiedRule, "paper": PaperRule}

@@ -6,10 +6,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Reals
-from ..tables import Tabular, by_user
-from ..units import rate_of
-from .methods import Round
+from ..network import Reals, Tabular, by_user, rate_of
+from .rounds import Round
 
 Item = TypeVar("Item")
 

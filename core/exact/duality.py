@@ -9,6 +9,7 @@ send along v_j with power exp(−s_j). At the end of the ray:
 
 As in an interior-point method, μ_j s_j is led down to a small positive value. That keeps the
 matrices regular when a budget does not bind. The unknowns of a step are λ, μ and the length.
+docs/methods.md derives the Jacobian.
 """
 
 from contextlib import suppress
@@ -16,32 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..cancel import checkpoint
-from ..checks import Complexes, Flags, Reals
-from ..network import squared_norm
+from ..network import Complexes, Flags, Reals, checkpoint, squared_norm
+from . import pacing
+from .accuracy import ACCURACY
 from .rays import Ends, Rays
-
-ACCURACY = 4e-7  # relative, in SINR, on each side of an accepted answer
-
-
-class Pace(NamedTuple):
-    """Limits on one step. They affect speed alone: an answer is accepted on its own evidence."""
-
-    caution: float  # times the error: the factor by which anything may shrink, within these caps
-    barrier_cap: float  # for μ_j s_j
-    shrink_cap: float  # for each unknown
-    growth: float  # the most that an unknown may grow
-    steps: int
-    precise: bool = False
-    anchored: bool = False  # hold Σλ at Σ μ_j p_j, from which it drifts when noise hardly matters
-
-
-# Tried in turn on the rays that are left. The first solves nearly all below 40 dB.
-PACES = (
-    Pace(0.04, 0.01, 0.15, 40.0, 24),
-    Pace(0.6, 0.8, 0.3, 9.0, 56, precise=True),
-    Pace(0.2, 0.3, 0.2, 20.0, 48, precise=True, anchored=True),
-)
+from .scaling import Reduced, Scaled
 
 
 class Point(NamedTuple):
@@ -60,12 +40,16 @@ class Links:
         self.own, self.identity = np.eye(self.users), np.eye(antennas)
         self.cross = 1 - self.own
         self.signs = np.repeat([1.0, -1.0], self.users)  # uplink too high, downlink too low
-        self.spare = ACCURACY / (400 * self.users)
+        self.spare = pacing.SPARE / self.users
         self.alone = squared_norm(channels).diagonal()
 
 
 class Response:
-    """The beams and both links' SINRs at a point. Axes: ray, station j, user i, user k."""
+    """The beams and both links' SINRs at a point. Axes: ray, station j, user i, user k.
+
+    With A_j the matrix in v_j: `filters` is A_j⁻¹ h_jk, `coupling` is c_jik = h_ji^H A_j⁻¹ h_jk,
+    `heard` is y_ji = h_ji^H v_j, and `amplify` × `squares` is q_ji, the power that i hears from j.
+    """
 
     filters: Any
 
@@ -98,16 +82,18 @@ def _first_guess(links: Links, rays: Rays) -> Point:
     need = rays.targets(length)[0] / links.alone
     prices = need / need.sum(axis=1, keepdims=True)
     weights = prices * need
-    weights *= 0.9 / weights.sum(axis=1, keepdims=True)
-    return Point(weights, prices, np.full_like(need, 0.1), length)
+    weights *= pacing.FIRST_WEIGHT / weights.sum(axis=1, keepdims=True)
+    return Point(weights, prices, np.full_like(need, pacing.FIRST_SLACK), length)
 
 
-def _newton_step(
-    links: Links, point: Point, at: Response, errors: Reals, growth: Reals, barrier: Reals
-) -> Reals:
-    """The relative changes of λ, μ, the length and s, side by side."""
+def jacobian(links: Links, point: Point, at: Response, growth: Reals) -> tuple[Reals, Reals]:
+    """The Newton matrix, and e_ji = ∂ log SINR_i / ∂ log q_ji.
+
+    Rows: each log(uplink / β), each log(SINR / β), Σμ. Columns: log λ, log μ, the log length.
+    s_j follows μ_j, with their product fixed.
+    """
     count, users = point.weights.shape
-    # How log SINR_i responds to |h_ji^H v_j|², to station j's log power, and to its log λ_k.
+    # How log SINR_i responds to |y_ji|², to log q_ji, and to log λ_k through beam j (T_jik).
     sway = links.own / at.signal[:, None] - links.cross / at.interference[:, None]
     sway *= at.amplify[..., None]
     share = sway * at.squares
@@ -124,29 +110,38 @@ def _newton_step(
     matrix[:, down, down] = (share * point.slack[..., None] - turn.sum(axis=3)).mT
     matrix[:, up, -1] = matrix[:, down, -1] = -growth
     matrix[:, -1, down] = point.prices
+    return matrix, share
 
+
+def _newton_step(point: Point, matrix: Reals, share: Reals, errors: Reals, barrier: Reals) -> Reals:
+    """The relative changes of λ, μ, the length and s, side by side."""
+    down = slice(point.weights.shape[1], -1)
     loosen = barrier / point.prices - point.slack
-    right = np.zeros((count, 2 * users + 1, 1))
+    right = np.zeros((*matrix.shape[:2], 1))
     right[:, :-1, 0] = -errors
     right[:, down] += share.mT @ loosen[..., None]
     change = np.linalg.solve(matrix, right)[..., 0]
     return np.concatenate((change, loosen / point.slack - change[:, down]), axis=1)
 
 
-def _advance(point: Point, change: Reals, shrink: Reals, longest: Reals, pace: Pace) -> Point:
+def _advance(
+    point: Point, change: Reals, shrink: Reals, longest: Reals, pace: pacing.Pace
+) -> Point:
     users = point.weights.shape[1]
     factors = np.minimum(np.maximum(1 + change, np.minimum(shrink, pace.shrink_cap)), pace.growth)
     prices = point.prices * factors[:, users : 2 * users]
     total = prices.sum(axis=1, keepdims=True)
-    stretch = np.exp(np.minimum(np.maximum(change[:, 2 * users], -0.7), 0.7))
+    stretch = np.exp(
+        np.minimum(np.maximum(change[:, 2 * users], -pacing.MOST_STRETCH), pacing.MOST_STRETCH)
+    )
     weights, prices = point.weights * factors[:, :users] / total, prices / total
-    slack = np.minimum(point.slack * factors[:, -users:], point.slack + 10)
+    slack = np.minimum(point.slack * factors[:, -users:], point.slack + pacing.MOST_SLACK_GAIN)
     if pace.anchored:
         weights *= (np.vecdot(prices, np.exp(-slack)) / weights.sum(axis=1))[:, None]
     return Point(weights, prices, slack, np.minimum(point.length * stretch, longest))
 
 
-def _iterate(links: Links, rays: Rays, pace: Pace, ends: Ends, solved: Flags) -> None:
+def _iterate(links: Links, rays: Rays, pace: pacing.Pace, ends: Ends, solved: Flags) -> None:
     """Fill in `ends` and `solved` for the unsolved rays that converge at this pace."""
     left = np.flatnonzero(~solved)
     rays = rays[left]
@@ -163,32 +158,38 @@ def _iterate(links: Links, rays: Rays, pace: Pace, ends: Ends, solved: Flags) ->
             deficit = np.minimum(point.weights.sum(axis=1, keepdims=True), 1)
             done &= deficit[:, 0] > 1 - ACCURACY / 2
             beams = at.directions * np.sqrt(at.amplify)[..., None]
-            ceiling = at.uplink / deficit * (1 + ACCURACY / 10)
+            ceiling = at.uplink / deficit * (1 + pacing.PROOF_ROOM)
             ends.put(left[done], Ends(beams[done], point.weights[done], ceiling[done]))
             solved[left[done]] = True
             if done.all():
                 return
         # Rounding blurs the uplink SINR of a user with slack; aiming it low costs nothing.
         errors[:, : links.users] += np.minimum(
-            links.spare / (point.weights * at.interference), 0.01
+            links.spare / (point.weights * at.interference), pacing.MOST_SPARE
         )
-        shrink = np.maximum(pace.caution * np.abs(errors).max(axis=1, keepdims=True), 0.01)
+        shrink = np.maximum(
+            pace.caution * np.abs(errors).max(axis=1, keepdims=True), pacing.LEAST_SHRINK
+        )
         gap = np.vecdot(point.prices, point.slack)[:, None] * np.minimum(shrink, pace.barrier_cap)
-        barrier = np.maximum(gap, ACCURACY / 4) / links.users
-        change = _newton_step(links, point, at, errors, growth / targets, barrier)
+        barrier = np.maximum(gap, pacing.LAST_GAP) / links.users
+        change = _newton_step(point, *jacobian(links, point, at, growth / targets), errors, barrier)
         point = _advance(point, change, shrink, longest, pace)
         if finishing:
             left, rays, longest = left[~done], rays[~done], longest[~done]
             point = Point(*(part[~done] for part in point))
 
 
-def solve_rays(channels: Complexes, rays: Rays) -> tuple[Ends, Flags]:
-    """The ends of rays that serve every user, and which of them were found."""
-    links = Links(channels)
-    ends, solved = Ends.blank(len(rays), *channels.shape[1:]), np.zeros(len(rays), bool)
-    for pace in PACES:
+def accepts(problem: Scaled, rays: Rays) -> bool:
+    return True
+
+
+def solve(problem: Scaled, rays: Rays) -> tuple[Ends, Flags]:
+    reduced = Reduced(problem.channels)
+    links, solved = Links(reduced.channels), np.zeros(len(rays), bool)
+    ends = Ends.blank(len(rays), *reduced.channels.shape[1:])
+    for pace in pacing.PACES:
         if not solved.all():
             # A ray that diverges simply stays unsolved.
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
                 _iterate(links, rays, pace, ends, solved)
-    return ends, solved
+    return reduced.restore(ends), solved

@@ -2,15 +2,11 @@
 
 import numpy as np
 
-from ..checks import Reals, frozen
-from ..network import Network
-from ..outcome import Solution, SolverError, Verdict
-from ..units import to_db
-from ..weights import WeightCertificate
-from .oracle import reach
+from ..network import Network, Reals, Solution, SolverError, Verdict, frozen, to_db
+from ..sets import WeightCertificate
+from .accuracy import MET
+from .chain import reach
 from .rays import Rays
-
-TOLERANCE = 2e-6  # relative shortfall in SINR that counts as met
 
 
 def solve_exactly(network: Network, targets: Reals) -> Solution:
@@ -26,7 +22,7 @@ def solve_exactly(network: Network, targets: Reals) -> Solution:
 
     margin = float(to_db(found.lower[0]))
     proof = WeightCertificate(frozen(found.weights[0]))
-    if found.lower[0] >= 1 - TOLERANCE:
+    if found.lower[0] >= 1 - MET:
         verdict, reason = Verdict.FEASIBLE, f"All targets could rise by {max(margin, 0):.2f} dB."
     elif not proof.verify(network, targets):
         verdict = Verdict.UNDECIDED

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Complexes, Flags, Reals
-from ..units import LN2, rate_of
+from ..network import LN2, Complexes, Flags, Reals, rate_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from ..checks import Reals
+from ..network import Reals
 
 
 def _effort(curve: Reals) -> Reals:

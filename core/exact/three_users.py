@@ -1,4 +1,4 @@
-"""One ray of three users: the equations of `duality`, in Python floats.
+"""A kernel for `duality`: one ray of three users, in Python floats.
 
 On matrices this small, NumPy's overhead is nearly all of the cost. With two other users, a
 station's response is a ratio of short polynomials in x = λ_p/μ_j and y = λ_q/μ_j, whose
@@ -6,15 +6,18 @@ coefficients are minors of its channels' Gram matrix. Independent channels let e
 full power, so the slack s_j here is its user's excess in log SINR.
 """
 
+from contextlib import suppress
 from math import exp, log
 from operator import mul, neg, sub
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Complexes
-from .duality import ACCURACY, PACES
+from ..network import Complexes, Flags
+from . import pacing
+from .accuracy import ACCURACY
 from .rays import Ends, Rays
+from .scaling import Scaled
 
 ORDERS = ((0, 1, 2), (1, 2, 0), (2, 0, 1))  # station j, then the users p and q whom it disturbs
 # Past these, the minors or the beams would lose the digits that ACCURACY needs.
@@ -24,7 +27,7 @@ _MOST_SNR = 1e8
 Sloped = tuple[float, float, float]  # a value, and its derivatives in log x and log y
 
 
-class Response(NamedTuple):
+class Gains(NamedTuple):
     gain: Sloped  # log μ_j h_jj^H v_j
     signal: Sloped  # log |h_jj^H w_j|²
     leak_p: Sloped  # |h_jp^H w_j|²
@@ -32,7 +35,7 @@ class Response(NamedTuple):
     mixture: tuple[complex, complex, complex]  # w_j in terms of h_jj, h_jp and h_jq
 
 
-class Station:
+class Minors:
     def __init__(self, gram: list[list[complex]], j: int, p: int, q: int) -> None:
         own, a, b = gram[j][j].real, gram[p][p].real, gram[q][q].real
         to_p, to_q, between = gram[p][j], gram[q][j], gram[p][q]
@@ -46,7 +49,7 @@ class Station:
         self.below = a, b, area
         self.regular = volume > _LEAST_INDEPENDENCE * own * a * b and max(own, a, b) < _MOST_SNR
 
-    def respond(self, x: float, y: float) -> Response:
+    def respond(self, x: float, y: float) -> Gains:
         (own, past_p, past_q, volume), (a, b, area) = self.above, self.below
         below = 1 + x * a + y * (b + x * area)
         below_x, below_y = x * (a + y * area) / below, y * (b + x * area) / below
@@ -61,7 +64,7 @@ class Station:
         norm_y = (2 * (below_y - 1) * cost_q - mixed) / norm
         gain_x, gain_y, size = -cost_p / gain, -cost_q / gain, norm**-0.5
         leak_p, leak_q = cost_p / (x * norm), cost_q / (y * norm)
-        return Response(
+        return Gains(
             (log(gain), gain_x, gain_y),
             (log(gain * gain / norm), 2 * gain_x - norm_x, 2 * gain_y - norm_y),
             (leak_p, -leak_p * (2 * below_x + norm_x), mixed / (x * norm) - leak_p * norm_y),
@@ -70,7 +73,7 @@ class Station:
         )
 
 
-def _jacobian(at: list[Response], heard: list[float], growth: list[float]) -> list[list[float]]:
+def _jacobian(at: list[Gains], heard: list[float], growth: list[float]) -> list[list[float]]:
     """Rows: each uplink, then each downlink log SINR. Columns: log λ, log μ, the log length."""
     rows = [[0.0] * 6 + [-rate] for rate in growth * 2]
     for j, p, q in ORDERS:
@@ -88,7 +91,7 @@ def _jacobian(at: list[Response], heard: list[float], growth: list[float]) -> li
     return rows
 
 
-def _beams(channels: Complexes, at: list[Response], excess: list[float]) -> Complexes:
+def _beams(channels: Complexes, at: list[Gains], excess: list[float]) -> Complexes:
     """A station whose user has SINR to spare turns its power down by that much."""
     mixtures = [[0j] * 3 for _ in range(3)]
     for j, order in enumerate(ORDERS):
@@ -102,13 +105,16 @@ def _scaled_to(total: float, values: list[float]) -> list[float]:
     return [value * total / sum(values) for value in values]
 
 
-def _newton(channels: Complexes, stations: list[Station], ray: Rays) -> Ends | None:
+def _newton(channels: Complexes, stations: list[Minors], ray: Rays) -> Ends | None:
     """Step for step as in `duality`, at its first pace."""
-    pace, alone, users = PACES[0], [station.above[0] for station in stations], range(3)
+    pace, alone, users = pacing.PACES[0], [station.above[0] for station in stations], range(3)
     length = longest = ray.covered_by(np.array(alone)).item()
     targets, growth = ray.scalar_targets(length)
     prices = _scaled_to(1, [targets[j] / alone[j] for j in users])
-    weights, slack = _scaled_to(0.9, [price**2 for price in prices]), [0.1] * 3
+    weights, slack = (
+        _scaled_to(pacing.FIRST_WEIGHT, [price**2 for price in prices]),
+        [pacing.FIRST_SLACK] * 3,
+    )
     for _ in range(pace.steps):
         at = [
             stations[j].respond(weights[p] / prices[j], weights[q] / prices[j])
@@ -119,13 +125,13 @@ def _newton(channels: Complexes, stations: list[Station], ray: Rays) -> Ends | N
         down = [at[j].signal[0] - log(heard[j] * targets[j]) for j in users]
         deficit = min(sum(weights) / sum(prices), 1)
         if max(*up, -min(down), 1 - deficit) < ACCURACY / 2:
-            ceiling = [targets[j] * exp(up[j]) * (1 + ACCURACY / 10) / deficit for j in users]
+            ceiling = [targets[j] * exp(up[j]) * (1 + pacing.PROOF_ROOM) / deficit for j in users]
             return Ends(_beams(channels, at, down)[None], np.array([weights]), np.array([ceiling]))
 
         error = max(map(abs, [*up, *map(sub, down, slack)]))
-        shrink = min(max(pace.caution * error, 0.01), pace.shrink_cap)
+        shrink = min(max(pace.caution * error, pacing.LEAST_SHRINK), pace.shrink_cap)
         gap = sum(map(mul, prices, slack)) * min(shrink, pace.barrier_cap)
-        aims = [max(gap, ACCURACY / 4) / (3 * price) for price in prices]
+        aims = [max(gap, pacing.LAST_GAP) / (3 * price) for price in prices]
         rows = [*_jacobian(at, heard, growth), [0.0, 0.0, 0.0, *prices, 0.0]]
         for j in users:
             rows[3 + j][3 + j] += slack[j]
@@ -137,18 +143,21 @@ def _newton(channels: Complexes, stations: list[Station], ray: Rays) -> Ends | N
             for value, step in zip(weights + prices + slack, change, strict=True)
         ]
         weights, prices, slack = values[:3], values[3:6], values[6:]
-        length = min(length * exp(min(max(stretch, -0.7), 0.7)), longest)
+        length = min(
+            length * exp(min(max(stretch, -pacing.MOST_STRETCH), pacing.MOST_STRETCH)), longest
+        )
         targets, growth = ray.scalar_targets(length)
     return None
 
 
-def solve_ray(channels: Complexes, ray: Rays) -> Ends | None:
-    """The end of a ray that serves all three users, or None to leave it to the general method."""
-    grams = (channels.conj() @ channels.mT).tolist()
-    stations = [Station(gram, *order) for gram, order in zip(grams, ORDERS, strict=True)]
-    if not all(station.regular for station in stations):
-        return None
-    try:
-        return _newton(channels, stations, ray)
-    except (ArithmeticError, ValueError):  # it diverged
-        return None
+def accepts(problem: Scaled, rays: Rays) -> bool:
+    return rays.direction.shape == (1, 3)
+
+
+def solve(problem: Scaled, ray: Rays) -> tuple[Ends, Flags]:
+    grams = (problem.channels.conj() @ problem.channels.mT).tolist()
+    stations, end = [Minors(gram, *order) for gram, order in zip(grams, ORDERS, strict=True)], None
+    if all(station.regular for station in stations):
+        with suppress(ArithmeticError, ValueError):  # it diverged
+            end = _newton(problem.channels, stations, ray)
+    return end or Ends.blank(1, *problem.channels.shape[1:]), np.array([end is not None])

@@ -11,16 +11,21 @@ Where b = 0 (one antenna, or collinear links) the same turn amounts to power con
 
 import numpy as np
 
-from ..checks import Complexes, Flags, Reals
-from ..network import Network, squared_norm, unit
-from ..units import rate_of
+from ..network import Complexes, Flags, Network, Reals, rate_of, squared_norm, unit
 from .spacing import spread
 
 _FLOOR = 1e-9  # keeps φ finite when a or b vanishes
-_SAMPLES = 96
+_SAMPLES = 96  # on each half of the curve, from which the points' places are chosen
+_NO_PART = 1e-14  # relative: a smaller part of a channel is rounding, and has no direction
+_FLAT = 1e-7  # of the highest rate: a shorter flat stretch is rounding
+_CROWDING = (
+    6  # the power by which positions crowd towards the ends, where high SNR packs the change
+)
+_HALVINGS, _ROUGH_HALVINGS = 32, 22  # of log u: to eight digits for points, and five for samples
+_BALANCE_SPAN, _BALANCE_HALVINGS = 1e-30, 60  # u from this part of MRT's, to all its digits
 
 
-class Turn:
+class Swing:
     """One station's way from zero forcing (u = 0) to MRT (u = a / b)."""
 
     def __init__(self, network: Network, station: int) -> None:
@@ -32,7 +37,7 @@ class Turn:
         parts = np.array([across, along])
         size = max(squared_norm(direct) ** 0.5, 1e-300)
         shares = np.sqrt(squared_norm(parts)) / size
-        self.axes = unit(parts) * (shares > 1e-14)[:, None] * network.power[station] ** 0.5
+        self.axes = unit(parts) * (shares > _NO_PART)[:, None] * network.power[station] ** 0.5
         self.b, self.a = np.maximum(shares, _FLOOR).tolist()
         self.c = float(network.link_snr[station, 1 - station])
         self.mrt = self.a / self.b
@@ -55,8 +60,8 @@ class Turn:
     def balance(self) -> float:
         """The u with φ(u) = 1."""
         a, b, c = self.a, self.b, self.c
-        low, high = 1e-30 * self.mrt, self.mrt
-        for _ in range(60):
+        low, high = _BALANCE_SPAN * self.mrt, self.mrt
+        for _ in range(_BALANCE_HALVINGS):
             u = (low * high) ** 0.5
             gains = (a - b * u) * (1 + (1 + c) * u * u) > c * u * (a * u + b)
             low, high = (u, high) if gains else (low, u)
@@ -70,17 +75,16 @@ class Curve:
     """The strict boundary, from user 1's corner (position −1) to user 2's (position 1)."""
 
     def __init__(self, network: Network) -> None:
-        self.turns = Turn(network, 0), Turn(network, 1)
-        self.traded = not any(turn.harmless for turn in self.turns)
-        self.balances = [turn.balance() if self.traded else 0.0 for turn in self.turns]
+        self.swings = Swing(network, 0), Swing(network, 1)
+        self.traded = not any(swing.harmless for swing in self.swings)
+        self.balances = [swing.balance() if self.traded else 0.0 for swing in self.swings]
 
-    def beams(self, positions: Reals, halvings: int = 32) -> Complexes:
-        # Positions crowd towards the ends of each half, where high SNR packs most of the change.
+    def beams(self, positions: Reals, halvings: int = _HALVINGS) -> Complexes:
         away = np.abs(positions)
-        fraction = away**6 / (away**6 + (1 - away) ** 6)
-        beams = np.empty((len(positions), 2, self.turns[0].axes.shape[1]), complex)
+        fraction = away**_CROWDING / (away**_CROWDING + (1 - away) ** _CROWDING)
+        beams = np.empty((len(positions), 2, self.swings[0].axes.shape[1]), complex)
         for leader, side in enumerate((positions < 0, positions >= 0)):
-            lead, follow = self.turns[leader], self.turns[1 - leader]
+            lead, follow = self.swings[leader], self.swings[1 - leader]
             if self.traded:
                 start = self.balances[leader]
                 led = start * (lead.mrt / start) ** fraction[side]
@@ -88,7 +92,7 @@ class Curve:
                 followed = follow.where_gain_is(inverse, halvings)
             else:
                 led = np.full(side.sum(), lead.mrt)
-                rest = np.ones_like(led) if follow.harmless else (1 - away[side]) ** 6
+                rest = np.ones_like(led) if follow.harmless else (1 - away[side]) ** _CROWDING
                 leak = rest * follow.a / np.hypot(follow.a, follow.b)
                 followed = leak / np.sqrt(np.maximum(1 - leak**2, follow.b**2))
             beams[side, leader], beams[side, 1 - leader] = lead.beams(led), follow.beams(followed)
@@ -99,9 +103,9 @@ def two_user_boundary(network: Network, points: int) -> tuple[Complexes, Flags]:
     """Beams for `points` ≥ 5 points from user 1's axis to user 2's, and which are only weak."""
     curve = Curve(network)
     grid = np.linspace(-1, 1, 2 * _SAMPLES + 1)
-    rates = rate_of(network.unchecked_sinr(curve.beams(grid, halvings=22)))
+    rates = rate_of(network.unchecked_sinr(curve.beams(grid, _ROUGH_HALVINGS)))
     # A flat stretch joins a corner to its axis when zero forcing leaves the other user some rate.
-    flat = rates[[0, -1], [1, 0]] > 1e-7 * rates.max()
+    flat = rates[[0, -1], [1, 0]] > _FLAT * rates.max()
     positions = spread(grid, rates, points - int(flat.sum()), keep=_SAMPLES)
     positions = np.concatenate(([-1.0] * int(flat[0]), positions, [1.0] * int(flat[1])))
     beams = curve.beams(positions)

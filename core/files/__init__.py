@@ -1,1 +1,19 @@
 """Reading channels and scenarios, and writing results."""
+
+from .channels import ChannelFile, Reading
+from .choosing import likely_first
+from .disk import PathLike, content_of, write_atomically
+from .doubts import Alternative, Doubt, ReadingWarning, UnsettledError, about, in_one_line
+from .levels import Level
+from .limits import MAX_UPLOAD, MEGABYTE, check_bytes, upload_limit
+from .loading import load_channels, load_draws, load_network
+from .results import beams_bytes, csv_bytes
+from .scenarios import (
+    is_scenario,
+    load_scenario,
+    parse_scenario,
+    save_scenario,
+    scenario_bytes,
+    split_complex,
+)
+from .values import VALUES

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Complexes, Reals, one_of, per_user
-from ..network import Network, squared_norm
+from ..network import Complexes, Network, Reals, checks, squared_norm
 from .choosing import Candidate, by_name, choose
 from .disk import Content, PathLike, content_of
 from .doubts import Doubt, about
 from .formats import read_tree
 from .interpretation import Interpretation, Request
 from .layout import Axes, spelled
-from .levels import Level, Levels
+from .levels import Level, StoredLevels
 from .names import meaning_of, own_name
 from .values import VALUES
 from .variables import Variables
@@ -48,7 +47,7 @@ class Reading:
     def network(self, power: ArrayLike | None, noise: ArrayLike | None) -> Network:
         """For a first look: power defaults to 10, and noise to an SNR near 10 dB an antenna."""
         users, _, antennas = self.channels.shape
-        budgets = per_user("power", 10.0 if power is None else power, users, positive=True)
+        budgets = checks.per_user("power", 10.0 if power is None else power, users, positive=True)
         if noise is None:
             with np.errstate(over="ignore", invalid="ignore"):
                 heard = np.median(squared_norm(self.channels).diagonal() * budgets) / antennas
@@ -94,14 +93,16 @@ class ChannelFile:
         values: str | None = None,
     ) -> Reading:
         if values is not None:
-            values = one_of("values", values.lower() if isinstance(values, str) else values, VALUES)
+            values = checks.one_of(
+                "values", values.lower() if isinstance(values, str) else values, VALUES
+            )
         chosen, doubts = self.pick(variable)
         request = Request(axes, values, users, stations, draws)
         # What overflows is reported later, by its place.
         with about(self.name), np.errstate(all="ignore"):
             found = Interpretation(chosen, request, chosen.name in self.variables.cells)
             layout, order = found.layout, spelled(found.layout.entries)
-            stored = Levels(self.variables.arrays, layout.tx, layout.rx)
+            stored = StoredLevels(self.variables.arrays, layout.tx, layout.rx)
             levels = {"power": stored.power(), "noise": stored.noise()}
         channels = found.channels if draws else found.channels[0]
         remarks = [

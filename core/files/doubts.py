@@ -9,7 +9,19 @@ Spelling = Callable[[str, str], str]
 
 
 class ReadingWarning(UserWarning):
-    """A file was read, but may mean something else. The message names the option to pass."""
+    """A file was read, but may mean something else.
+
+    Parameters
+    ----------
+    message
+        The doubt, and the option that would settle it.
+
+    Examples
+    --------
+    >>> from misobeam.core import ReadingWarning
+    >>> import warnings
+    >>> warnings.simplefilter("error", ReadingWarning)  # refuse every doubtful file
+    """
 
 
 def as_argument(option: str, value: str) -> str:

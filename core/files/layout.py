@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import MAX_ANTENNAS, MAX_USERS, Complexes, check_size, whole
+from ..network import MAX_ANTENNAS, MAX_USERS, Complexes, checks
 from .doubts import Alternative, Doubt, UnsettledError
 from .limits import MAX_CHANNELS, check_bytes
 
@@ -42,7 +42,7 @@ def _factor(word: str, roles: Sequence[str]) -> Factor:
     size = match[2] or match[3]
     return Factor(
         match[1] if match[1].isalpha() else int(match[1]),
-        whole(f"in axes, the size of {match[1]}", int(size), 1) if size else None,
+        checks.whole(f"in axes, the size of {match[1]}", int(size), 1) if size else None,
     )
 
 
@@ -127,7 +127,7 @@ def _stating(entries: Entries, axis: int, sizes: list[int]) -> Alternative:
 def _keep(name: str, wanted: Sequence[int] | None, count: int) -> Sequence[int]:
     if wanted is None:
         return range(count)
-    kept = [whole(name, index, 0) for index in np.atleast_1d(wanted).tolist()]
+    kept = [checks.whole(name, index, 0) for index in np.atleast_1d(wanted).tolist()]
     if not kept or max(kept) >= count or len(set(kept)) < len(kept):
         raise ValueError(f"{name} must pick different ones among the {count} that it holds")
     return kept
@@ -178,7 +178,7 @@ class Layout:
         return self.users <= MAX_USERS and self.antennas <= MAX_ANTENNAS
 
     def check_limits(self) -> None:
-        check_size(self.users, self.antennas)
+        checks.check_size(self.users, self.antennas)
         size = 16 * self.draws * self.users**2 * self.antennas
         check_bytes(size, MAX_CHANNELS, "its size as complex numbers")
 

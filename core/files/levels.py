@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Reals
-from ..units import from_db, to_db
+from ..network import Reals, from_db, to_db
 from .doubts import Alternative, Doubt
 from .names import own_name
 from .stored import Stored
@@ -67,7 +66,7 @@ def _noise_offer(label: str, watts: Reals) -> Alternative:
     return _offer("noise", f"{label}: {to_db(watts[0]) + 30:.1f} dBm", watts)
 
 
-class Levels:
+class StoredLevels:
     """`stations` and `users` are those kept."""
 
     def __init__(

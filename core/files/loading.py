@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from ..checks import Complexes
-from ..network import Network
-from ..units import parse_quantities
+from ..network import Complexes, Network, parse_quantities
 from .channels import ChannelFile
 from .disk import PathLike
 from .doubts import in_one_line, warn
@@ -23,17 +21,42 @@ def load_channels(
     stations: Sequence[int] | None = None,
     values: str | None = None,
 ) -> Complexes:
-    """Complex (M, M, K) channels from a MATLAB, Octave, NumPy or HDF5 file, a table or a workbook.
+    """Channels from a file. One that could mean something else draws a `ReadingWarning`.
 
-    `axes` names each axis tx, rx, antenna or part, or gives an index to take: "0,antenna,rx,tx".
-    One axis may hold several, the left one running slower: "rx,tx*antenna".
-    `conjugate` is for data in which a user hears h^T w rather than h^H w.
-    `users` and `stations`, counted from 0, pick which to keep: the n-th station kept serves the
-    n-th user kept.
-    `values` says what real numbers are: amplitude, gain, gain-db or loss-db. A matrix of the last
-    three has a row per receiver, unless `axes` says otherwise.
+    Parameters
+    ----------
+    path
+        A MATLAB, Octave, NumPy or HDF5 file, a text table or a workbook.
+    variable
+        Which array to read, such as "s.H" or "H{2}". By default, the likeliest.
+    axes
+        For each axis tx, rx, antenna, part or an index to take, as in "0,antenna,rx,tx". One
+        axis may hold several, the left one running slower: "rx,tx*antenna".
+    conjugate
+        For data in which a user hears h^T w rather than h^H w.
+    users, stations
+        Which to keep, counted from 0. The n-th station kept serves the n-th user kept.
+    values
+        What real numbers are: amplitude, gain, gain-db or loss-db. A matrix of the last three
+        has a row per receiver, unless `axes` says otherwise.
 
-    A file that could mean something else draws a `ReadingWarning`.
+    Returns
+    -------
+    array
+        Complex (M, M, K): station, user, antenna.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read. It names the cause.
+
+    Examples
+    --------
+    >>> from misobeam.core import load_channels
+    >>> import numpy as np
+    >>> np.save("gains.npy", [[4, 1], [0, 9]])
+    >>> load_channels("gains.npy", values="gain")[..., 0].real.tolist()
+    [[2.0, 0.0], [1.0, 3.0]]
     """
     file = ChannelFile.open(path)
     reading = file.read(variable, axes, conjugate, users, stations, values=values)
@@ -51,7 +74,26 @@ def load_draws(
     stations: Sequence[int] | None = None,
     values: str | None = None,
 ) -> Complexes:
-    """Like `load_channels`, with one more axis named `draw`: complex (draws, M, M, K)."""
+    """Many draws of the channels from a file, for `sweep`.
+
+    Parameters
+    ----------
+    path, variable, axes, conjugate, users, stations, values
+        As for `load_channels`, with one more axis named draw.
+
+    Returns
+    -------
+    array
+        Complex (draws, M, M, K).
+
+    Examples
+    --------
+    >>> from misobeam.core import load_draws
+    >>> import numpy as np
+    >>> np.save("draws.npy", np.ones((3, 3, 50), complex))
+    >>> load_draws("draws.npy", axes="tx,rx,draw").shape
+    (50, 3, 3, 1)
+    """
     file = ChannelFile.open(path)
     reading = file.read(variable, axes, conjugate, users, stations, True, values)
     warn(file.name, reading.doubts)
@@ -70,10 +112,28 @@ def load_network(
     power: ArrayLike | str | None = None,
     noise: ArrayLike | str | None = None,
 ) -> Network:
-    """Like `load_channels`, as a network with the file's own power and noise.
+    """A network from a file, with the file's own power and noise.
 
-    `power` and `noise` override the file, and may be text with a unit, such as "-94dBm". Where
-    neither gives a noise, it is 1.
+    Parameters
+    ----------
+    path, variable, axes, conjugate, users, stations, values
+        As for `load_channels`.
+    power, noise
+        They override the file, and may be text with a unit, such as "-94dBm". Where neither
+        gives a noise, it is 1.
+
+    Returns
+    -------
+    Network
+        Ready for `solve`.
+
+    Examples
+    --------
+    >>> from misobeam.core import load_network
+    >>> import numpy as np
+    >>> np.savez("cells.npz", G=[[1, 0.1], [0.2, 1]], Pmax_dBm=40)
+    >>> load_network("cells.npz", noise=0.1).power
+    array([10., 10.])
     """
     file = ChannelFile.open(path)
     reading = file.read(variable, axes, conjugate, users, stations, values=values)

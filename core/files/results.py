@@ -4,9 +4,7 @@ from io import BytesIO
 
 import numpy as np
 
-from ..checks import Complexes, one_of
-from ..network import Network
-from ..tables import Tabular
+from ..network import Complexes, Network, Tabular, checks
 
 
 def csv_bytes(result: Tabular) -> bytes:
@@ -23,7 +21,7 @@ def beams_bytes(network: Network, beams: Complexes, kind: str) -> bytes:
         "noise": network.noise,
     }
     file = BytesIO()
-    if one_of("the beams' format", kind, ("mat", "npz")) == "mat":
+    if checks.one_of("the beams' format", kind, ("mat", "npz")) == "mat":
         from scipy.io import savemat
 
         savemat(file, arrays, oned_as="column")

@@ -7,10 +7,8 @@ from dataclasses import asdict, fields
 from difflib import get_close_matches
 from typing import Any
 
-from ..checks import MAX_ANTENNAS, MAX_USERS, Complexes, finite
-from ..distributed.rules import Thresholds
-from ..models import ChannelModel
-from ..network import Network
+from ..distributed import Thresholds
+from ..network import MAX_ANTENNAS, MAX_USERS, ChannelModel, Complexes, Network, checks
 from ..scenario import Scenario
 from .disk import Content, PathLike, bytes_of, content_of, write_atomically
 from .doubts import Doubt, about, warn
@@ -32,7 +30,9 @@ def split_complex(array: Complexes) -> dict[str, Any]:
 def _join_complex(name: str, parts: Any) -> Complexes:
     if not isinstance(parts, dict) or parts.keys() != {"real", "imag"}:
         raise ValueError(f"{name} must have the parts real and imag")
-    real, imaginary = (finite(f"{name}.{key}", parts[key], float) for key in ("real", "imag"))
+    real, imaginary = (
+        checks.finite(f"{name}.{key}", parts[key], float) for key in ("real", "imag")
+    )
     if real.shape != imaginary.shape:
         raise ValueError(f"{name} has parts of shapes {real.shape} and {imaginary.shape}")
     return real + 1j * imaginary
@@ -136,12 +136,48 @@ def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Doubt]]:
 
 
 def save_scenario(path: PathLike, scenario: Scenario) -> None:
-    """Write the scenario as one JSON file. An interrupted write leaves any old file as it was."""
+    """Write a scenario as one JSON file. An interrupted write leaves any old file as it was.
+
+    Parameters
+    ----------
+    path
+        Where to write it.
+    scenario
+        With its channels in full.
+
+    Returns
+    -------
+    None
+        The file is the result.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, save_scenario
+    >>> save_scenario("paper.json", Scenario.paper())
+    """
     write_atomically(path, scenario_bytes(scenario))
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Open a file from `save_scenario` or the dashboard. An unknown entry draws a warning."""
+    """Open a saved scenario. An unknown entry draws a `ReadingWarning`.
+
+    Parameters
+    ----------
+    path
+        A file from `save_scenario` or the dashboard.
+
+    Returns
+    -------
+    Scenario
+        Which gives the same run as the one saved.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, load_scenario, save_scenario
+    >>> save_scenario("mine.json", Scenario.paper().edit(method="cpb"))
+    >>> load_scenario("mine.json").method
+    'cpb'
+    """
     scenario, doubts = parse_scenario(content_of(path), os.fspath(path))
     warn(os.fspath(path), doubts)
     return scenario

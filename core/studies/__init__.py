@@ -1,1 +1,5 @@
 """Monte Carlo studies over many channel draws."""
+
+from .plan import Plan, Recipe, measure
+from .summary import Study
+from .sweeps import sweep

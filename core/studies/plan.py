@@ -7,11 +7,8 @@ from functools import partial
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from ..analysis.heuristics import baselines
-from ..analysis.optima import best_point, improving_points
-from ..checks import Complexes
-from ..models import ChannelModel
-from ..network import Network
+from ..network import ChannelModel, Complexes, Network
+from ..region import baselines, best_point, improving_points
 from ..solver import solve
 
 # A budget of batches, not of seconds, so that every machine finds the same sum rate.

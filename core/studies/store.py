@@ -6,8 +6,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..files.disk import PathLike
-from ..files.doubts import about
+from ..files import PathLike, about
 from .plan import Draw, Plan, Record
 
 VERSION = 1

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..tables import Tabular
+from ..network import Tabular
 from .plan import Draw, Record
 
 if TYPE_CHECKING:
@@ -41,7 +41,21 @@ def _mean(values: np.ndarray) -> tuple[float, float, float]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Tabular):
-    """`table` has a row for each cell and metric; `draws` has a row for each draw and method."""
+    """The results of `sweep`.
+
+    Attributes
+    ----------
+    table
+        A DataFrame with a row for each cell and metric: its mean and 95% interval.
+    draws
+        A DataFrame with a row for each draw, target and method.
+
+    Examples
+    --------
+    >>> from misobeam.core import sweep
+    >>> sweep(draws=5, rates=False, workers=0).table["metric"].tolist()
+    ['feasible', 'undecided']
+    """
 
     _finished: dict[Draw, list[Record]]
 

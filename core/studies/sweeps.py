@@ -7,10 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import MAX_ANTENNAS, MAX_USERS, one_of, positive, sinr_targets, whole
-from ..files.disk import PathLike
-from ..models import KINDS
-from ..solver import check_choices
+from ..distributed import check_choices
+from ..files import PathLike
+from ..network import KINDS, MAX_ANTENNAS, MAX_USERS, checks
 from .plan import Plan, Recipe
 from .store import Store
 from .summary import Study
@@ -55,45 +54,82 @@ def sweep(
     checkpoint: PathLike | None = None,
     progress: bool = False,
 ) -> Study:
-    """Every combination of the first five arguments, each one value or several, over `draws`.
+    """Run every combination of the first five arguments over many channel draws.
 
-    All stations share the power, and all users the target. By default M = 3, K = 4, and 100 draws
-    come from `model` and `seed`. `channels`, of shape (draws, M, M, K), replaces the model; smaller
-    `users` and `antennas` then take its first ones. `rates` adds the best max-min and sum rates,
-    and the baselines'.
+    Parameters
+    ----------
+    users, antennas
+        M and K: one value or several, like the next three. By default 3 and 4.
+    power, target
+        Linear, and the same for all stations and users.
+    method
+        exact, or a projection method: apb, cpb, apb-fast or cpb-fast.
+    draws
+        How many. By default 100, or all of `channels`.
+    seed, model
+        Where draws come from: a `ChannelModel` of this kind.
+    noise
+        The same for all users.
+    channels
+        Draws (n, M, M, K) in place of the model. Smaller `users` and `antennas` take its
+        first ones.
+    rule, max_rounds
+        As for `solve`.
+    rates
+        Whether to add the best max-min and sum rates and the baselines', which is the slow
+        part.
+    workers
+        Local processes. None is one per core, and 0 is this process.
+    scheduler
+        The address of a Dask cluster to use instead.
+    checkpoint
+        A file to save to as it goes, and to resume from.
+    progress
+        Whether to show a bar.
 
-    The work goes to `workers` local processes (None: one per core; 0: this process), or to the
-    Dask `scheduler` at that address. `checkpoint` is a file to save to as it goes and resume from.
+    Returns
+    -------
+    Study
+        Means with their intervals, and the single results.
+
+    Examples
+    --------
+    >>> from misobeam.core import sweep
+    >>> study = sweep(users=2, target=[1, 5], draws=10, rates=False, workers=0)
+    >>> len(study.draws)
+    20
     """
     given = None if channels is None else _stack(channels)
     count, size, _, width = (100, 3, 3, 4) if given is None else given.shape
     most_users = MAX_USERS if given is None else min(size, MAX_USERS)
     most_antennas = MAX_ANTENNAS if given is None else min(width, MAX_ANTENNAS)
     recipe = Recipe(
-        _axis("target", target, lambda value: sinr_targets(value, 1).item()),
+        _axis("target", target, lambda value: checks.sinr_targets(value, 1).item()),
         _axis("method", method, str),
-        positive("noise", noise),
-        one_of("model", model, KINDS),
-        whole("seed", seed, 0),
+        checks.positive("noise", noise),
+        checks.one_of("model", model, KINDS),
+        checks.whole("seed", seed, 0),
         rule,
-        whole("max_rounds", max_rounds, 0),
+        checks.whole("max_rounds", max_rounds, 0),
         bool(rates),
     )
     for name in recipe.methods:
         check_choices(name, rule, max_rounds)
     plan = Plan(
         _axis(
-            "users", size if users is None else users, lambda m: whole("users", m, 1, most_users)
+            "users",
+            size if users is None else users,
+            lambda m: checks.whole("users", m, 1, most_users),
         ),
         _axis(
             "antennas",
             width if antennas is None else antennas,
-            lambda k: whole("antennas", k, 1, most_antennas),
+            lambda k: checks.whole("antennas", k, 1, most_antennas),
         ),
-        _axis("power", power, lambda value: positive("power", value)),
+        _axis("power", power, lambda value: checks.positive("power", value)),
         count
         if draws is None
-        else whole("draws", draws, 1, MAX_RESULTS if given is None else count),
+        else checks.whole("draws", draws, 1, MAX_RESULTS if given is None else count),
         recipe,
         given,
     )
@@ -101,7 +137,7 @@ def sweep(
     if results > MAX_RESULTS:
         raise ValueError(f"the grid has {results:,} results; the limit is {MAX_RESULTS:,}")
     if workers is not None:
-        whole("workers", workers, 0, 1024)
+        checks.whole("workers", workers, 0, 1024)
     return _carry_out(plan, workers, scheduler, checkpoint, progress)
 
 

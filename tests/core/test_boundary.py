@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from misobeam.core import Network, bisect, boundary_point, pareto_boundary, solve
-from misobeam.core.exact import duality, oracle, three_users
-from misobeam.core.exact.reference import Feasibility
-from misobeam.core.slices import boundary_slice
+from misobeam.core.exact import chain, conic, dead_link, three_users
+from misobeam.core.region import boundary_slice
+from reference import Feasibility
 from support import (
     CASES,
     PROJECTIONS,
@@ -22,8 +22,7 @@ BALANCED = CASES["paper size"]["boundary"][0]
 @pytest.fixture(params=["duality", "clarabel"])
 def engine(request, monkeypatch):
     if request.param == "clarabel":
-        monkeypatch.setattr(duality, "PACES", ())
-        monkeypatch.setattr(three_users, "solve_ray", lambda *_: None)
+        monkeypatch.setattr(chain, "SOLVERS", (dead_link, conic))
 
 
 @every_case
@@ -65,7 +64,7 @@ def test_one_ray_of_three_users_agrees_with_a_batch_and_carries_its_proof(seed):
 
 
 def test_the_papers_size_needs_no_general_method(monkeypatch):
-    monkeypatch.setattr(oracle, "solve_rays", None)
+    monkeypatch.setattr(chain, "SOLVERS", (three_users,))
     assert boundary_point(PAPER, 1).sum_rate == pytest.approx(BALANCED["sum_rate"], abs=1e-4)
 
 

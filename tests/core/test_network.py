@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from misobeam.core import ChannelModel, Network, boundary_point, iterate, project, solve
-from misobeam.core.models import beam_pattern
-from misobeam.core.units import parse_quantity
+from misobeam.core.network import beam_pattern, parse_quantity
 from support import gaussian, plain_sinr, random_network, seeds
 
 NET = Network.rayleigh(3, 4, 10)

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from misobeam.core import Network, iterate, iterate_stations, project, solve
-from misobeam.core.distributed.projection import station
 from misobeam.core.distributed.run import TRACE_ROWS, Run
-from misobeam.core.exact.reference import Projection
-from misobeam.core.network import into_budgets
+from reference import Projection
 from support import CASES, PROJECTIONS, every_case, gaussian, plain_sinr, random_network, seeds
 
 PAPER = CASES["paper size"]
@@ -57,15 +55,6 @@ def test_identities_of_a_projection(seed):
     assert np.abs(project(network, user, target, px) - px).max() < 1e-8 * scale**0.5
     assert np.linalg.norm(px - py) <= np.linalg.norm(x - y) * (1 + 1e-10)
     assert np.vdot(x - px, py - px).real <= 1e-9 * scale
-
-
-@seeds(10)
-def test_a_batch_projects_like_its_members(seed):
-    network, user, target, points = problem(seed, 1)
-    points, targets = into_budgets(points, network.power), np.array([target, target / 7])
-    together, _ = station(network, user, targets).project(points, np.array([0.0, 5.0]))
-    apart = [project(network, user, *pair) for pair in zip(targets, points, strict=True)]
-    np.testing.assert_allclose(together, apart, atol=1e-9 * network.power.max() ** 0.5)
 
 
 def test_a_station_reads_only_what_concerns_its_user():

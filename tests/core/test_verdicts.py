@@ -5,7 +5,7 @@ import pytest
 
 from misobeam.core import Network, SolverError, Verdict, boundary_point, iterate, solve
 from misobeam.core.exact import feasibility
-from misobeam.core.exact.reference import Feasibility, Projection
+from reference import Feasibility, Projection
 from support import (
     CASES,
     PROJECTIONS,

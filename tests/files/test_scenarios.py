@@ -109,3 +109,13 @@ def test_the_opening_channel_behaves_like_the_papers():
     assert all(solve(network, target).verdict == "feasible" for target in (5, 10, 20))
     assert solve(network, hard).verdict == "infeasible"
     assert (network.link_snr.diagonal() > hard).all()
+
+
+@pytest.mark.parametrize("change", [{"cross_gain": 0.5}, {"users": 4}, {"antennas": 3}])
+def test_an_edit_never_swaps_given_channels_unasked(change):
+    scenario = Scenario(Network.rayleigh(5, 2, 100.0), 1)
+    with pytest.raises(ValueError, match=f"{min(change)} belongs to generated channels"):
+        scenario.edit(**change)
+    drawn = scenario.edit(seed=7).network
+    np.testing.assert_array_equal(drawn.channels, Network.rayleigh(5, 2, seed=7).channels)
+    assert drawn.power.tolist() == [100] * 5

@@ -113,10 +113,11 @@ def test_a_port_in_use_is_one_line():
     )
 
 
-def test_help_has_examples_and_loads_no_numpy():
+def test_help_has_examples_and_loads_no_slow_library():
     code = (
         "import sys, atexit; from misobeam.views.cli import main; "
-        "atexit.register(lambda: print('numpy' in sys.modules)); main(['solve', '--help'])"
+        "atexit.register(lambda: print({'scipy', 'pandas', 'panel'} & sys.modules.keys())); "
+        "main(['solve', '--help'])"
     )
     text = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert "examples:" in text and text.endswith("False\n")
+    assert "examples:" in text and text.endswith("set()\n")

@@ -13,9 +13,9 @@ from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
 from misobeam.core import Network, Scenario, diagnose, solve
-from misobeam.core.cancel import Cancelled, checkpoint
 from misobeam.core.files.scenarios import scenario_bytes
-from misobeam.core.plane import Plane
+from misobeam.core.network import Cancelled, checkpoint
+from misobeam.core.sets import Plane
 from misobeam.views.cards import downloads, study
 from misobeam.views.cards.base import Plate
 from misobeam.views.cards.why import remedies

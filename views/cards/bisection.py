@@ -5,10 +5,8 @@ from html import escape
 
 import numpy as np
 
-from misobeam.core.analysis.optima import OBJECTIVES
-from misobeam.core.checks import Complexes, Reals
-from misobeam.core.network import squared_norm
-from misobeam.core.units import parse_quantity, rate_of
+from misobeam.core.network import Complexes, Reals, parse_quantity, rate_of, squared_norm
+from misobeam.core.region import OBJECTIVES
 
 from ..state.region import Region
 from ..state.session import State
@@ -23,7 +21,7 @@ from .transport import method_choice, play_button
 SHOWN_ANTENNAS = 16
 
 
-class Bisection(Card):
+class Trials(Card):
     def __init__(self, state: State, region: Region) -> None:
         super().__init__(state)
         self.region = region

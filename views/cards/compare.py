@@ -1,4 +1,4 @@
-"""Several runs side by side: the four methods, or one method at three levels of target."""
+"""Several runs side by side: all methods, or one method at three levels of target."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -7,7 +7,7 @@ from html import escape
 import numpy as np
 
 from misobeam.core import Scenario, Solution, solve
-from misobeam.core.distributed.methods import METHODS
+from misobeam.core.distributed import METHODS
 
 from ..pictures import convergence
 from ..state.session import State
@@ -48,7 +48,7 @@ class Compare(Card):
         super().__init__(state)
         self._across = Choice(
             "What to compare",
-            {"methods": "The four methods", "targets": "Half, these and double targets"},
+            {"methods": "The methods", "targets": "Half, these and double targets"},
             state.setter("compare"),
             buttons=True,
             tip="Compare the methods on these targets, or one method on three sets of targets",

@@ -1,10 +1,9 @@
 """Take results away."""
 
 from misobeam.core import pareto_boundary
-from misobeam.core.distributed.methods import METHODS
-from misobeam.core.files.results import beams_bytes, csv_bytes
-from misobeam.core.files.scenarios import scenario_bytes
-from misobeam.core.slices import Slice, boundary_slice
+from misobeam.core.distributed import METHODS
+from misobeam.core.files import beams_bytes, csv_bytes, scenario_bytes
+from misobeam.core.region import Slice, boundary_slice
 
 from ..state.playback import Frame
 from ..state.session import State

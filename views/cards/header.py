@@ -10,7 +10,7 @@ from .base import Card
 TAB_LABELS = {
     "run": ("Run", "Watch a method converge"),
     "why": ("Why", "Why targets fail, and what would mend them"),
-    "compare": ("Compare", "The four methods side by side"),
+    "compare": ("Compare", "The methods side by side"),
     "projections": ("Projections", "The geometry of a round, and who talks to whom"),
     "beams": ("Beams", "A map, and each station's beam pattern"),
     "region": ("Rate region", "The whole region, bisection, baselines and best points"),

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from misobeam.core import Scenario
-from misobeam.core.checks import Reals
-from misobeam.core.units import from_db, parse_quantity, to_db
+from misobeam.core.network import Reals, from_db, parse_quantity, to_db
 
 from ..state.session import State
 from ..theme import user_color

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from misobeam.core.distributed.methods import METHODS
-from misobeam.core.plane import Plane
+from misobeam.core.distributed import METHODS
+from misobeam.core.sets import Plane
 
 from ..pictures.geometry import projections
 from ..pictures.scheme import scheme
@@ -52,7 +52,7 @@ class Geometry(FrameCard):
 
     def draw(self, frame: Frame) -> None:
         scenario = frame.scenario
-        flat = scenario.network.channels.shape == (2, 2, 1)
+        flat = Plane.holds(scenario.network)
         self.chart.view.visible, self._invitation.visible = flat, not flat
         if not flat:
             return
@@ -65,7 +65,7 @@ class Geometry(FrameCard):
         drawing = projections(
             plane, plane.amplitudes(run.start), rounds, frame.turn, run.method.cyclic
         )
-        if not np.allclose(plane.beams(plane.amplitudes(run.start)), run.start):
+        if plane.hides_phases(run.start):
             drawing = drawing._replace(
                 note=f"This start also has phases, which the plane hides. {drawing.note}"
             )
@@ -82,13 +82,4 @@ class Scheme(FrameCard):
     def draw(self, frame: Frame) -> None:
         method, users = METHODS[frame.scenario.method], frame.scenario.network.users
         active = {(frame.turn - 1) % users} if method.cyclic else set(range(users))
-        messages = frame.solution.messages + frame.turn
-        self.chart.draw(
-            scheme(
-                method,
-                users,
-                active if frame.latest else set(),
-                messages,
-                messages * 2 * frame.beams.size,
-            )
-        )
+        self.chart.draw(scheme(method, users, active if frame.latest else set(), *frame.traffic))

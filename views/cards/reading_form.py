@@ -4,9 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from misobeam.core.files.channels import ChannelFile
-from misobeam.core.files.choosing import likely_first
-from misobeam.core.files.values import VALUES
+from misobeam.core.files import VALUES, ChannelFile, likely_first
 
 from ..state.link import parse_whole
 from ..state.opening import Attempt, Opening

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from misobeam.core.distributed.methods import METHODS
-from misobeam.core.slices import Mesh, Slice
-from misobeam.core.units import rate_of
+from misobeam.core.distributed import METHODS
+from misobeam.core.network import rate_of
+from misobeam.core.region import Mesh, Slice
 
 from ..pictures import rates
 from ..pictures.drawing import Axis, Dots, Drawing, Line, Mark
@@ -111,7 +111,9 @@ class RegionPicture(Card):
             found, limit = region.point
             marks += rates.bracket(region.profile, found.lower[0], limit, region.trials)
         if region.overlay:
-            marks.append(rates.dots(region.overlay.rates, "bad", region.overlay.label, size=6))
+            marks.append(
+                rates.dots(region.overlay.estimate.rates, "bad", region.overlay.label, size=6)
+            )
         return marks
 
     def _draw(self) -> None:
@@ -119,7 +121,7 @@ class RegionPicture(Card):
         outline, axes, target = region.outline, region.section.axes, rate_of(scenario.targets)
         self.chart.view.visible, self._slot.visible = len(axes) == 2, len(axes) == 3
         error = ""
-        if (overlay := region.overlay) and overlay.done:
+        if (overlay := region.overlay and region.overlay.estimate) and overlay.done:
             side = "above" if overlay.worst > 0 else "below"
             size = f"{abs(overlay.worst):.3f} bit/s/Hz"
             error = f"At worst the overlay is {size} {side} the exact sum rate. "

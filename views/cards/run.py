@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from misobeam.core import Verdict
-from misobeam.core.network import squared_norm
-from misobeam.core.slices import Slice, boundary_slice
-from misobeam.core.units import rate_of, sinr_for
+from misobeam.core.network import rate_of, squared_norm, targets_for
+from misobeam.core.region import Section, Slice
 
 from ..pictures import convergence, rates
 from ..pictures.drawing import Axis, Drawing, centred
@@ -74,7 +73,7 @@ class Numbers(FrameCard):
     def draw(self, frame: Frame) -> None:
         scenario, sinr = frame.scenario, frame.sinr_path[1][-1]
         decibels, watts = self.state.decibels, self.state.in_watts
-        met = sinr >= scenario.targets * (1 - scenario.thresholds.tolerance)
+        met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
         used = squared_norm(frame.beams)
         self.view.html = markup.table(
             ("", "Target", "SINR", "Rate (bit/s/Hz)", "Power used"),
@@ -137,9 +136,7 @@ class BoundarySlice(FrameCard):
     def _aim(self, *point: float) -> None:
         if self.state.scenario.network.users > 1:
             targets = np.array(self.state.scenario.targets)
-            targets[list(self.state.pair)] = [
-                float(f"{sinr_for(np.clip(rate, 0, 60)):.4g}") for rate in point
-            ]
+            targets[list(self.state.pair)] = [float(f"{t:.4g}") for t in targets_for(point)]
             self.state.edit(undoable=True, targets=targets)
 
     def _recompute(self) -> None:
@@ -149,14 +146,12 @@ class BoundarySlice(FrameCard):
             self._key = self._cut = None
             self.chart.draw(ONE_USER)
             return
-        key = scenario.network, pair, np.delete(scenario.targets, pair).tolist()
-        if key != self._key:  # the pair's own targets do not move the slice
-            self._key = key
-            self.compute(
-                lambda: boundary_slice(scenario.network, scenario.targets, pair), self._arrived
-            )
+        section = Section(scenario.network, scenario.targets, pair)
+        if section.key != self._key:
+            self._key = section.key
+            self.compute(section.outline, self._arrived)
 
-    def _arrived(self, cut: Slice) -> None:
+    def _arrived(self, cut: Any) -> None:
         self._cut = cut
         if frame := self.state.playback.frame:
             self.draw(frame)

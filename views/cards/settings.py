@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from misobeam.core.units import from_db, to_db
+from misobeam.core.network import from_db, to_db
 
 from ..state.link import PARAMETERS
 from ..state.session import State

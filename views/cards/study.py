@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from misobeam.core import Scenario, Study
-from misobeam.core.files.results import csv_bytes
-from misobeam.core.studies.plan import Plan, Recipe, measure
-from misobeam.core.units import from_db
+from misobeam.core.files import csv_bytes
+from misobeam.core.network import from_db
+from misobeam.core.studies import Plan, Recipe, measure
 
 from ..pictures import studies
 from ..state.jobs import throttled

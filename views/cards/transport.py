@@ -1,6 +1,6 @@
 """The method, the buttons that move through a run, and the round counter."""
 
-from misobeam.core.distributed.methods import METHODS
+from misobeam.core.distributed import METHODS
 
 from ..state.link import parse_whole
 from ..state.session import State
@@ -14,9 +14,7 @@ SPEEDS = {speed: f"{speed}/s" for speed in (1, 4, 15, 60, 300, 2000)}
 
 
 def method_choice(card: Card) -> Choice:
-    tip = (
-        "APB projects in parallel and averages. CPB projects in turn. The fast forms add momentum."
-    )
+    tip = " ".join(f"{method.label} {method.about}." for method in METHODS.values() if method.about)
     labels = {name: method.label for name, method in METHODS.items()}
     return setting_choice(card, "method", labels, "Method", buttons=True, tip=tip)
 

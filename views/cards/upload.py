@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 
 from misobeam.core import Scenario
-from misobeam.core.files.channels import ChannelFile, Reading
-from misobeam.core.files.doubts import Doubt, in_one_line
-from misobeam.core.files.limits import MAX_UPLOAD, MEGABYTE
-from misobeam.core.files.scenarios import is_scenario, parse_scenario
+from misobeam.core.files import (
+    MAX_UPLOAD,
+    MEGABYTE,
+    ChannelFile,
+    Doubt,
+    Reading,
+    in_one_line,
+    is_scenario,
+    parse_scenario,
+)
 
 from ..pictures.conflict import link_gains
 from ..state.jobs import once

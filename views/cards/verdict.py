@@ -3,7 +3,7 @@
 from html import escape
 
 from misobeam.core import Verdict
-from misobeam.core.distributed.methods import METHODS
+from misobeam.core.distributed import METHODS
 
 from ..state.playback import Frame
 from ..state.session import State

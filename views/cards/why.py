@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from misobeam.core import Cause, Diagnosis, Scenario, diagnose
-from misobeam.core.tables import name_users
-from misobeam.core.units import from_db
+from misobeam.core.network import from_db, name_one_of, name_users
 
 from ..pictures import conflict
 from ..state.jobs import once
@@ -70,8 +69,7 @@ def _details(found: Diagnosis) -> str:
             f"and the power of {name_users(found.binding_budgets, 'station')}."
         )
     if stuck := [user for user, highest in enumerate(found.highest_targets) if highest is None]:
-        one = name_users(stuck).replace(" and ", " or ").replace("users", "user")
-        sentences.append(f"Giving up on just {one} would not be enough.")
+        sentences.append(f"Giving up on just {name_one_of(stuck)} would not be enough.")
     return " ".join(sentences)
 
 

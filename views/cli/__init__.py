@@ -4,6 +4,9 @@ import os
 import sys
 from collections.abc import Sequence
 
+from misobeam.core.files import UnsettledError
+
+from . import commands
 from .arguments import parse
 from .console import Terminated, as_a_command, as_flag, say, survive_any_encoding
 
@@ -16,11 +19,6 @@ def _drop_output() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     survive_any_encoding()
     options = parse(sys.argv[1:] if arguments is None else arguments)
-    # After parsing, so that --help needs no NumPy.
-    from misobeam.core.files.doubts import UnsettledError
-
-    from . import commands
-
     try:
         with as_a_command():
             getattr(commands, f"run_{options.command}")(options)

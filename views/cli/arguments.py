@@ -1,11 +1,13 @@
-"""The command line's options. This module imports nothing heavy."""
+"""The command line's options."""
 
 import argparse
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-METHODS = "exact, apb, cpb, apb-fast or cpb-fast"
+from misobeam.core.distributed import METHODS
+from misobeam.core.files import VALUES
+
 UNITS = """
 Values are linear unless they carry a unit: 10, 10dB, 43dBm, 20W. Give one value for everyone,
 or a comma-separated list. Users and stations are counted from 1."""
@@ -28,6 +30,10 @@ _EXAMPLES = {
 }
 
 
+def _methods() -> str:
+    return ", ".join(["exact", *METHODS])
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"misobeam: error: {message} (see {self.prog} --help)\n")
@@ -41,7 +47,7 @@ def _reading(parser: argparse.ArgumentParser, users: bool = True) -> None:
         help="for each axis: tx, rx, antenna, part, or an index to take (counted from 0); "
         "for two in one, as in rx,tx*antenna, the left runs slower",
     )
-    add("--values", help="what real numbers are: amplitude, gain, gain-db or loss-db")
+    add("--values", help=f"what real numbers are: {', '.join(VALUES)}")
     add("--conjugate", action="store_true", help="a user hears h^T w in this file, not h^H w")
     prefix = "" if users else "keep-"
     add(f"--{prefix}users", dest="keep_users", metavar="LIST", help="users to keep, such as 1,3")
@@ -71,7 +77,7 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("--power", metavar="LIST", help="values of the common budget (default: 10)")
     add("--targets", default="10", metavar="LIST", help="values of the common target (default: 10)")
     add("--noise", help="default: 1")
-    _running(parser, f"a list of: {METHODS} (default: exact)")
+    _running(parser, f"a list of: {_methods()} (default: exact)")
     add("--draws", type=int, metavar="N", help="default: 100, or all in the file")
     add("--seed", type=int, default=0)
     add("--model", default="rayleigh", help="rayleigh (default), rician, line-of-sight or cellular")
@@ -126,8 +132,8 @@ def _build() -> argparse.ArgumentParser:
         help="the name by which other machines reach this one; may be repeated",
     )
     serve.add_argument("--show", action="store_true", help="open it in a browser")
-    _running(solve, f"{METHODS} (default: the scenario's, or exact)")
-    _running(boundary, f"{METHODS} (default: exact)")
+    _running(solve, f"{_methods()} (default: the scenario's, or exact)")
+    _running(boundary, f"{_methods()} (default: exact)")
     boundary.add_argument("--points", type=int, default=64, metavar="N", help="default: 64")
     boundary.add_argument("--profile", metavar="LIST", help="just the point with these rate shares")
     _sweep(sweep)

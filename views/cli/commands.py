@@ -6,12 +6,9 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from misobeam.core import Solution, diagnose, pareto_boundary, solve, sweep
-from misobeam.core.checks import one_of, shares, whole
-from misobeam.core.files.disk import write_atomically
-from misobeam.core.files.results import beams_bytes, csv_bytes
-from misobeam.core.solver import check_choices
-from misobeam.core.tables import name_users
-from misobeam.core.units import parse_quantities, parse_quantity
+from misobeam.core.distributed import check_choices
+from misobeam.core.files import beams_bytes, csv_bytes, write_atomically
+from misobeam.core.network import checks, name_users, parse_quantities, parse_quantity
 
 from .inputs import given_levels, integers, load_problem, load_sweep_draws
 from .output import check_output, print_json, print_result, progress
@@ -21,7 +18,7 @@ _SWEEP_LEVELS = {"power": 10.0, "noise": 1.0}
 
 def run_serve(options: Namespace) -> None:
     scenario, reading = load_problem(options, needs=())
-    port = whole("--port", options.port, 1, 65535)
+    port = checks.whole("--port", options.port, 1, 65535)
     import panel as pn
 
     from ..page import Dashboard
@@ -49,7 +46,7 @@ def run_serve(options: Namespace) -> None:
 
 def run_solve(options: Namespace) -> None:
     check_output(options.output, options.file)
-    kind = options.output and one_of(
+    kind = options.output and checks.one_of(
         "the ending of --output", Path(options.output).suffix[1:].lower(), ("mat", "npz")
     )
     scenario, reading = load_problem(options, needs=("power", "targets"))
@@ -63,8 +60,7 @@ def run_solve(options: Namespace) -> None:
     else:
         run = scenario.edit(method=method).run()
         with progress("Solving", options.max_rounds, "round") as bar:
-            while rule not in run.stops and run.length < options.max_rounds:
-                run.extend()
+            for _ in run.until(options.max_rounds, rule):
                 bar.update()
         found = run.solution(rule, run.length)
     if kind:
@@ -114,7 +110,7 @@ def run_boundary(options: Namespace) -> None:
     profiles = None
     if options.profile:
         parts = parse_quantities("--profile", options.profile, watts=False)
-        profiles = [shares("--profile", parts, scenario.network.users)]
+        profiles = [checks.shares("--profile", parts, scenario.network.users)]
     with progress("Boundary", 1 if profiles else options.points, "point") as bar:
         found = pareto_boundary(
             scenario.network,

@@ -6,12 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from misobeam.core import Network, Scenario
-from misobeam.core.checks import Complexes
-from misobeam.core.files.channels import ChannelFile
-from misobeam.core.files.disk import content_of
-from misobeam.core.files.doubts import Alternative, Doubt, in_one_line
-from misobeam.core.files.scenarios import is_scenario, parse_scenario
-from misobeam.core.units import parse_quantities
+from misobeam.core.files import (
+    Alternative,
+    ChannelFile,
+    Doubt,
+    content_of,
+    in_one_line,
+    is_scenario,
+    parse_scenario,
+)
+from misobeam.core.network import Complexes, parse_quantities
 
 from .console import as_flag, say
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from misobeam.core.files.scenarios import split_complex
-from misobeam.core.tables import Tabular
+from misobeam.core.files import split_complex
+from misobeam.core.network import Tabular
 
 
 def _plain(value: Any) -> Any:

@@ -3,9 +3,7 @@
 import numpy as np
 
 from misobeam.core import ChannelModel, Network
-from misobeam.core.checks import Complexes, Reals
-from misobeam.core.models import SITE_DISTANCE, beam_pattern
-from misobeam.core.units import to_db
+from misobeam.core.network import SITE_DISTANCE, Complexes, Reals, beam_pattern, to_db
 
 from ..theme import user_color
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark

@@ -3,9 +3,7 @@
 import numpy as np
 
 from misobeam.core import Diagnosis
-from misobeam.core.checks import Complexes, Reals
-from misobeam.core.network import squared_norm
-from misobeam.core.units import to_db
+from misobeam.core.network import Complexes, Reals, squared_norm, to_db
 
 from ..theme import user_color
 from .drawing import Area, Axis, Drawing, Label, Line, Mark, rectangle

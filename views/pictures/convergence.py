@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from misobeam.core.checks import Reals
-from misobeam.core.distributed.trace import Trace
-from misobeam.core.units import to_db
+from misobeam.core.distributed import Trace
+from misobeam.core.network import Reals, to_db
 
 from ..theme import user_color
 from .drawing import Axis, Dots, Drawing, Label, Line, Mark, round_up
@@ -57,7 +56,7 @@ def distances(trace: Trace, paper_stop: int | None = None) -> Drawing:
     marks = _paper_stop(paper_stop, x, y, labelled=True)
     for values, color, name, key, width in series:
         shown = np.maximum(values, floor)
-        marks.append(Line(rounds, shown, color, name, key, width=width))
+        marks.append(Line(rounds, shown, color, name, key, width=width, grows=True))
         marks.append(Dots(rounds[-1:], shown[-1:], color, name, size=6))
     return Drawing("How far each station moves the iterate", x, y, marks)
 
@@ -84,7 +83,7 @@ def sinrs(
         shared = np.count_nonzero(levels == level) > 1
         tone, owner = ("muted", "target") if shared else (color, f"target of {name}")
         marks.append(Line([0, x.high], [level] * 2, tone, owner, dash="dashed", width=1.2))
-        marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS))
+        marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS, grows=True))
         marks.append(Dots(rounds[-1:], sinr[-1:, i], color, name, size=7))
     marks.append(Line([], [], "muted", "target", True, "dashed", 1.2))
     return Drawing("Each user's SINR against its target", x, y, marks)

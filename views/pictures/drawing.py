@@ -19,6 +19,7 @@ class Line(NamedTuple):
     width: float = 2.0
     alpha: float = 1.0
     z: Any = None  # only on the three-user surface
+    grows: bool = False  # it gains a point with each round
 
 
 class Area(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from misobeam.core.checks import Reals
-from misobeam.core.distributed.methods import Round
-from misobeam.core.plane import Plane
+from misobeam.core.distributed import Round
+from misobeam.core.network import Reals
+from misobeam.core.sets import Plane
 
 from ..theme import user_color
 from .drawing import Area, Axis, Dots, Drawing, Line, Mark, xy

@@ -5,12 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from misobeam.core import BestPoint, time_sharing_hull
-from misobeam.core.analysis.heuristics import Baseline
-from misobeam.core.analysis.optima import OBJECTIVES
-from misobeam.core.checks import Reals
-from misobeam.core.distributed.bisection import Trial
-from misobeam.core.slices import Slice
-from misobeam.core.tables import name_users
+from misobeam.core.network import Reals, name_users
+from misobeam.core.region import OBJECTIVES, Baseline, Slice, Trial, flat_ends
 
 from .drawing import Area, Axis, Dots, Drawing, Line, Mark, round_up, xy
 
@@ -39,10 +35,7 @@ def region(
         for user, top in zip(pair, reach, strict=True)
     )
     marks: list[Mark] = [Area(*xy(np.vstack(([0, 0], edge))), "muted", alpha=0.13)]
-    # A flat stretch is weakly optimal: one user's rate is at its ceiling while the other's grows.
-    level = edge >= edge.max(axis=0) * (1 - 1e-5)
-    first, last = np.flatnonzero(level[:, 0])[-1], np.flatnonzero(level[:, 1])[0]
-    first, last = min(first, last), max(first, last)
+    first, last = flat_ends(edge)
     marks.append(Line(*xy(edge[first : last + 1]), "ink", "boundary", True))
     for flat in (edge[: first + 1], edge[last:]):
         if np.ptp(flat, axis=0).max() > 0.02 * edge.max():
@@ -81,7 +74,7 @@ def with_marks(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
 
 def trail(rates: Reals) -> list[Mark]:
     return [
-        Line(*xy(rates), "accent", "iterate's rates", True, width=1.5, alpha=0.8),
+        Line(*xy(rates), "accent", "iterate's rates", True, width=1.5, alpha=0.8, grows=True),
         Dots(*xy(rates[:-1][:10]), "accent", "iterate", size=4),
         Dots(*xy(rates[-1:]), "ink", "iterate now", size=7),
     ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from misobeam.core.distributed.methods import Method
+from misobeam.core.distributed import Method
 
 from ..theme import user_color
 from .drawing import Area, Axis, Drawing, Label, Line, Mark

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from misobeam.core import Study
-from misobeam.core.units import to_db
+from misobeam.core.network import to_db
 
 from .drawing import Area, Axis, Dots, Drawing, Line, Mark, round_up
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from misobeam.core.slices import Mesh
+from misobeam.core.region import Mesh
 
 from ..theme import Look, user_color
 from .drawing import Dots, Line

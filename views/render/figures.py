@@ -7,8 +7,8 @@ from typing import Any
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 
-from misobeam.core.checks import one_of
-from misobeam.core.slices import Mesh
+from misobeam.core.network import checks
+from misobeam.core.region import Mesh
 
 from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line, Mark
 from ..theme import Look
@@ -46,7 +46,7 @@ def _save(figure: Figure, kind: str) -> bytes:
     if any(axes.get_legend_handles_labels()[0] for axes in figure.axes):
         figure.legend(loc="outside upper center", ncols=3, fontsize=8, frameon=False)
     file = BytesIO()
-    figure.savefig(file, format=one_of("the figure's format", kind, ("svg", "pdf")))
+    figure.savefig(file, format=checks.one_of("the figure's format", kind, ("svg", "pdf")))
     return file.getvalue()
 
 

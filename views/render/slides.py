@@ -1,6 +1,5 @@
 """A run as one HTML file with a round slider. It needs no server and no network."""
 
-from collections.abc import Callable
 from html import escape
 
 import numpy as np
@@ -10,8 +9,8 @@ from bokeh.models.widgets.sliders import Slider
 from bokeh.resources import Resources
 
 from misobeam.core import Solution
-from misobeam.core.slices import Slice
-from misobeam.core.units import rate_of
+from misobeam.core.network import rate_of
+from misobeam.core.region import Slice
 
 from ..pictures import convergence, rates
 from ..pictures.drawing import Dots, Drawing, Line
@@ -51,9 +50,9 @@ section > div:last-child {{ flex: 1; min-height: 0; }}
 """
 
 
-def _with_tips(drawing: Drawing, grows: Callable[[Line], bool]) -> tuple[Drawing, list[int]]:
+def _with_tips(drawing: Drawing) -> tuple[Drawing, list[int]]:
     lines = [mark for mark in drawing.marks if isinstance(mark, Line) and len(mark.x)]
-    growing = [number for number, line in enumerate(lines) if grows(line)]
+    growing = [number for number, line in enumerate(lines) if line.grows]
     tips = [Dots(lines[n].x[-1:], lines[n].y[-1:], lines[n].color, lines[n].name) for n in growing]
     rest = [mark for mark in drawing.marks if not isinstance(mark, Dots) or mark.key]
     return drawing._replace(marks=[*tips, *rest]), growing
@@ -72,9 +71,7 @@ def slide_bytes(title: str, found: Solution, cut: Slice | None) -> bytes:
     figures, plots = [], []
     for number, drawing in enumerate(drawings):
         figure = LiveFigure(f"plot{number}", log_y=drawing.y.log)
-        shown, growing = _with_tips(
-            drawing, lambda line: line.name.startswith(("station", "user", "iterate"))
-        )
+        shown, growing = _with_tips(drawing)
         figure.show(shown, look)
         figures.append(figure.plot)
         plots.append(

@@ -15,7 +15,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from misobeam.core import SolverError
-from misobeam.core.cancel import Cancelled, supervisor
+from misobeam.core.network import Cancelled, supervisor
 
 Item = TypeVar("Item")
 # More threads than cores, so that a few long jobs cannot make a class's short ones queue.

@@ -1,15 +1,17 @@
 """The URL's query: a generated scenario and the view of it, where they differ from the defaults."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from misobeam.core import Scenario
-from misobeam.core.distributed.methods import STARTS
-from misobeam.core.units import parse_quantities, parse_quantity
+from misobeam.core import ChannelModel, Scenario
+from misobeam.core.distributed import STARTS
+from misobeam.core.network import parse_quantities, parse_quantity
 
 MAX_START_ENTRIES = 128
+_RECIPE = {"model", "users", "antennas", "seed", "cross", "k_factor", "shadowing"}
 
 
 def parse_whole(name: str, text: str) -> int:
@@ -91,6 +93,8 @@ def with_parameter(scenario: Scenario, name: str, text: str) -> Scenario:
 def read_scenario(base: Scenario, query: Mapping[str, str]) -> tuple[Scenario, list[str]]:
     """The scenario, and a complaint for each parameter that was left at its default."""
     complaints = []
+    if base.model is None and _RECIPE & query.keys():  # such a link describes generated channels
+        base = base.edit(**asdict(ChannelModel()), power=Scenario.paper().network.power, noise=1)
     for name in PARAMETERS:
         if name in query:
             try:
@@ -102,13 +106,12 @@ def read_scenario(base: Scenario, query: Mapping[str, str]) -> tuple[Scenario, l
 
 def write_scenario(base: Scenario, scenario: Scenario) -> Iterator[tuple[str, str]]:
     """The parameters that lead from `base` to a generated `scenario`."""
-    recipe = {"model", "users", "antennas", "seed", "cross", "k_factor", "shadowing"}
     resized = base
     if scenario.model and base.model and scenario.model != base.model:
         # Only these two change what the other settings default to.
         resized = base.edit(kind=scenario.model.kind, users=scenario.model.users, antennas=1)
     for name, parameter in PARAMETERS.items():
         value = parameter.value(scenario)
-        default = parameter.value(base if name in recipe or name == "start" else resized)
+        default = parameter.value(base if name in _RECIPE or name == "start" else resized)
         if np.size(value) <= MAX_START_ENTRIES and _text(value) != _text(default):
             yield name, _text(value)

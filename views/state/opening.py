@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from misobeam.core.checks import Reals
-from misobeam.core.files.channels import ChannelFile, Reading
-from misobeam.core.files.doubts import Alternative, Doubt, UnsettledError
-from misobeam.core.files.levels import Level
-from misobeam.core.units import parse_quantities
+from misobeam.core.files import Alternative, ChannelFile, Doubt, Level, Reading, UnsettledError
+from misobeam.core.network import Reals, parse_quantities
 
 LEVELS = ("power", "noise")
 

@@ -13,10 +13,8 @@ import numpy as np
 import param
 
 from misobeam.core import Scenario, Solution, Verdict, solve
-from misobeam.core.checks import Complexes, Reals
-from misobeam.core.distributed.methods import Round
-from misobeam.core.distributed.run import Run, Stop
-from misobeam.core.distributed.trace import Trace
+from misobeam.core.distributed import Round, Run, Stop, Trace
+from misobeam.core.network import Complexes, Reals
 
 from .jobs import RUN, Jobs, throttled
 
@@ -39,6 +37,7 @@ class Frame:
     latest: Round | None  # the round that holds the last move
     paper_stop: Stop | None
     end: int  # the round of the verdict, or of giving up; 0 while neither is known
+    traffic: tuple[int, int]  # messages so far, and the real numbers in them
 
     @property
     def round(self) -> int:
@@ -78,17 +77,29 @@ class Film:
         assert solution.trace is not None
         paper = run.stops.get("paper")
         return Frame(
-            scenario, self.exact, solution, solution.trace, turn, beams, latest, paper, self.end
+            scenario,
+            self.exact,
+            solution,
+            solution.trace,
+            turn,
+            beams,
+            latest,
+            paper,
+            self.end,
+            run.traffic(number, turn),
         )
 
-    def _extend(self, limit: int, rules: set[str] | None) -> Iterator[int]:
-        while self.run.length < limit and not (rules and rules <= self.run.stops.keys()):
+    def _extend(self, limit: int, *rules: str) -> Iterator[int]:
+        rounds = self.run.until(limit, *rules)
+        while True:
             with self.lock:
-                self.run.extend()
-            yield self.run.length
+                reached = next(rounds, None)
+            if reached is None:
+                return
+            yield reached
 
     def to_round(self, number: int, turn: int = 0) -> Iterator[Frame]:
-        for reached in throttled(self._extend(number, None), 0.1):
+        for reached in throttled(self._extend(number), 0.1):
             if reached < number:
                 yield self.frame(reached)
         yield self.frame(number, turn)
@@ -97,7 +108,7 @@ class Film:
         """It looks ahead to the paper's rule too, so that the page can mark where that stops."""
         rule, stops, limit = self.scenario.rule, self.run.stops, self.run.length + ROUNDS_AT_A_TIME
         self.end = 0
-        for reached in throttled(self._extend(limit, {rule, "paper"}), 0.1):
+        for reached in throttled(self._extend(limit, rule, "paper"), 0.1):
             if rule not in stops and reached < limit:
                 yield self.frame(reached)
         self.end = stops[rule].round if rule in stops else limit

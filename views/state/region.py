@@ -5,56 +5,31 @@ from collections.abc import Iterator
 from threading import Event
 from typing import Any, NamedTuple
 
-import numpy as np
 import param
 
 from misobeam.core import Scenario, baselines, solve
-from misobeam.core.analysis.optima import OBJECTIVES, improving_points
-from misobeam.core.checks import Reals
-from misobeam.core.distributed.bisection import Bisection, Search, Trial
-from misobeam.core.distributed.methods import METHODS
-from misobeam.core.exact.oracle import reach
-from misobeam.core.exact.rays import Rays
-from misobeam.core.exact.spacing import lattice
-from misobeam.core.slices import boundary_mesh, boundary_slice, held_targets
+from misobeam.core.distributed import METHODS, RULES
+from misobeam.core.network import Reals
+from misobeam.core.region import OBJECTIVES, Estimate, Search, Section, Trial, improving_points
 
 from .jobs import once, throttled
 from .session import State
 
-TOLERANCE = 0.02  # bit/s/Hz: finer than the plot shows
+BRACKET_WIDTH = 0.02  # bit/s/Hz: finer than the plot shows
 ROUNDS_PER_TRIAL = 3000
 SECONDS_PER_OPTIMUM = 5.0
 SECONDS_PER_TRIAL = 0.7
-
-
-class Section(NamedTuple):
-    """The users on the plot's axes. Any others keep their targets."""
-
-    scenario: Scenario
-    axes: tuple[int, ...]
-
-    def rays(self, profiles: Reals) -> Rays:
-        network, (first, second, *third) = self.scenario.network, self.axes
-        direction = np.zeros((len(profiles), network.users))
-        direction[:, self.axes] = profiles
-        held = None if third else held_targets(network, self.scenario.targets, (first, second))[0]
-        return Rays.of_rates(direction, held)
-
-    def trials(self, profiles: Reals) -> Iterator[Trial]:
-        chosen = self.scenario
-        search = Search(
-            METHODS[chosen.method], chosen.rule, TOLERANCE, ROUNDS_PER_TRIAL, chosen.thresholds
-        )
-        yield from Bisection(chosen.network, self.rays(profiles), search)
+OVERLAY_DIVISIONS = {2: 24, 3: 7}  # by the number of axes
 
 
 class Overlay(NamedTuple):
-    """The boundary as a projection method has it so far."""
-
     label: str
-    rates: Reals
-    worst: float  # the largest error in sum rate, signed
-    done: float
+    estimate: Estimate
+
+
+def _search(scenario: Scenario) -> Search:
+    method = METHODS[scenario.method]
+    return Search(method, scenario.rule, BRACKET_WIDTH, ROUNDS_PER_TRIAL, scenario.thresholds)
 
 
 class Region(param.Parameterized):
@@ -81,18 +56,17 @@ class Region(param.Parameterized):
     def section(self) -> Section:
         scenario = self._state.scenario
         whole = self.solid and scenario.network.users == 3
-        return Section(scenario, (0, 1, 2) if whole else self._state.pair)
+        return Section(scenario.network, scenario.targets, (0, 1, 2) if whole else self._state.pair)
 
     @property
     def profile(self) -> Reals:
-        shares = np.array(self.shares[: len(self.section.axes)], float)
-        return shares / shares.sum() if shares.any() else np.full(len(shares), 1 / len(shares))
+        return self.section.profile(self.shares)
 
     def aim(self, rates: Reals) -> None:
         """Point the profile at these rates."""
-        rates = np.maximum(rates, 0)
-        if rates.any():
-            self.shares = (*(rates / rates.sum()).tolist(), *self.shares[len(rates) :])
+        if max(rates) > 0:
+            profile = self.section.profile(rates).tolist()
+            self.shares = (*profile, *self.shares[len(profile) :])
 
     def _changed(self, name: str, *key: Any) -> bool:
         old, self._keys[name] = self._keys.get(name), key
@@ -125,11 +99,11 @@ class Region(param.Parameterized):
             self._keys.pop(name, None)
 
     def refresh(self) -> None:
-        section = self.section
-        scenario, network = section.scenario, section.scenario.network
+        section, scenario = self.section, self._state.scenario
+        network = scenario.network
         if network.users < 2:
             return
-        shape = network, section.axes, np.delete(scenario.targets, section.axes).tolist()
+        shape = section.key
         search = scenario.method, scenario.rule, scenario.thresholds
         with param.parameterized.batch_call_watchers(self):
             if self._changed("outline", *shape):
@@ -151,7 +125,8 @@ class Region(param.Parameterized):
     def reset(self) -> None:
         self.pause()
         self._stop("trials")
-        self._trials, self.trials = self.section.trials(self.profile[None]), []
+        self._trials = self.section.trials(self.profile[None], _search(self._state.scenario))
+        self.trials = []
 
     @property
     def finished(self) -> bool:
@@ -194,26 +169,19 @@ class Region(param.Parameterized):
         self.overlay = None
 
     def find_overlay(self) -> None:
-        self._run("overlay", "Bisecting", _overlay(self.section))
+        self._run("overlay", "Bisecting", _overlay(self.section, _search(self._state.scenario)))
 
 
 Work = Iterator[tuple[dict[str, Any], float]]
 
 
 def _outline(section: Section) -> Work:
-    scenario, (first, second, *third) = section.scenario, section.axes
-    network = scenario.network
-    for found in (
-        boundary_mesh(network)
-        if third
-        else boundary_slice(network, scenario.targets, (first, second))
-    ):
+    for found in section.outline():
         yield {"outline": found}, 1.0 if found.complete else 0.5
 
 
 def _point(section: Section, profile: Reals) -> Work:
-    network, ray = section.scenario.network, section.rays(profile[None])
-    yield {"point": (reach(network, ray), ray.covered_by(network.link_snr.diagonal()).item())}, 1.0
+    yield {"point": section.end(profile)}, 1.0
 
 
 def _landmarks(scenario: Scenario) -> Work:
@@ -228,22 +196,7 @@ def _landmarks(scenario: Scenario) -> Work:
     yield {}, 1.0
 
 
-def _overlay(section: Section) -> Work:
-    scenario, size = section.scenario, len(section.axes)
-    label = f"{METHODS[scenario.method].label}, {scenario.rule.replace('paper', 'paper’s')} rule"
-    profiles = lattice(size, 24 if size == 2 else 7)
-    exact = reach(scenario.network, section.rays(profiles)).lower
-    sums, ended = np.zeros(len(profiles)), np.zeros(len(profiles), bool)
-
-    def progress() -> Iterator[None]:
-        for trial in section.trials(profiles):
-            sums[trial.ray], ended[trial.ray] = trial.lower, trial.last
-            yield
-
-    for _ in throttled(progress(), 0.3):
-        errors = np.append((sums - exact)[ended], 0)
-        worst = float(errors[np.abs(errors).argmax()])
-        yield (
-            {"overlay": Overlay(label, sums[:, None] * profiles, worst, ended.mean())},
-            ended.mean(),
-        )
+def _overlay(section: Section, search: Search) -> Work:
+    label = f"{search.method.label}, {RULES[search.rule].label} rule"
+    for found in throttled(section.estimates(OVERLAY_DIVISIONS[len(section.axes)], search), 0.3):
+        yield {"overlay": Overlay(label, found)}, found.done

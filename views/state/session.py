@@ -51,8 +51,7 @@ class State(param.Parameterized):
 
     @property
     def in_watts(self) -> bool:
-        """Whether the noise is so small that the scenario must be in physical units."""
-        return bool(self.scenario.network.noise.max() < 1e-6)
+        return self.scenario.in_watts
 
     def report(self, message: str) -> None:
         self.notice = message

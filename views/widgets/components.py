@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
-from misobeam.core.files.limits import check_bytes, upload_limit
+from misobeam.core.files import check_bytes, upload_limit
 
 _CHUNK = 1 << 21  # bytes of a download
 

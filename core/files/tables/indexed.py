@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...checks import MAX_ANTENNAS
+from ...network import MAX_ANTENNAS
 from ..stored import Stored
 from .cells import parse_number
 from .columns import bare, columns_of, has_values_by_name, role_of, views, with_units

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cancel import checkpoint
+from ...network import checkpoint
 from ..disk import Content
 from ..limits import MAX_COLUMNS, MAX_LINE, MAX_ROWS
 from ..text import blocks

@@ -7,22 +7,44 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Complexes, Reals, sinr_targets
-from ..distributed.projection import too_weak, weak_reason
-from ..exact.feasibility import solve_exactly
-from ..exact.oracle import reach
-from ..exact.rays import Rays
-from ..exact.scaling import Scaled
-from ..network import Network
-from ..outcome import SolverError, Verdict
-from ..tables import Tabular, name_users
-from ..units import to_db
-from ..weights import budget_prices
+from ..exact import ConeProblem, Rays, Reduced, Scaled, reach, solve_exactly
+from ..network import (
+    Complexes,
+    Network,
+    Reals,
+    SolverError,
+    Tabular,
+    Verdict,
+    checks,
+    name_users,
+    to_db,
+)
+from ..sets import budget_prices, too_weak, weak_reason
 
 BINDING_SHARE = 1e-4  # a constraint with less of the total price is slack
 
 
 class Cause(StrEnum):
+    """Why targets fail. Each member equals its name in lower case, with a space for "_".
+
+    Attributes
+    ----------
+    NONE
+        They do not.
+    WEAK_STATION
+        One user cannot be served even alone.
+    POWER
+        More power would do.
+    INTERFERENCE
+        No power would.
+
+    Examples
+    --------
+    >>> from misobeam.core import Cause, Scenario, diagnose
+    >>> diagnose(Scenario.paper().network, [50, 40, 60]).cause is Cause.POWER
+    True
+    """
+
     NONE = "none"
     WEAK_STATION = "weak station"
     POWER = "power"
@@ -31,15 +53,29 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Tabular):
-    """Users count from 0. Shares and beams belong to the targets scaled onto the boundary.
+    """Why targets fail, as `diagnose` returns it. Users count from 0.
 
-    margin_db: how far all targets could rise together; negative when they must fall.
-    power_increase_db: the least rise of all budgets that would do: 0 if none is needed, None if
-        none helps.
-    highest_targets: for each user, the most it can get with the others unchanged; None if the
-        others fail even without it.
-    conflict: users that cannot all be served, though they can once any one is dropped.
-    target_shares, budget_shares: each constraint's part of the total price.
+    Attributes
+    ----------
+    verdict, cause, reason
+        A `Verdict`, a `Cause`, and a sentence on them.
+    targets, margin_db
+        What was asked, and how far it could all rise; negative if it must fall.
+    power_increase_db
+        The least rise of all budgets that would do: 0 if none is needed, None if none helps.
+    highest_targets
+        For each user, its most with the others unchanged; None if they fail without it.
+    conflict
+        Users that cannot all be served, though they can once any one is dropped.
+    target_shares, budget_shares, beams
+        With the targets scaled onto the boundary: each constraint's part of the price, and
+        the beams there.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, diagnose
+    >>> diagnose(Scenario.paper().network, [1, 1, 1000]).conflict
+    (2,)
     """
 
     verdict: Verdict
@@ -106,12 +142,11 @@ def _conflict(network: Network, targets: Reals, shares: Reals) -> tuple[int, ...
 
 
 def _power_increase_db(network: Network, targets: Reals) -> float | None:
-    from ..exact.cone import ConeProblem
-
     served = targets > 0
     if not network.link_snr.diagonal()[served].all():
         return None
-    factor = ConeProblem(Scaled(network, served).channels).least_power_factor(targets[served])
+    channels = Reduced(Scaled(network, served).channels).channels
+    factor = ConeProblem(channels).least_power_factor(targets[served])
     return None if factor is None else float(to_db(factor))
 
 
@@ -130,8 +165,28 @@ def _shares(network: Network, targets: Reals) -> tuple[Reals, Reals]:
 
 
 def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
-    """The margin of the targets, the cause if they fail, and each remedy."""
-    wanted = sinr_targets(targets, network.users)
+    """The margin of the targets, the cause if they fail, and each remedy.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    targets
+        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+
+    Returns
+    -------
+    Diagnosis
+        With the users in conflict and the constraints that bind.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, diagnose
+    >>> found = diagnose(Scenario.paper().network, [50, 40, 60])
+    >>> print(found.cause, round(found.margin_db, 2))
+    power -0.39
+    """
+    wanted = checks.sinr_targets(targets, network.users)
     exact = solve_exactly(network, wanted)
     if exact.margin_db is None:
         raise SolverError(exact.reason)

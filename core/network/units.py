@@ -6,7 +6,7 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Reals
+from .checks import MAX_SNR, Reals
 
 LN2 = math.log(2)
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
@@ -31,6 +31,11 @@ def rate_of(sinr: ArrayLike) -> Reals:
 def sinr_for(rate: ArrayLike) -> Reals:
     """2^rate − 1."""
     return np.expm1(np.multiply(rate, LN2))
+
+
+def targets_for(rates: ArrayLike) -> Reals:
+    """The nearest valid SINR targets, for rates that may be negative or beyond any network."""
+    return sinr_for(np.clip(rates, 0, math.floor(math.log2(MAX_SNR))))
 
 
 def parse_quantity(name: str, text: str, *, watts: bool = True) -> float:

@@ -11,12 +11,15 @@ class Tabular:
     """A result that has a one-line summary and columns of numbers."""
 
     def summary(self) -> str:
+        """The result in one line."""
         raise NotImplementedError
 
     def columns(self) -> Mapping[str, Any]:
+        """Its table, by heading."""
         raise NotImplementedError
 
     def to_frame(self) -> "pd.DataFrame":
+        """Its table as a pandas DataFrame."""
         import pandas as pd
 
         return pd.DataFrame(dict(self.columns()))
@@ -40,3 +43,9 @@ def name_users(users: Any, noun: str = "user") -> str:
     """`users 1, 2 and 4` for the indices 0, 1 and 3."""
     *first, last = (str(user + 1) for user in users)
     return f"{noun}s {', '.join(first)} and {last}" if first else f"{noun} {last}"
+
+
+def name_one_of(users: Any) -> str:
+    """`user 1, 2 or 4`."""
+    *first, last = (str(user + 1) for user in users)
+    return f"user {', '.join(first)} or {last}" if first else f"user {last}"

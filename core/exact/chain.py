@@ -1,20 +1,23 @@
-"""Where rays leave the feasible set: by duality where its answer checks out, else by Clarabel."""
+"""Where rays leave the feasible set. The exact solvers are tried in turn, quickest first.
 
-from collections.abc import Callable
+Each has `accepts(problem, rays)`, and `solve(problem, rays)`, which gives the rays' ends and says
+which of them it found. The bounds are then worked out from that evidence alone.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..checks import Complexes, Flags, Reals
-from ..network import Network, squared_norm
-from ..outcome import SolverError
-from . import three_users
-from .duality import solve_rays
+from ..network import Complexes, Flags, Network, Reals, SolverError
+from . import conic, dead_link, duality, three_users
+from .accuracy import WIDEST_BRACKET
 from .rays import Ends, Rays
 from .scaling import Scaled
 
+SOLVERS = (dead_link, three_users, duality, conic)
 Progress = Callable[[int], object] | None
-WIDEST_BRACKET = 1e-3  # relative; a wider one is a failure, not an answer
 _BATCH_NUMBERS = 1 << 18  # a batch holds a few arrays of rays × M³ numbers
 
 
@@ -36,27 +39,21 @@ class Reach:
         return self
 
 
+def _in_turn(solvers: Sequence[Any], problem: Scaled, rays: Rays) -> Ends:
+    """What the first solver leaves goes to the rest."""
+    first, *rest = solvers
+    if not first.accepts(problem, rays):
+        return _in_turn(rest, problem, rays)
+    ends, solved = first.solve(problem, rays)
+    if not solved.all():
+        ends.put(~solved, _in_turn(rest, problem, rays[~solved]))
+    return ends
+
+
 def _solve_group(network: Network, served: Flags, rays: Rays) -> Ends:
     """Rays that all serve the same users, given on those users alone."""
-    if rays.direction.shape == (1, 3):
-        scaled = Scaled(network, served, reduce=False)
-        if end := three_users.solve_ray(scaled.channels, rays):
-            return scaled.restore(end)
-    scaled = Scaled(network, served)
-    users, _, antennas = scaled.channels.shape
-    alone = squared_norm(scaled.channels).diagonal()
-    if alone.min() < 1e-30:  # a user hears nothing from its own station
-        ends = Ends.blank(len(rays), users, antennas)
-        ends.weights[:, alone.argmin()] = 1
-        return scaled.restore(ends)
-    ends, solved = solve_rays(scaled.channels, rays)
-    if not solved.all():
-        from .cone import ConeProblem
-
-        problem = ConeProblem(scaled.channels)
-        for index in np.flatnonzero(~solved):
-            ends.put([index], problem.solve_ray(rays[[index]]))
-    return scaled.restore(ends)
+    problem = Scaled(network, served)
+    return problem.restore(_in_turn(SOLVERS, problem, rays))
 
 
 def reach(network: Network, rays: Rays, progress: Progress = None) -> Reach:

@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..exact import Rays, lattice, reach, refine
+from ..network import Complexes, Network, Reals, Tabular, by_user, name_users, rate_of
 from .boundary import pareto_boundary
-from .checks import Complexes, Reals
-from .exact.oracle import reach
-from .exact.rays import Rays
-from .exact.spacing import lattice, refine
-from .network import Network
-from .tables import Tabular, by_user, name_users
-from .units import rate_of
 
 SCALED_BACK = 0.5  # of the most that the other users can get, when their targets are out of reach
+_LEVEL = 1e-5  # relative: rates this close are the same, to the exact solver's accuracy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +40,17 @@ class Slice(Tabular):
         return by_user("rate", rates)
 
 
-def held_targets(network: Network, targets: Reals, pair: tuple[int, int]) -> tuple[Reals, float]:
+def flat_ends(edge: Reals) -> tuple[int, int]:
+    """The rows of a plane boundary (n, 2) between which it is strictly optimal.
+
+    Outside them it is flat: one user's rate is at its ceiling while the other's grows.
+    """
+    level = edge >= edge.max(axis=0) * (1 - _LEVEL)
+    ends = int(np.flatnonzero(level[:, 0])[-1]), int(np.flatnonzero(level[:, 1])[0])
+    return min(ends), max(ends)
+
+
+def held_targets(network: Network, targets: Reals, pair: tuple[int, ...]) -> tuple[Reals, float]:
     held = np.array(targets)
     held[list(pair)] = 0
     room = reach(network, Rays.of_sinr(held)).lower[0] if held.any() else np.inf

@@ -17,6 +17,11 @@ def squared_norm(vectors: Complexes) -> Reals:
     return np.vecdot(vectors, vectors).real
 
 
+def inner(first: Complexes, second: Complexes) -> Any:
+    """Re⟨first, second⟩ over the last two axes."""
+    return np.vecdot(first, second).real.sum(axis=-1)
+
+
 def unit(vectors: Complexes) -> Complexes:
     """Each vector over its norm; zero stays zero."""
     norms = np.sqrt(squared_norm(vectors))[..., None]
@@ -44,8 +49,21 @@ def clean_channels(channels: ArrayLike) -> Complexes:
 class Network(Tabular):
     """M stations with K antennas, each serving one user. Immutable, in linear units.
 
-    `channels[j, i]` is h_ji, from station j to user i, who hears h_ji^H w_j.
-    `power` and `noise` are one number, or one per station and user.
+    Parameters
+    ----------
+    channels
+        Complex (M, M, K). `channels[j, i]` is h_ji, from station j to user i, who hears
+        h_ji^H w_j.
+    power
+        Each station's budget: one number, or M.
+    noise
+        Each user's noise power: one number, or M.
+
+    Examples
+    --------
+    >>> from misobeam.core import Network
+    >>> Network([[[1], [0.1]], [[0.1], [1]]], power=10)
+    <Network: M = 2 stations with K = 1 antennas>
     """
 
     channels: Complexes
@@ -76,7 +94,30 @@ class Network(Tabular):
         *,
         cross_gain: float = 1.0,
     ) -> "Network":
-        """CN(0, 1) channels, with the cross links' power scaled by `cross_gain`."""
+        """A network of independent CN(0, 1) channels.
+
+        Parameters
+        ----------
+        users, antennas
+            M and K.
+        power, noise
+            One number, or M.
+        seed
+            The same seed gives the same links, whatever M and K.
+        cross_gain
+            Scales the power of the cross links.
+
+        Returns
+        -------
+        Network
+            With those channels.
+
+        Examples
+        --------
+        >>> from misobeam.core import Network
+        >>> Network.rayleigh(users=2, antennas=4, power=10).channels.shape
+        (2, 2, 4)
+        """
         model = ChannelModel("rayleigh", users, antennas, seed, cross_gain=cross_gain)
         return cls(model.channels(), power, noise)
 
@@ -99,11 +140,29 @@ class Network(Tabular):
         return self.power[:, None] * squared_norm(self.channels) / self.noise
 
     def replace(self, **changes: ArrayLike) -> "Network":
-        """A copy with other `channels`, `power` or `noise`."""
+        """A copy with other parts.
+
+        Parameters
+        ----------
+        changes
+            Any of `channels`, `power` and `noise`.
+
+        Returns
+        -------
+        Network
+            The copy.
+
+        Examples
+        --------
+        >>> from misobeam.core import Network
+        >>> Network.rayleigh().replace(power=5).power
+        array([5., 5., 5.])
+        """
         parts = {"channels": self.channels, "power": self.power, "noise": self.noise}
         return Network(**{**parts, **changes})
 
     def check_beams(self, beams: ArrayLike, name: str = "beams", many: bool = False) -> Complexes:
+        """The beams as a complex array (M, K), or with `many` (..., M, K); else a ValueError."""
         array = finite(name, beams, complex)
         if (array.shape[-2:] if many else array.shape) != (self.users, self.antennas):
             raise ValueError(
@@ -124,15 +183,61 @@ class Network(Tabular):
         return signal / (heard.sum(axis=-2) + self.noise)
 
     def sinr(self, beams: ArrayLike) -> Reals:
-        """|h_ii^H w_i|² / (σ_i² + Σ_{j≠i} |h_ji^H w_j|²), for beams of shape (..., M, K)."""
+        """|h_ii^H w_i|² / (σ_i² + Σ_{j≠i} |h_ji^H w_j|²).
+
+        Parameters
+        ----------
+        beams
+            Complex (M, K), or many of them, (..., M, K).
+
+        Returns
+        -------
+        array
+            Linear SINRs, (..., M).
+
+        Examples
+        --------
+        >>> from misobeam.core import Network
+        >>> Network([[[2], [1]], [[1], [2]]], power=1).sinr([[1], [1]])
+        array([2., 2.])
+        """
         return self.unchecked_sinr(self.check_beams(beams, many=True))
 
     def rates(self, beams: ArrayLike) -> Reals:
-        """log2(1 + SINR), in bit/s/Hz."""
+        """log2(1 + SINR).
+
+        Parameters
+        ----------
+        beams
+            Complex (M, K), or many of them, (..., M, K).
+
+        Returns
+        -------
+        array
+            Rates in bit/s/Hz, (..., M).
+
+        Examples
+        --------
+        >>> from misobeam.core import Network
+        >>> Network([[[1]]], power=1).rates([[1]])
+        array([1.])
+        """
         return rate_of(self.sinr(beams))
 
     def mrt(self) -> Complexes:
-        """Maximum-ratio beams at full power."""
+        """Maximum-ratio beams at full power.
+
+        Returns
+        -------
+        array
+            Complex (M, K).
+
+        Examples
+        --------
+        >>> from misobeam.core import Network
+        >>> Network([[[3, 4]]], power=1).mrt().real
+        array([[0.6, 0.8]])
+        """
         return unit(self.direct) * np.sqrt(self.power)[:, None]
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:

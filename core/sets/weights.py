@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Complexes, Reals, sinr_targets
-from .network import Network, squared_norm
+from ..network import Complexes, Network, Reals, checks, squared_norm
 
 
 def budget_prices(channels: Complexes, weights: Reals, targets: Reals) -> Reals:
@@ -31,7 +30,7 @@ class WeightCertificate:
     weights: Reals
 
     def verify(self, network: Network, targets: ArrayLike) -> bool:
-        wanted = sinr_targets(targets, network.users)
+        wanted = checks.sinr_targets(targets, network.users)
         if self.weights.shape != wanted.shape or not (self.weights >= 0).all():
             return False
         weights = np.where(wanted > 0, self.weights, 0)

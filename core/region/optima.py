@@ -12,13 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Complexes, Reals, one_of, per_user, positive, shares
-from ..exact.oracle import Reach, reach
-from ..exact.rays import Rays
-from ..exact.spacing import simplex_profiles
-from ..network import Network, squared_norm
-from ..tables import Tabular
-from ..units import rate_of
+from ..exact import Rays, Reach, reach, simplex_profiles
+from ..network import Complexes, Network, Reals, Tabular, checks, rate_of, squared_norm
 
 OBJECTIVES = {
     "max-min": "Max-min",
@@ -59,7 +54,25 @@ def _mean(objective: str, weights: Reals) -> Mean:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BestPoint(Tabular):
-    """`beams` reach `value`, and no beams exceed `upper`. Both are in bit/s/Hz."""
+    """The best beams for an objective, as `best_point` returns them.
+
+    Attributes
+    ----------
+    objective
+        Its name.
+    value, upper
+        `beams` reach the first, and no beams exceed the second. In bit/s/Hz.
+    gap
+        How much better than `value` the optimum could be, as a fraction of it.
+    rates, beams
+        The point itself.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, best_point
+    >>> best_point(Scenario.paper().network, gap=0.01).gap <= 0.01
+    True
+    """
 
     objective: str
     value: float
@@ -140,16 +153,16 @@ def improving_points(
     seconds: float = 30.0,
 ) -> Iterator[BestPoint]:
     """The search behind `best_point`, with its bounds after each batch of boxes."""
-    one_of("objective", objective, OBJECTIVES)
-    share = shares("weights", weights, network.users)
-    deadline = time.monotonic() + positive("seconds", seconds)
-    positive("gap", gap)
+    checks.one_of("objective", objective, OBJECTIVES)
+    share = checks.shares("weights", weights, network.users)
+    deadline = time.monotonic() + checks.positive("seconds", seconds)
+    checks.positive("gap", gap)
     if objective == "max-min":
         found = reach(network, Rays.of_rates(share / share.max()))
         bounds = float(found.lower[0]), float(found.upper[0])
         yield BestPoint(objective, *bounds, rate_of(found.sinr[0]), found.beams[0])
         return
-    priority = per_user("weights", weights, network.users)
+    priority = checks.per_user("weights", weights, network.users)
     for point in _branch_and_bound(network, objective, priority, gap * (1 - 1e-9)):
         yield point
         if time.monotonic() > deadline:
@@ -164,10 +177,32 @@ def best_point(
     gap: float = 0.01,
     seconds: float = 30.0,
 ) -> BestPoint:
-    """The global optimum to a relative `gap`, or the best found in `seconds`: see its `.gap`.
+    """The global optimum of an objective, by branch and bound.
 
-    max-min: min R_i / w_i, with the largest weight taken as one. sum-rate: Σ w_i R_i.
-    proportional and harmonic: the weighted geometric and harmonic means of the rates.
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    objective
+        sum-rate, Σ w_i R_i; max-min, min R_i / w_i with the largest weight taken as one;
+        proportional or harmonic, the weighted geometric or harmonic mean of the rates.
+    weights
+        w: one number, or one per user.
+    gap
+        The relative gap at which to stop.
+    seconds
+        The time after which to stop with a wider gap.
+
+    Returns
+    -------
+    BestPoint
+        The best found, and the `gap` that is left.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, best_point
+    >>> round(best_point(Scenario.paper().network, "max-min").value, 2)
+    5.41
     """
     *_, last = improving_points(network, objective, weights, gap, seconds)
     return last

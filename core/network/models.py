@@ -34,8 +34,26 @@ def _hexagonal_sites(count: int) -> Complexes:
 class ChannelModel:
     """A recipe for channels.
 
-    `cross_gain` scales the cross links' power. `k_factor` is the ratio of line-of-sight to
-    scattered power (rician, cellular). `shadowing_db` is a standard deviation (cellular).
+    Parameters
+    ----------
+    kind
+        rayleigh, rician, line-of-sight or cellular.
+    users, antennas
+        M and K.
+    seed
+        The same seed gives the same links, whatever M and K.
+    cross_gain
+        Scales the power of the cross links.
+    k_factor
+        Line-of-sight power over scattered power, for rician and cellular.
+    shadowing_db
+        The standard deviation of shadowing, for cellular.
+
+    Examples
+    --------
+    >>> from misobeam.core import ChannelModel
+    >>> ChannelModel("cellular", users=7, antennas=8).channels().shape
+    (7, 7, 8)
     """
 
     kind: str = "rayleigh"

@@ -7,18 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Complexes, Flags, Reals, finite, positive, shares, whole
-from .distributed.bisection import Bisection, Search, Trial
-from .distributed.methods import method_named
-from .distributed.rules import Thresholds
-from .exact.oracle import Progress, reach
-from .exact.rays import Rays
-from .exact.spacing import simplex_profiles
-from .exact.two_users import two_user_boundary
-from .network import Network, squared_norm
-from .solver import check_choices
-from .tables import Tabular, by_user
-from .units import rate_of
+from ..distributed import Thresholds, check_choices, method_named
+from ..exact import Progress, Rays, reach, simplex_profiles, two_user_boundary
+from ..network import (
+    Complexes,
+    Flags,
+    Network,
+    Reals,
+    Tabular,
+    by_user,
+    checks,
+    rate_of,
+    squared_norm,
+)
+from .bisection import Bisection, Search, Trial
 
 MAX_POINTS = 100_000
 _MAX_BEAM_NUMBERS = 1 << 26
@@ -26,10 +28,25 @@ _MAX_BEAM_NUMBERS = 1 << 26
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BoundaryPoint(Tabular):
-    """Where a profile's ray leaves the region: between `sum_rate` and `upper`.
+    """Where a profile's ray leaves the region, as `boundary_point` returns it.
 
-    `rates` is `sum_rate × profile`. `sinr` is what `beams` give, which can be more for a user
-    that is not the bottleneck. Under the paper's rule the bounds are only that rule's belief.
+    Attributes
+    ----------
+    profile
+        Each user's share of the sum rate.
+    sum_rate, upper
+        The end lies between them, in bit/s/Hz. Under the paper's rule they are only that
+        rule's belief.
+    rates
+        `sum_rate × profile`.
+    beams, sinr
+        Beams that reach `rates`. A user that is no bottleneck may get more.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, boundary_point
+    >>> boundary_point(Scenario.paper().network, [1, 1, 2]).profile
+    array([0.25, 0.25, 0.5 ])
     """
 
     profile: Reals
@@ -61,9 +78,24 @@ class BoundaryPoint(Tabular):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Boundary(Tabular):
-    """n boundary points. `upper` bounds each sum rate.
+    """n boundary points, as `pareto_boundary` returns them.
 
-    For two users, `weak` marks points on a flat stretch, where one user could gain for free.
+    Attributes
+    ----------
+    profiles, rates
+        Shares of the sum rate, and rates in bit/s/Hz: (n, M).
+    sum_rates, upper
+        Each point lies between them.
+    beams
+        (n, M, K), which reach `rates`.
+    weak
+        For two users: which points lie on a flat stretch, where one could gain for free.
+
+    Examples
+    --------
+    >>> from misobeam.core import Network, pareto_boundary
+    >>> pareto_boundary(Network.rayleigh(users=2), points=5).weak
+    array([ True, False, False, False,  True])
     """
 
     profiles: Reals
@@ -91,15 +123,15 @@ class Boundary(Tabular):
 
 
 def _search(
-    method: str, rule: str, tolerance: float, max_rounds: int, epsilon: float, xi: float
+    method: str, rule: str, width: float, max_rounds: int, epsilon: float, xi: float
 ) -> Search | None:
     """The settings for bisection, or None for the exact solver."""
     check_choices(method, rule, max_rounds)
-    positive("tolerance", tolerance)
+    checks.positive("tolerance", width)
     if method == "exact":
         return None
     thresholds = Thresholds(epsilon=epsilon, xi=xi)
-    return Search(method_named(method), rule, tolerance, max_rounds, thresholds)
+    return Search(method_named(method), rule, width, max_rounds, thresholds)
 
 
 def _along(
@@ -129,11 +161,42 @@ def bisect(
     epsilon: float = Thresholds.epsilon,
     xi: float = Thresholds.xi,
 ) -> Iterator[Trial]:
-    """The paper's bisection along a profile, one warm-started trial at a time."""
+    """The paper's bisection along a profile, one warm-started trial at a time.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    profile
+        Each user's share of the sum rate. It is scaled to sum to one.
+    method
+        apb, cpb, apb-fast or cpb-fast.
+    rule
+        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+    tolerance
+        The width in bit/s/Hz to which a projection method bisects.
+    max_rounds
+        The most rounds for each trial.
+    epsilon, xi
+        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+
+    Returns
+    -------
+    iterator
+        Trials, each with its `sum_rate`, `targets`, `start`, `verdict` and `rounds`, and then
+        the bracket from `lower` to `upper` and the best `beams` so far.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, bisect
+    >>> *_, last = bisect(Scenario.paper().network, profile=[1, 1, 1])
+    >>> round(last.lower, 1), last.upper - last.lower <= 0.01
+    (16.2, True)
+    """
     method_named(method)
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
     assert search is not None
-    ray = Rays.of_rates(shares("profile", profile, network.users))
+    ray = Rays.of_rates(checks.shares("profile", profile, network.users))
     return iter(Bisection(network, ray, search))
 
 
@@ -148,11 +211,37 @@ def boundary_point(
     epsilon: float = Thresholds.epsilon,
     xi: float = Thresholds.xi,
 ) -> BoundaryPoint:
-    """The largest sum rate that can be split as `profile` (which is scaled to sum to one).
+    """The largest sum rate that can be split as a profile says.
 
-    A projection method bisects to `tolerance` bit/s/Hz, with `max_rounds` for each trial.
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    profile
+        Each user's share of the sum rate. It is scaled to sum to one.
+    method
+        exact, or a projection method: apb, cpb, apb-fast or cpb-fast.
+    rule
+        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+    tolerance
+        The width in bit/s/Hz to which a projection method bisects.
+    max_rounds
+        The most rounds for each trial.
+    epsilon, xi
+        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+
+    Returns
+    -------
+    BoundaryPoint
+        The sum rate, its upper bound, and beams that reach it.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, boundary_point
+    >>> round(boundary_point(Scenario.paper().network, [1, 1, 1]).sum_rate, 3)
+    16.231
     """
-    share = shares("profile", profile, network.users)
+    share = checks.shares("profile", profile, network.users)
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
     found = _along(network, share[None], search)
     beams = found.beams[0]
@@ -189,22 +278,51 @@ def pareto_boundary(
     xi: float = Thresholds.xi,
     progress: Progress = None,
 ) -> Boundary:
-    """The boundary at `points` profiles, or at the given `profiles`, of shape (n, M).
+    """The Pareto boundary of the rates.
 
-    Two users' points run from user 1's axis to user 2's, and crowd where the boundary bends.
-    `progress` is called with the number of points just finished.
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    points
+        How many. Two users' run from user 1's axis to user 2's, and crowd where it bends.
+    method
+        exact, or a projection method: apb, cpb, apb-fast or cpb-fast.
+    rule
+        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+    profiles
+        Shares (n, M) to use in place of `points`.
+    tolerance
+        The width in bit/s/Hz to which a projection method bisects.
+    max_rounds
+        The most rounds for each trial.
+    epsilon, xi
+        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+    progress
+        Called with the number of points just finished.
+
+    Returns
+    -------
+    Boundary
+        The rates, their upper bounds, and beams that reach them.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, pareto_boundary
+    >>> pareto_boundary(Scenario.paper().network, points=10).rates.shape
+    (10, 3)
     """
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
     most = min(MAX_POINTS, _MAX_BEAM_NUMBERS // (network.users * network.antennas))
     connected = network.direct.any(axis=1).all()
     if profiles is not None:
-        given = finite("profiles", profiles, float)
+        given = checks.finite("profiles", profiles, float)
         if given.ndim != 2 or given.shape[1] != network.users or not 1 <= len(given) <= most:
             raise ValueError(
                 f"profiles must have shape (1 to {most}, {network.users}), got {given.shape}"
             )
-        rays = np.array([shares("profiles", row, network.users) for row in given])
-    elif whole("points", points, 1, most) >= 5 and network.users == 2 and connected:
+        rays = np.array([checks.shares("profiles", row, network.users) for row in given])
+    elif checks.whole("points", points, 1, most) >= 5 and network.users == 2 and connected:
         exact = _closed_form(network, points)
         if search is None:
             return exact

@@ -10,10 +10,8 @@ import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Complexes, Reals, shares, sinr_targets
-from ..network import Network
-from ..outcome import SolverError
-from ..units import rate_of, sinr_for
+from misobeam.core import Network, SolverError
+from misobeam.core.network import Complexes, Reals, checks, rate_of, sinr_for
 
 
 def _serves(network: Network, user: int, root_target: Any, beams: Any, noise: Any) -> list[Any]:
@@ -73,7 +71,7 @@ class Feasibility:
         self._problem = cp.Problem(cp.Maximize(noise), constraints)
 
     def headroom(self, targets: ArrayLike) -> float:
-        wanted: Reals = sinr_targets(targets, self._network.users)
+        wanted: Reals = checks.sinr_targets(targets, self._network.users)
         if not wanted.any():
             return np.inf
         self._root_targets.value = np.sqrt(wanted)
@@ -82,7 +80,7 @@ class Feasibility:
 
     def sum_rate(self, profile: ArrayLike, tolerance: float = 1e-4) -> float:
         """The paper's bisection on the sum rate along a rate profile."""
-        share = shares("profile", profile, self._network.users)
+        share = checks.shares("profile", profile, self._network.users)
         alone = rate_of(self._network.link_snr.diagonal())
         low, high = 0.0, float(np.min(alone[share > 0] / share[share > 0]))
         while high - low > tolerance:

@@ -2,19 +2,25 @@
 
 import numpy as np
 
-from .checks import Complexes, Reals
-from .network import Network
+from ..network import Complexes, Network, Reals
 
 _SAMPLES = 120
 
 
 class Plane:
     def __init__(self, network: Network, targets: Reals) -> None:
-        if (network.users, network.antennas) != (2, 1):
+        if not self.holds(network):
             raise ValueError(f"network must have M = 2 and K = 1, got {network.summary()}")
         self.network, self.targets = network, targets
         self.box: Reals = np.sqrt(network.power)
         self._gains = np.abs(network.channels[..., 0]) ** 2 / network.noise
+
+    @staticmethod
+    def holds(network: Network) -> bool:
+        return (network.users, network.antennas) == (2, 1)
+
+    def hides_phases(self, beams: Complexes) -> bool:
+        return not np.allclose(self.beams(self.amplitudes(beams)), beams)
 
     def amplitudes(self, beams: Complexes) -> Reals:
         return np.abs(beams[..., 0])

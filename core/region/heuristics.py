@@ -6,13 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..cancel import checkpoint
-from ..checks import Complexes, Reals, finite, shares
-from ..exact.rays import Ends
-from ..exact.scaling import Scaled
-from ..network import Network, into_budgets, squared_norm, unit
-from ..tables import Tabular, by_user, name_users
-from ..units import rate_of
+from ..exact import Reduced, Scaled
+from ..network import (
+    Complexes,
+    Network,
+    Reals,
+    Tabular,
+    by_user,
+    checkpoint,
+    checks,
+    into_budgets,
+    name_users,
+    rate_of,
+    squared_norm,
+    unit,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +63,6 @@ def zero_forcing(network: Network) -> Baseline:
     return Baseline("Zero forcing", network.rates(beams), beams)
 
 
-def _restore(scaled: Scaled, beams: Complexes) -> Complexes:
-    unused = np.zeros((1, len(beams)))
-    return scaled.restore(Ends(beams[None], unused, unused)).beams[0]
-
-
 def _covariances(channels: Complexes, weights: Reals) -> tuple[Reals, Complexes]:
     """Eigenvalues and eigenvectors of Σ_i weights_ji h_ji h_ji^H, for each station j."""
     levels, axes = np.linalg.eigh((channels.mT * weights[..., None, :]) @ channels.conj())
@@ -75,14 +78,16 @@ def _slnr(channels: Complexes) -> Complexes:
 def max_slnr(network: Network) -> Complexes:
     """Full-power beams of greatest signal over noise plus leakage, each over its hearer's noise."""
     scaled = Scaled(network, np.ones(network.users, bool))
-    return _restore(scaled, _slnr(scaled.channels))
+    reduced = Reduced(scaled.channels)
+    return scaled.restore_beams(reduced.restore_beams(_slnr(reduced.channels)))
 
 
 def wmmse(network: Network, weights: ArrayLike = 1.0, max_rounds: int = 500) -> Complexes:
     """A local maximum of the weighted sum rate (Shi, Razaviyayn, Luo and He, 2011), from SLNR."""
-    priority = shares("weights", weights, network.users)
+    priority = checks.shares("weights", weights, network.users)
     scaled = Scaled(network, np.ones(network.users, bool))
-    plain = Network(scaled.channels, 1.0)
+    reduced = Reduced(scaled.channels)
+    plain = Network(reduced.channels, 1.0)
     beams, value = _slnr(plain.channels), -np.inf
     for _ in range(max_rounds):
         checkpoint()
@@ -104,11 +109,31 @@ def wmmse(network: Network, weights: ArrayLike = 1.0, max_rounds: int = 500) -> 
             slope = (powers / (levels + price)).sum(axis=1, keepdims=True) + 1e-300
             price = price + used * (np.sqrt(used) - 1) / slope
         beams = into_budgets((axes @ (parts / (levels + price))[..., None])[..., 0], plain.power)
-    return _restore(scaled, beams)
+    return scaled.restore_beams(reduced.restore_beams(beams))
 
 
 def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
-    """MRT, zero forcing, maximum SLNR, time division, and WMMSE for `weights`."""
+    """The usual heuristics: MRT, zero forcing, maximum SLNR, time division and WMMSE.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    weights
+        Of the sum rate that WMMSE raises: one number, or one per user.
+
+    Returns
+    -------
+    dict
+        By name, each with `label`, `rates` and `beams`. One that does not exist here has
+        `rates` of None, and a `note` that says why.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, baselines
+    >>> baselines(Scenario.paper().network)["mrt"].rates.round(2)
+    array([1.69, 2.92, 1.86])
+    """
 
     def reached(label: str, beams: Complexes) -> Baseline:
         return Baseline(label, network.rates(beams), beams)
@@ -124,10 +149,27 @@ def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
 
 
 def time_sharing_hull(rates: ArrayLike) -> Reals:
-    """Corners of what two users reach by switching between rate pairs, from user 1's axis on."""
+    """What two users reach by switching between rate pairs.
+
+    Parameters
+    ----------
+    rates
+        The pairs, (n, 2).
+
+    Returns
+    -------
+    array
+        The corners of their convex hull, from user 1's axis to user 2's.
+
+    Examples
+    --------
+    >>> from misobeam.core import time_sharing_hull
+    >>> time_sharing_hull([[2, 0], [0.5, 0.5], [0, 2]]).tolist()
+    [[2.0, 0.0], [0.0, 2.0]]
+    """
     from scipy.spatial import ConvexHull
 
-    points = finite("rates", rates, float)
+    points = checks.finite("rates", rates, float)
     if points.ndim != 2 or points.shape[1] != 2 or not len(points):
         raise ValueError(f"rates must have shape (n, 2), got {points.shape}")
     axes = np.diag(points.max(axis=0))

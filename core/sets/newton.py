@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Reals
+from ..network import Reals
 
 # Returns the value, the slope, and whatever else the caller wants from the last evaluation.
 Equation = Callable[[Any], tuple[Any, Any, Any]]
 
-VALUE_TOLERANCE = 1e-12
-STEP_TOLERANCE = 1e-14
-MAX_STEPS = 200
+ZERO = 1e-12  # a value this small is a root: the SINR is then met to twelve digits
+STALLED = 1e-14  # relative: a step this short is rounding
+MAX_STEPS = 200  # enough for halving alone to get there
+_LEAP = 1e3  # the most by which one step may multiply t
+_FLAT = 1e-200  # stands for a slope of zero
 _UNTRIED = -1.0  # a lower end that leaves t = 0 open
 
 
@@ -25,15 +27,15 @@ def first_root(equation: Equation, guess: float, scale: float) -> tuple[float, A
     low, high, t = _UNTRIED, math.inf, guess
     for _ in range(MAX_STEPS):
         value, slope, extra = equation(t)
-        if abs(value) <= VALUE_TOLERANCE or (value > 0 and t == 0):
+        if abs(value) <= ZERO or (value > 0 and t == 0):
             break
         if value < 0:
             low = t
         else:
             high = t
-        ceiling = min(high, 1e3 * (t + scale))
-        ahead = max(t - value / max(slope, 1e-200), 0.0)
-        if abs(ahead - t) <= STEP_TOLERANCE * t or high - low <= STEP_TOLERANCE * t:
+        ceiling = min(high, _LEAP * (t + scale))
+        ahead = max(t - value / max(slope, _FLAT), 0.0)
+        if abs(ahead - t) <= STALLED * t or high - low <= STALLED * t:
             break
         t = ahead if low < ahead < ceiling else (low + ceiling) / 2
     return t, extra
@@ -46,12 +48,12 @@ def first_roots(equation: Equation, guess: Reals, scale: Reals) -> tuple[Reals, 
         value, slope, extra = equation(t)
         short = value < 0
         low, high = np.where(short, t, low), np.where(short, high, t)
-        ahead = np.maximum(t - value / np.maximum(slope, 1e-200), 0.0)
-        moving = np.minimum(np.abs(ahead - t), high - low) > STEP_TOLERANCE * t
-        moving &= np.abs(value) > VALUE_TOLERANCE
+        ahead = np.maximum(t - value / np.maximum(slope, _FLAT), 0.0)
+        moving = np.minimum(np.abs(ahead - t), high - low) > STALLED * t
+        moving &= np.abs(value) > ZERO
         if not moving.any():
             break
-        ceiling = np.minimum(high, 1e3 * (t + scale))
+        ceiling = np.minimum(high, _LEAP * (t + scale))
         ahead = np.where((low < ahead) & (ahead < ceiling), ahead, (low + ceiling) / 2)
         t = np.where(moving, ahead, t)
     return t, extra

@@ -1,1 +1,0 @@
-"""Analyses on top of the solver: why targets fail, heuristics, and the best points."""

@@ -1,0 +1,3 @@
+"""Why targets fail, and what would mend them."""
+
+from .causes import Cause, Diagnosis, diagnose

@@ -1,0 +1,89 @@
+"""A run with no stopping rule, by round or by station."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..network import Network, checks
+from ..sets import too_weak, weak_reason
+from .driver import Driver
+from .methods import METHODS, method_named
+from .rounds import Round, Turn
+from .starts import start_point
+
+
+def iterate(
+    network: Network, targets: ArrayLike, method: str = "apb", start: ArrayLike | str | None = None
+) -> Iterator[Round]:
+    """The rounds of a projection method, without end.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    targets
+        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+    method
+        apb, cpb, apb-fast or cpb-fast.
+    start
+        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+
+    Returns
+    -------
+    iterator
+        Rounds 1, 2, …, each with `round`, `beams`, `sinr`, `rates`, `distances` (the paper's
+        v_i), `movement`, and each station's `inputs` and `projections`.
+
+    Raises
+    ------
+    ValueError
+        If a station is too weak even alone.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, iterate
+    >>> first = next(iterate(Scenario.paper().network, targets=10))
+    >>> first.round, first.beams.shape
+    (1, (3, 4))
+    """
+    wanted, chosen = checks.sinr_targets(targets, network.users), method_named(method)
+    for user in np.flatnonzero(too_weak(network, wanted)).tolist():
+        raise ValueError(f"targets leave F_i empty. {weak_reason(network, user, wanted[user])}")
+    driver = Driver(network, wanted, chosen, start_point(network, start))
+    return (finished for finished in driver)
+
+
+def iterate_stations(
+    network: Network, targets: ArrayLike, method: str = "cpb", start: ArrayLike | str | None = None
+) -> Iterator[Turn]:
+    """A cyclic method one station at a time, without end.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    targets
+        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+    method
+        cpb or cpb-fast.
+    start
+        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+
+    Returns
+    -------
+    iterator
+        Turns, each with `round`, `station` (from 0), `beams`, `sinr` and `distance`.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, iterate_stations
+    >>> next(iterate_stations(Scenario.paper().network, targets=10)).sinr.round(6)
+    array([10.,  0.,  0.])
+    """
+    checks.one_of("method", method, [name for name, known in METHODS.items() if known.cyclic])
+    return (
+        Turn(finished.round, i, beams, network.sinr(beams), float(finished.distances[i]))
+        for finished in iterate(network, targets, method, start)
+        for i, beams in enumerate(finished.projections)
+    )

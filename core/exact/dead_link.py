@@ -1,0 +1,18 @@
+"""A user who hears nothing from its own station: its weight alone refutes every target."""
+
+import numpy as np
+
+from ..network import Flags
+from .accuracy import DEAD_SNR
+from .rays import Ends, Rays
+from .scaling import Scaled
+
+
+def accepts(problem: Scaled, rays: Rays) -> bool:
+    return bool(problem.alone.min() < DEAD_SNR)
+
+
+def solve(problem: Scaled, rays: Rays) -> tuple[Ends, Flags]:
+    ends = Ends.blank(len(rays), *problem.channels.shape[1:])
+    ends.weights[:, problem.alone.argmin()] = 1
+    return ends, np.ones(len(rays), bool)

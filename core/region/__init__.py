@@ -1,0 +1,8 @@
+"""The rate region: boundaries, slices, bisection, baselines and best points."""
+
+from .bisection import Search, Trial
+from .boundary import Boundary, BoundaryPoint, bisect, boundary_point, pareto_boundary
+from .heuristics import Baseline, baselines, time_sharing_hull
+from .optima import OBJECTIVES, BestPoint, best_point, improving_points
+from .section import Estimate, Section
+from .slices import Mesh, Slice, boundary_slice, flat_ends

@@ -1,0 +1,47 @@
+"""The proof, from one round of projections, that the sets F_i have no common point."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..network import Complexes, Network, checks, inner
+from .budgets import Budgets
+from .projection import project
+from .serving import too_weak
+
+_SUM_ERROR = 1e-14  # relative, of each station's term
+_PROJECTION_ERROR = 1e-10  # relative; a hundred times what the root finder allows
+
+
+def separates(inputs: Complexes, projections: Complexes, budgets: Budgets) -> Any:
+    """Whether −Σ_j √P_j ‖D_j‖ > Σ_i Re⟨d_i, x_i⟩, with d_i = y_i − x_i and D = Σ_i d_i.
+
+    Any feasible x has Re⟨D, x⟩ at least the left side and at most the right side.
+    """
+    d = inputs - projections
+    lead = -budgets.support(d.sum(axis=0)) - inner(d, projections).sum(axis=0)
+    if not (lead > 0).any():
+        return lead > 0
+    total = budgets.power.sum()
+    moved = np.sqrt(total * inner(d, d)).sum(axis=0)
+    return lead > _SUM_ERROR * len(d) * total + _PROJECTION_ERROR * moved
+
+
+@dataclass(frozen=True, eq=False)
+class SeparationCertificate:
+    """M points whose projections, `inputs[i]` onto F_i, show that the sets have no common point."""
+
+    inputs: Complexes
+    projections: Complexes
+
+    def verify(self, network: Network, targets: ArrayLike) -> bool:
+        """Project the inputs afresh, so that nothing from the run is taken on trust."""
+        wanted = checks.sinr_targets(targets, network.users)
+        if self.inputs.shape != network.channels.shape:
+            return False
+        if too_weak(network, wanted).any():
+            return True
+        points = [project(network, i, wanted[i], y) for i, y in enumerate(self.inputs)]
+        return bool(separates(self.inputs, np.array(points), Budgets(network.power)))

@@ -1,0 +1,62 @@
+"""The paper's F_i: the beams that serve user i and keep every budget."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network import Complexes, Flags, Network, Reals, squared_norm
+from .budgets import Budgets
+from .cone import SinrCone, least_multiplier
+
+_EQUAL_SINR = 1e-14  # relative: a target set to the single-user limit is still within reach
+
+
+class ServingSet(NamedTuple):
+    """F_i, which is user i's cone within the budgets."""
+
+    cone: SinrCone
+    budgets: Budgets
+
+    @classmethod
+    def of(cls, network: Network, user: int, target: float = 0.0) -> "ServingSet":
+        """It takes just the channels into this user, its noise and target, and the budgets."""
+        cone = SinrCone(user, network.channels[:, user], network.noise[user], target)
+        return cls(cone, Budgets(network.power))
+
+    def contains(self, x: Complexes) -> bool:
+        return self.cone.contains(x) and bool(self.budgets.contains(x))
+
+    def project(self, y: Complexes) -> Complexes:
+        """The cone's move, with each ν_j the least that keeps ‖w_j‖² ≤ P_j.
+
+        For w_i, that is a plain scaling into its budget. From within the budgets, all other ν_j
+        are zero, as their beams only shrink.
+        """
+        cone, power = self.cone, self.budgets.power
+        along = np.abs(cone.parts(y)) ** 2
+        across = np.maximum(squared_norm(y) - along, 0)
+
+        def least_nu(j: int, t: float) -> float:
+            def excess(nu: float) -> float:
+                used = along[j] / (1 + nu + t * cone.g2[j]) ** 2 + across[j] / (1 + nu) ** 2
+                return used - power[j]
+
+            return 0.0 if j == cone.user else least_multiplier(excess, 1.0)
+
+        def point(t: float) -> Complexes:
+            nu = np.array([least_nu(j, t) for j in range(len(y))])
+            return self.budgets.project(cone.moved(y, t, nu))
+
+        return cone.least_move(point)
+
+
+def too_weak(network: Network, targets: Reals) -> Flags:
+    """The users whose F_i is empty: P_i ‖h_ii‖² < β_i σ_i² (the paper's Remark 1)."""
+    return network.link_snr.diagonal() * (1 + _EQUAL_SINR) < targets
+
+
+def weak_reason(network: Network, user: int, target: float) -> str:
+    return (
+        f"Station {user + 1} is too weak even alone: at full power and with no interference its "
+        f"user gets SINR {network.link_snr[user, user]:.4g}, short of the target {target:.4g}."
+    )

@@ -1,0 +1,62 @@
+"""The borders between packages, and what help() shows."""
+
+import ast
+import doctest
+import inspect
+from collections import Counter
+from importlib import import_module
+from importlib.util import resolve_name
+
+import pytest
+
+from misobeam import core, views
+from support import ROOT
+
+LAYERS = {"network": 0, "sets": 1, "exact": 2, "distributed": 2, "solver": 3, "scenario": 3}
+LAYERS |= {"region": 3, "diagnosis": 3, "files": 4, "studies": 5}
+TREES = {
+    ("misobeam", *path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_bytes())
+    for top in ("core", "views")
+    for path in (ROOT / top).rglob("*.py")
+}
+PUBLIC = {name: getattr(module, name) for module in (core, views) for name in module.__all__}
+
+
+def imports_of_core(parts, tree):
+    """The parts of each module's name after misobeam.core. What only mypy sees is left out."""
+    for_mypy = [n.body for n in tree.body if isinstance(n, ast.If)]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and not any(node in body for body in for_mypy):
+            name = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+            if name.startswith("misobeam.core."):
+                yield name.split(".")[2:]
+
+
+def test_imports_run_one_way_and_through_each_package_door():
+    for parts, tree in TREES.items():
+        own = parts[2] if parts[1] == "core" else None
+        for package, *inside in imports_of_core(parts, tree):
+            if package != own:
+                assert not inside, (parts, package)
+                assert LAYERS[package] < LAYERS.get(own, 9), (parts, package)
+
+
+def test_no_two_classes_share_a_name():
+    nodes = (node for tree in TREES.values() for node in ast.walk(tree))
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_names_every_parameter_and_its_example_runs(name, tmp_path, monkeypatch):
+    thing = PUBLIC[name]
+    text = thing.__doc__
+    if not (inspect.isclass(thing) and issubclass(thing, str | Exception)):
+        named = inspect.signature(thing.__init__ if inspect.isclass(thing) else thing).parameters
+        assert [p for p in named if p not in text and p != "self" and p[0] != "_"] == []
+    assert inspect.isclass(thing) or "Returns" in text
+    monkeypatch.chdir(tmp_path)
+    runner, module = doctest.DocTestRunner(), import_module(thing.__module__)
+    for test in doctest.DocTestFinder().find(thing, name, module, globs={}):
+        runner.run(test)
+    assert runner.tries and not runner.failures
