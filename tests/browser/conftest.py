@@ -111,8 +111,9 @@ class Visit:
         self.page.locator("input[type=file]").set_input_files(path)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Not for the session: Playwright leaves an event loop running, which other tests would see."""
     if CHROMIUM is None:
         reason = "no chromium, chromium-browser or google-chrome on PATH"
         pytest.fail(reason) if os.environ.get("MISOBEAM_REQUIRE_BROWSER") else pytest.skip(reason)
@@ -121,7 +122,7 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def app(browser, tmp_path_factory):
+def app(tmp_path_factory):
     log = tmp_path_factory.mktemp("server") / "log"
     with panel_serve(log, "app.py") as (_, address):
         yield f"{address}/app", log
@@ -142,7 +143,7 @@ def browse(browser):
 
 
 @pytest.fixture
-def visit(app, browse):
+def visit(browse, app):
     url, log = app
     before = len(log.read_text())
 
