@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .page import Dashboard
+    from .dashboard import Dashboard
     from .plots import plot
 
 __all__ = ["Dashboard", "plot"]
-_HOMES = {"Dashboard": ".page", "plot": ".plots"}
+_HOMES = {"Dashboard": ".dashboard", "plot": ".plots"}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +53,15 @@ class Run:
             proof = WeightCertificate(np.eye(network.users)[user] / network.noise[user])
             reason = weak_reason(network, user, self.targets[user])
             self.stops = dict.fromkeys(RULES, Stop(0, Verdict.INFEASIBLE, reason, proof))
+
+    def copy(self) -> "Run":
+        """A run that goes on from here by itself. It shares the unchanging rounds so far."""
+        twin = copy(self)
+        twin._driver = self._driver.replay(self._driver.position)
+        twin._driver.rules = {name: copy(rule) for name, rule in self._driver.rules.items()}
+        twin._rows, twin._positions = self._rows.copy(), self._positions.copy()
+        twin.stops, twin._recent = dict(self.stops), self._recent.copy()
+        return twin
 
     @property
     def length(self) -> int:

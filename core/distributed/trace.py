@@ -19,6 +19,11 @@ class Thinned(Generic[Item]):
         self.limit, self.stride = limit, 1
         self.items: dict[int, Item] = {}
 
+    def copy(self) -> "Thinned[Item]":
+        twin = Thinned[Item](self.limit)
+        twin.stride, twin.items = self.stride, dict(self.items)
+        return twin
+
     def wants(self, number: int) -> bool:
         return number < self.limit // 4 or number % self.stride == 0
 

@@ -71,7 +71,9 @@ class Network(Tabular):
     noise: Reals
 
     def __init__(self, channels: ArrayLike, power: ArrayLike, noise: ArrayLike = 1.0) -> None:
-        array = frozen(clean_channels(channels))
+        self._hold(frozen(clean_channels(channels)), power, noise)
+
+    def _hold(self, array: Complexes, power: ArrayLike, noise: ArrayLike) -> None:
         object.__setattr__(self, "channels", array)
         object.__setattr__(self, "power", per_user("power", power, len(array), positive=True))
         object.__setattr__(self, "noise", per_user("noise", noise, len(array), positive=True))
@@ -158,8 +160,12 @@ class Network(Tabular):
         >>> Network.rayleigh().replace(power=5).power
         array([5., 5., 5.])
         """
-        parts = {"channels": self.channels, "power": self.power, "noise": self.noise}
-        return Network(**{**parts, **changes})
+        parts = {"power": self.power, "noise": self.noise, **changes}
+        if parts.keys() != {"power", "noise"}:
+            return Network(**{"channels": self.channels, **parts})
+        twin = object.__new__(Network)  # it shares the channels, which may be large
+        twin._hold(self.channels, **parts)
+        return twin
 
     def check_beams(self, beams: ArrayLike, name: str = "beams", many: bool = False) -> Complexes:
         """The beams as a complex array (M, K), or with `many` (..., M, K); else a ValueError."""

@@ -14,9 +14,11 @@ expect.set_options(timeout=1000 * PATIENCE)
 class Visit:
     """A page, used as a person would, that remembers errors and requests off this machine."""
 
-    def __init__(self, browser, url, size):
+    def __init__(self, browser, url, size, **options):
         self.problems = []
-        self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        self.page = page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]}, **options
+        )
         page.set_default_timeout(1000 * PATIENCE)
         page.on(
             "console",
@@ -95,7 +97,9 @@ class Visit:
     def _place(self, plot, x, y):
         return self.page.evaluate(
             """([name, x, y]) => {
-                const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+                const plot = Bokeh.documents.map(d => d.get_model_by_name(name)).findLast(Boolean)
+                const view = plot && Bokeh.index.find_one(plot)
+                if (!view) return null
                 const {left, top} = view.el.getBoundingClientRect()
                 return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
             }""",
@@ -132,8 +136,8 @@ def app(tmp_path_factory):
 def browse(browser):
     visits = []
 
-    def open_page(url, size=(1366, 768)):
-        visits.append(Visit(browser, url, size))
+    def open_page(url, size=(1366, 768), **options):
+        visits.append(Visit(browser, url, size, **options))
         return visits[-1]
 
     yield open_page

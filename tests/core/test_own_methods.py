@@ -45,7 +45,7 @@ def test_one_line_offers_a_method_with_its_own_state_everywhere(monkeypatch, cap
     with pytest.raises(SystemExit):
         main(["solve", "--help"])
     assert "bolder" in capsys.readouterr().out
-    buttons = Transport(State()).view[0]
+    buttons = Transport(State()).view.children[0]
     assert "Bolder" in buttons.labels and "Bolder speeds up." in buttons.tip
 
 

@@ -75,6 +75,8 @@ def test_a_link_reproduces_a_chain_of_edits():
     [
         "users=x",
         "users=999",
+        "users=1,2",
+        "round=-1",
         "targets=1,2",
         "power=-1",
         "tab=none",
@@ -103,7 +105,8 @@ def test_users_keep_their_values_and_links_across_a_change_of_size():
 def test_a_bad_edit_loses_nothing():
     state = State()
     before = state.scenario
-    state.act(state.type_in)("power", "lots")
+    with state.acting():
+        state.type_in("power", "lots")
     assert state.scenario is before and "power must be a number" in state.notice
 
 
@@ -141,12 +144,14 @@ def test_no_slider_position_breaks_any_tab(seed):
     rng = np.random.default_rng(seed)
     model = ["rayleigh", "rician", "line-of-sight", "cellular"][seed % 4]
     state = linked(f"model={model}&method={['apb', 'cpb-fast'][seed % 2]}&db={seed % 2}")
-    page = Page(state, whole_page=True)
+    page = Page(state)
     for tab in QUICK_TABS:
         for _ in range(3):
-            sliders = [slider for slider in page.view.select(Slider) if slider.reading["high"] > 1]
+            sliders = [
+                n for n in page.view.walk() if isinstance(n, Slider) and n.reading["high"] > 1
+            ]
             slider = sliders[rng.integers(len(sliders))]
-            slider._handle_msg({"slid": slider.reading[rng.choice(["low", "high"])]})
+            slider.handle({"slid": slider.reading[rng.choice(["low", "high"])]})
             assert not state.notice
         state.tab = tab
         assert not state.notice
@@ -165,7 +170,7 @@ def test_no_slider_position_breaks_any_tab(seed):
 )
 def test_degenerate_scenarios_show_on_every_tab(scenario):
     state = State(scenario)
-    Page(state, whole_page=True)
+    Page(state)
     for state.tab in (*QUICK_TABS, "compare"):
         state.playback.step()
         assert not state.notice
@@ -173,7 +178,7 @@ def test_degenerate_scenarios_show_on_every_tab(scenario):
 
 def test_hidden_tabs_compute_nothing(monkeypatch):
     state, started = State(), []
-    page, start = Page(state, whole_page=True), state.jobs.start
+    page, start = Page(state), state.jobs.start
     state.tab = "why"
     state.tab = "files"
     monkeypatch.setattr(
@@ -241,7 +246,7 @@ def test_the_run_downloads_with_every_round():
 )
 def test_every_plot_saves_as_a_vector_figure(query):
     state = linked(query)
-    cards = Page(state, whole_page=True).cards[state.tab]
+    cards = Page(state).cards[state.tab]
     plates = [
         part
         for card in cards
@@ -259,4 +264,4 @@ def test_a_study_leaves_the_current_document_alone():
     theme = someone_else.theme
     with patch_curdoc(someone_else):
         *_, figure = next(study._progress(study._plans(Scenario.paper(), 2), Look()))
-    assert figure.renderers and someone_else.theme is theme
+    assert "GlyphRenderer" in figure and someone_else.theme is theme

@@ -1,79 +1,78 @@
 """What all cards share: they follow the state while shown, and compute nothing while hidden."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import wraps
+from typing import Any, ClassVar, TypeVar
 
-import panel as pn
 import param
-from bokeh.events import Tap
-from panel.viewable import Viewer
 
 from ..pictures.drawing import Drawing
 from ..render.legend import legend
-from ..render.live import LiveFigure
-from ..state.jobs import Item, once
+from ..state.jobs import Item, Status, once
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
+from ..widgets.plot import Plot
+
+Kind = TypeVar("Kind", bound="Card")
 
 
-class Card(Viewer):
+def while_shown(update: Callable[[Kind], Any]) -> Callable[[Kind], None]:
+    """Under `param.depends`: a hidden card puts the update off until it is shown again."""
+
+    @wraps(update)
+    def guarded(card: Kind) -> None:
+        if card.shown:
+            update(card)
+        else:
+            card.missed[update] = None
+
+    return guarded
+
+
+class Card(param.Parameterized):
+    state: State = param.Parameter(constant=True)  # type: ignore[assignment]
+
     view: Any
+    has_plot: ClassVar[bool] = True
 
-    def __init__(self, state: State) -> None:
-        super().__init__()
-        self.state, self.shown = state, True
-        self._missed: dict[Callable[[], Any], None] = {}
-
-    def __panel__(self) -> Any:
-        return self.view
-
-    def follow(self, update: Callable[[], Any], *parameters: Any) -> None:
-        """Call `update` now, and whenever one of the parameters changes."""
-
-        def changed(*_: Any) -> None:
-            if self.shown:
-                update()
-            else:
-                self._missed[update] = None
-
-        owners: dict[param.Parameterized, list[str]] = {}
-        for parameter in parameters:
-            owners.setdefault(parameter.owner, []).append(parameter.name)
-        for owner, names in owners.items():
-            owner.param.watch(changed, names)
-        update()
+    def __init__(self, state: State, **others: Any) -> None:
+        super().__init__(state=state, **others)
+        self.shown = True
+        self.missed: dict[Callable[[Any], Any], None] = {}
+        self.plates: list[Plate] = []
 
     def compute(self, work: Callable[[], Iterator[Item]], show: Callable[[Item], Any]) -> None:
         """Start this card's job. If the card is hidden meanwhile, it starts again when shown."""
-        self._resume = lambda: self.state.jobs.start(self, work(), show)
-        self._resume()
+        self._job = work, show
+        self._start_job()
+
+    def _start_job(self) -> None:
+        work, show = self._job
+        self.state.jobs.start(self, work(), show, self.mark)
+
+    def mark(self, status: Status) -> None:
+        """Say that what the card shows is out of date, or no longer is."""
+        for plate in self.plates:
+            plate.mark(status)
 
     def reveal(self, shown: bool) -> None:
         self.shown = shown
         if not shown and self.state.jobs.cancel(self):
-            self._missed = {self._resume: None, **self._missed}
-        while shown and self._missed:
-            update = next(iter(self._missed))
-            del self._missed[update]
-            update()
-
-    def markup(
-        self, html: str = "", live: str = "", classes: str = "", **actions: Callable[..., Any]
-    ) -> Markup:
-        acting = {name: self.state.act(action) for name, action in actions.items()}
-        return Markup(html, acting, live=live, classes=classes)
+            self.missed = {type(self)._start_job: None, **self.missed}
+        while shown and self.missed:
+            update = next(iter(self.missed))
+            del self.missed[update]
+            update(self)
 
     def download(self, through: Markup, name: str, content: Callable[[], bytes]) -> None:
-        self.state.jobs.start(
-            ("download", name), once(content), lambda data: through.download(name, data)
-        )
+        def status(now: Status) -> None:
+            through.attributes = {"aria-busy": str(now is Status.WORKING).lower()}
 
-    @property
-    def look(self) -> tuple[Any, ...]:
-        """The parameters that change how a plot is styled."""
-        return self.state.param.dark, self.state.param.presenting
+        self.state.jobs.start(
+            ("download", name), once(content), lambda d: through.downloads.offer(name, d), status
+        )
 
 
 def save_buttons() -> list[str]:
@@ -86,10 +85,10 @@ def save_buttons() -> list[str]:
 class Plate:
     """A plot with its title, legend, note and download buttons."""
 
-    def __init__(self, card: Card, name: str, plot: Any, *controls: Any) -> None:
-        self._card, self.name = card, name
+    def __init__(self, card: Card, name: str, title: str, plot: Any, *controls: Any) -> None:
+        self._card, self.name, self.plot = card, name, plot
         self.drawing: Drawing | None = None
-        self._head, self._note = card.markup(save=self.save), card.markup()
+        self._head, self._note = Markup(markup.heading(title), save=self.save), Markup()
         self.view = box("card fill", self._head, *controls, plot, self._note)
 
     def figure_bytes(self, kind: str) -> bytes:
@@ -101,36 +100,32 @@ class Plate:
     def save(self, kind: str) -> None:
         self._card.download(self._head, f"{self.name}.{kind}", lambda: self.figure_bytes(kind))
 
-    def wait(self, title: str) -> None:
-        self._head.html, self._note.html = markup.heading(title, "<small>Waiting…</small>"), ""
+    def mark(self, status: Status) -> None:
+        """A plot that has nothing to show yet is never a blank frame."""
+        self.plot.cover = status.value or Status.WORKING.value * (self.drawing is None)
 
     def caption(self, drawing: Drawing) -> None:
         self.drawing = drawing
         self._head.html = markup.heading(drawing.title, *save_buttons()) + legend(drawing)
         self._note.html = markup.paragraph(drawing.note, "muted")
-
-
-def bokeh_pane(plot: Any = None) -> pn.pane.Bokeh:
-    return pn.pane.Bokeh(plot, margin=0, sizing_mode="stretch_both", autodispatch=False)
+        self.mark(Status.READY)
 
 
 class Chart(Plate):
-    """A plate whose plot follows the rounds."""
+    """A plate whose plot is a `Drawing`. `title` stands until the first one comes."""
 
     def __init__(
         self,
         card: Card,
         name: str,
+        title: str,
         *controls: Any,
         clicked: Callable[[float, float], Any] | None = None,
-        **scale: bool,
     ) -> None:
-        self.figure = LiveFigure(name, **scale)
-        if clicked:
-            click = card.state.act(clicked)
-            self.figure.plot.on_event(Tap, lambda event: click(event.x, event.y))
-        super().__init__(card, name, box("fill", bokeh_pane(self.figure.plot)), *controls)
+        super().__init__(card, name, title, Plot(name, clicked), *controls)
+        card.plates.append(self)
+        self.mark(Status.WORKING)
 
     def draw(self, drawing: Drawing) -> None:
         self.caption(drawing)
-        self.figure.show(drawing, self._card.state.look)
+        self.plot.show(drawing, self._card.state.look)

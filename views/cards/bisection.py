@@ -4,6 +4,7 @@ from functools import partial
 from html import escape
 
 import numpy as np
+import param
 
 from misobeam.core.network import Complexes, Reals, parse_quantity, rate_of, squared_norm
 from misobeam.core.region import OBJECTIVES
@@ -12,38 +13,37 @@ from ..state.region import Region
 from ..state.session import State
 from ..theme import user_color
 from ..widgets import markup
-from ..widgets.components import Slider
+from ..widgets.components import Markup, Slider
 from ..widgets.layout import box
-from .base import Card
-from .settings import rule_choice
-from .transport import method_choice, play_button
+from .base import while_shown
+from .controls import method_choice, rule_choice
+from .region import RegionCard
+from .transport import play_button
 
 SHOWN_ANTENNAS = 16
 
 
-class Trials(Card):
+class Trials(RegionCard):
     def __init__(self, state: State, region: Region) -> None:
-        super().__init__(state)
-        self.region = region
+        super().__init__(state, region=region)
         self._sliders = [
             Slider(
                 "",
-                state.act(partial(self._share, axis)),
-                state.act(partial(self._type, axis)),
+                partial(self._share, axis),
+                partial(self._type, axis),
                 tip="This user's part of the sum rate. Drag, or type a percentage.",
             )
             for axis in range(3)
         ]
-        self._buttons = self.markup(reset=region.reset, play=region.toggle, step=region.step)
-        self._trials = self.markup(open=lambda number: region.open_trial(int(number)))
-        title = self.markup(markup.heading("Bisection along a rate profile"))
-        choices = box("line", method_choice(self), rule_choice(self))
+        self._buttons = Markup(reset=region.reset, play=region.toggle, step=region.step)
+        self._trials = Markup(open=lambda number: region.open_trial(int(number)))
+        title = Markup(markup.heading("Bisection along a rate profile"))
+        choices = box("line", method_choice(state), rule_choice(state))
         self.view = box(
             "card stack", box("", title, *self._sliders), choices, self._buttons, self._trials
         )
-        on = region.param
-        self.follow(self._draw_profile, on.shares, on.solid, state.param.pair, state.param.scenario)
-        self.follow(self._draw_trials, on.trials, on.playing)
+        self._draw_profile()
+        self._draw_trials()
 
     def _share(self, axis: int, percent: float) -> None:
         """Set one share; the others split the rest in their present ratio."""
@@ -56,16 +56,19 @@ class Trials(Card):
     def _type(self, axis: int, text: str) -> None:
         self._share(axis, parse_quantity("a share", text.strip().removesuffix("%"), watts=False))
 
+    @param.depends("state.pair", "state.scenario", "region.shares", "region.solid", watch=True)
+    @while_shown
     def _draw_profile(self) -> None:
         axes = self.region.section.axes
         self.view.visible = self.state.scenario.network.users > 1
         self._sliders[2].visible = len(axes) == 3
         for slider, user, share in zip(self._sliders, axes, self.region.profile, strict=False):
-            slider.param.update(
-                caption=f"User {user + 1}", spoken=f"User {user + 1} share", color=user_color(user)
-            )
+            slider.caption, slider.spoken = f"User {user + 1}", f"User {user + 1} share"
+            slider.color = user_color(user)
             slider.display(100 * share, f"{share:.0%}", (0, 100, 1))
 
+    @param.depends("region.trials", "region.playing", watch=True)
+    @while_shown
     def _draw_trials(self) -> None:
         region = self.region
         self._buttons.html = markup.row(
@@ -107,16 +110,26 @@ def _entries(beam: Complexes) -> str:
     return ", ".join(shown + ["…"] * (len(beam) > SHOWN_ANTENNAS))
 
 
-class ChosenPoint(Card):
+class ChosenPoint(RegionCard):
     def __init__(self, state: State, region: Region) -> None:
-        super().__init__(state)
-        self.region, self.view = region, self.markup(classes="card")
-        self.follow(self._draw, region.param.point, state.param.decibels)
+        super().__init__(state, region=region)
+        self.view = Markup(classes="card")
+        self._draw()
 
+    @param.depends(
+        "state.decibels", "state.users", "region.point", "region.busy", "region.failed", watch=True
+    )
+    @while_shown
     def _draw(self) -> None:
+        self.view.visible = self.state.users > 1
         if not self.region.point:
+            self.view.html = markup.heading(f"Chosen point: {self.region.status('point').value}")
             return
-        found, decibels, watts = self.region.point[0], self.state.decibels, self.state.in_watts
+        found, decibels, watts = (
+            self.region.point[0],
+            self.state.decibels,
+            self.state.scenario.in_watts,
+        )
         beams, sinr = found.beams[0], found.sinr[0]
         rows = [
             (
@@ -139,14 +152,23 @@ class ChosenPoint(Card):
         )
 
 
-class Landmarks(Card):
+class Landmarks(RegionCard):
     def __init__(self, state: State, region: Region) -> None:
-        super().__init__(state)
-        self.region, self.view = region, self.markup(classes="card")
-        self.follow(self._draw, region.param.baselines, region.param.optima)
+        super().__init__(state, region=region)
+        self.view = Markup(classes="card")
+        self._draw()
 
+    @param.depends(
+        "state.users",
+        "region.baselines",
+        "region.optima",
+        "region.busy",
+        "region.failed",
+        watch=True,
+    )
+    @while_shown
     def _draw(self) -> None:
-        region = self.region
+        region, self.view.visible = self.region, self.state.users > 1
         rows = [
             (OBJECTIVES[name], _listed(best.rates), f"{best.rates.sum():.2f}", f"{best.gap:.1%}")
             for name, best in region.optima.items()
@@ -156,12 +178,13 @@ class Landmarks(Card):
             for found in region.baselines.values()
             if found.rates is not None
         ]
+        gap = "Gap: the most by which the true optimum could be better."
         notes = [found.note for found in region.baselines.values() if found.rates is None]
         self.view.html = (
             markup.heading("Best points and baselines")
             + markup.table(("", "Rates (bit/s/Hz)", "Sum", "Gap"), rows)
             + markup.paragraph(
-                " ".join(["Gap: the most by which the true optimum could be better.", *notes]),
+                " ".join([gap, *notes, region.status("landmarks").value]),
                 "muted",
             )
         )

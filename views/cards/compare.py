@@ -5,20 +5,22 @@ from dataclasses import asdict
 from html import escape
 
 import numpy as np
+import param
 
 from misobeam.core import Scenario, Solution, solve
 from misobeam.core.distributed import METHODS
 
 from ..pictures import convergence
+from ..state.jobs import Status
 from ..state.session import State
 from ..widgets import markup
-from ..widgets.components import Choice
+from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Card, Chart
-from .transport import method_choice
+from .base import Card, Chart, while_shown
+from .controls import choice, method_choice
 
 
-def _runs(scenario: Scenario, across: str) -> Iterator[dict[str, Solution]]:
+def _variants(scenario: Scenario, across: str) -> dict[str, Scenario]:
     if across == "methods":
         variants = {method.label: scenario.edit(method=name) for name, method in METHODS.items()}
     else:
@@ -29,6 +31,10 @@ def _runs(scenario: Scenario, across: str) -> Iterator[dict[str, Solution]]:
                 f"targets × {factor}" if np.ptp(targets) else f"targets {markup.amount(targets[0])}"
             )
             variants[name] = scenario.edit(targets=targets)
+    return variants
+
+
+def _runs(variants: dict[str, Scenario]) -> Iterator[dict[str, Solution]]:
     found: dict[str, Solution] = {}
     for name, one in variants.items():
         run = solve(
@@ -46,26 +52,33 @@ def _runs(scenario: Scenario, across: str) -> Iterator[dict[str, Solution]]:
 class Compare(Card):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._across = Choice(
-            "What to compare",
-            {"methods": "The methods", "targets": "Half, these and double targets"},
-            state.setter("compare"),
-            buttons=True,
-            tip="Compare the methods on these targets, or one method on three sets of targets",
-        )
-        self._method = method_choice(self)
-        self.chart = Chart(self, "compare", box("line", self._across, self._method), log_y=True)
-        self._table = self.markup()
+        self._method = method_choice(state)
+        choices = box("line", choice(state, "compare", buttons=True), self._method)
+        self.chart = Chart(self, "compare", "How each run settles", choices)
+        self._table = Markup(classes="card")
         self._found: dict[str, Solution] = {}
-        self.view = box("stack fill", self.chart.view, box("card", self._table))
-        self.follow(self._recompute, state.param.scenario, state.param.compare)
-        self.follow(lambda: self._draw(self._found), *self.look)
+        self.view = box("stack fill", self.chart.view, self._table)
+        self.mark(Status.WORKING)
+        self._recompute()
 
+    def mark(self, status: Status) -> None:
+        super().mark(status)
+        self._table.html = markup.paragraph(status.value, "muted")
+
+    @param.depends("state.look", watch=True)
+    @while_shown
+    def _restyle(self) -> None:
+        if self._found:
+            self._draw(self._found)
+
+    @param.depends("state.scenario", "state.compare", watch=True)
+    @while_shown
     def _recompute(self) -> None:
         scenario, across = self.state.scenario, self.state.compare
-        self._across.display(across)
         self._method.visible = across == "targets"
-        self.compute(lambda: _runs(scenario, across), self._draw)
+        variants = _variants(scenario, across)
+        self._count = len(variants)
+        self.compute(lambda: _runs(variants), self._draw)
 
     def _draw(self, found: dict[str, Solution]) -> None:
         self._found = found
@@ -88,4 +101,4 @@ class Compare(Card):
                 )
                 for name, run in found.items()
             ),
-        )
+        ) + markup.paragraph(Status.WORKING.value * (len(found) < self._count), "muted")

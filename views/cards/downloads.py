@@ -8,6 +8,7 @@ from misobeam.core.region import Slice, boundary_slice
 from ..state.playback import Frame
 from ..state.session import State
 from ..widgets import markup
+from ..widgets.components import Markup
 from ..widgets.layout import box
 from .base import Card
 
@@ -61,11 +62,11 @@ class Downloads(Card):
             "holds the whole scenario: copy it to share."
         )
         html = f"{markup.heading('Download')}<table>{rows}</table>{markup.paragraph(more, 'muted')}"
-        self._list = self.markup(html, get=self._get)
+        self._list = Markup(html, get=self._get)
         self.view = box("card", self._list)
 
     def _get(self, name: str) -> None:
-        scenario, frame, pair = self.state.scenario, self.state.playback.frame, self.state.pair
+        scenario, frame, pair = self.state.scenario, self.state.frame, self.state.pair
         if name == "scenario.json":  # it need not wait for the run
             self.download(self._list, name, lambda: scenario_bytes(scenario))
             return

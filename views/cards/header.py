@@ -1,61 +1,67 @@
-"""The top bar: tabs, lessons, and how the page looks."""
+"""The top bar: tabs, Undo and Redo, lessons, and how the page looks."""
 
-from ..lessons import lessons
+from collections.abc import Mapping
+from typing import Any
+
+import param
+
 from ..state.session import State
 from ..widgets import markup
-from ..widgets.components import Choice
+from ..widgets.components import Markup
 from ..widgets.layout import box
 from .base import Card
+from .controls import choice
 
-TAB_LABELS = {
-    "run": ("Run", "Watch a method converge"),
-    "why": ("Why", "Why targets fail, and what would mend them"),
-    "compare": ("Compare", "The methods side by side"),
-    "projections": ("Projections", "The geometry of a round, and who talks to whom"),
-    "beams": ("Beams", "A map, and each station's beam pattern"),
-    "region": ("Rate region", "The whole region, bisection, baselines and best points"),
-    "study": ("Study", "Averages over many random channels"),
-    "files": ("Files", "Open your own channels, and download results"),
-}
+
+class Steps(Card):
+    has_plot = False
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.view = Markup(undo=state.undo, redo=state.redo)
+        self._draw()
+
+    @param.depends("state.entry", watch=True)
+    def _draw(self) -> None:
+        back, on = (bool(self.state.history.step(direction)) for direction in (-1, +1))
+        self.view.html = markup.toolbar(
+            "History",
+            markup.button("undo", "Undo", "Take back the last change (Ctrl+Z)", "", "undo", back),
+            markup.button("redo", "Redo", "Make it again (Ctrl+Shift+Z)", "", "redo", on),
+            style="tight history",
+        )
 
 
 class Header(Card):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, tabs: Mapping[str, Any]) -> None:
         super().__init__(state)
-        self._tabs = self.markup(classes="grow", tab=lambda name: setattr(state, "tab", name))
-        titles = {
-            name: f"{n}. {lesson.title}" for n, (name, lesson) in enumerate(lessons().items(), 1)
-        }
-        self._lessons = Choice(
-            "Lesson",
-            {"": "Lessons…", **titles},
-            state.act(state.start_lesson),
-            tip="Each lesson sets the sliders and asks one question",
-            styles={"max-width": "15em"},
+        self._known = tabs
+        self._tabs = Markup(classes="grow", tab=lambda name: setattr(state, "tab", name))
+        lessons = choice(state, "lesson", styles={"max-width": "13em"})
+        self._switches = Markup(
+            dark=lambda: setattr(state, "dark", not state.dark),
+            present=lambda: setattr(state, "presenting", not state.presenting),
         )
-        self._switches = self.markup(
-            flip=lambda name: setattr(state, name, not getattr(state, name))
-        )
-        name = self.markup("<h1>misobeam</h1>")
-        self.view = box("header line", name, self._tabs, self._lessons, self._switches)
-        self.follow(self._draw, state.param.tab, state.param.lesson, *self.look)
+        name = Markup("<h1>misobeam</h1>")
+        parts = name, self._tabs, Steps(state), lessons, self._switches
+        self.view = box("header line", *parts, tag="header")
+        self._draw()
 
+    @param.depends("state.tab", "state.look", watch=True)
     def _draw(self) -> None:
-        state = self.state
+        state, declared = self.state, self.state.param
         tabs = (
-            markup.button(f"tab:{name}", *words, current=name == state.tab)
-            for name, words in TAB_LABELS.items()
+            markup.button(f"tab:{name}", tab.label, tab.tip, current=name == state.tab)
+            for name, tab in self._known.items()
         )
-        self._tabs.html = f'<nav aria-label="Views">{"".join(tabs)}</nav>'
-        self._lessons.display(state.lesson)
-        self._switches.html = markup.row(
-            markup.button(
-                "flip:presenting",
-                "Normal type" if state.presenting else "Present",
-                "Large type, for a projector",
-            ),
-            markup.button(
-                "flip:dark", "Light" if state.dark else "Dark", "Switch between light and dark"
-            ),
+        self._tabs.html = f'<nav aria-label="Views">{markup.toolbar("Tabs", *tabs)}</nav>'
+        size, shade = (
+            "Normal type" if state.presenting else "Present",
+            "Light" if state.dark else "Dark",
+        )
+        self._switches.html = markup.toolbar(
+            "Look",
+            markup.button("present", size, declared.presenting.doc, toggles=True),
+            markup.button("dark", shade, declared.dark.doc, toggles=True),
             style="tight",
         )

@@ -1,12 +1,11 @@
 """Sliders for a quantity that each user has: target, power or noise."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+import param
 
-from misobeam.core import Scenario
 from misobeam.core.network import Reals, from_db, parse_quantity, to_db
 
 from ..state.session import State
@@ -17,16 +16,6 @@ from ..widgets.markup import amount
 from .base import Card
 
 STEP_DB = 0.1
-_VALUES: dict[str, Callable[[Scenario], Reals]] = {
-    "targets": lambda scenario: scenario.targets,
-    "power": lambda scenario: scenario.network.power,
-    "noise": lambda scenario: scenario.network.noise,
-}
-_WORDS = {
-    "targets": ("User", "SINR target", "10 or 10dB"),
-    "power": ("Station", "power budget", "20, 13dB or 43dBm"),
-    "noise": ("User", "noise power", "1, 0dB or -95dBm"),
-}
 
 
 def _centre_db(values: Reals) -> float:
@@ -40,26 +29,26 @@ class Levels(Card):
         """Without a `heading`, there is just the one slider for all."""
         super().__init__(state)
         self.field, self._heading = field, heading
-        _, what, examples = _WORDS[field]
+        what, examples = state.param[field].label, state.param[field].examples
         self._all = Slider(
             field.capitalize() if heading is None else "All",
-            state.act(self._shift),
-            state.act(partial(self._type, slice(None))),
+            self._shift,
+            partial(self._type, slice(None)),
             spoken=f"Every {what}",
             tip=f"Drag to move every {what} together. Type {examples} to make them equal.",
         )
         self._sliders: list[Slider] = []
         self._source, self._span = -1, (0.0, 0.0)
         self.view = box("", self._all)
-        self.follow(self.update, state.param.scenario, state.param.decibels)
+        self.update()
 
     @property
     def values(self) -> Reals:
-        return _VALUES[self.field](self.state.scenario)
+        return getattr(self.state, self.field)
 
     @property
     def watts(self) -> bool:
-        return self.field != "targets" and self.state.in_watts
+        return self.field != "targets" and self.state.scenario.in_watts
 
     @property
     def decibels(self) -> bool:
@@ -68,7 +57,7 @@ class Levels(Card):
     def _set(self, users: int | slice, value: float | Reals) -> None:
         values = np.array(self.values)
         values[users] = value
-        self.state.edit(**{self.field: values})
+        setattr(self.state, self.field, values)
 
     def _slide(self, users: int | slice, position: float) -> None:
         self._set(users, float(f"{from_db(position):.{6 if self.decibels else 3}g}"))
@@ -101,16 +90,18 @@ class Levels(Card):
         return *self._span, STEP_DB
 
     def _slider(self, user: int) -> Slider:
-        owner, what, examples = _WORDS[self.field]
+        declared = self.state.param[self.field]
+        owner, what, examples = declared.owners, declared.label, declared.examples
         return Slider(
             f"{owner} {user + 1}",
-            self.state.act(partial(self._slide, user)),
-            self.state.act(partial(self._type, user)),
+            partial(self._slide, user),
+            partial(self._type, user),
             color=user_color(user),
             spoken=f"{owner} {user + 1} {what}",
             tip=f"The {what} of {owner.lower()} {user + 1}. Drag, or type {examples}.",
         )
 
+    @param.depends("state.scenario", "state.decibels", "state.source", watch=True)
     def update(self) -> None:
         values, span = self.values, self._range()
 
@@ -126,4 +117,4 @@ class Levels(Card):
         for slider, value in zip(self._sliders, values, strict=True):
             slider.display(float(to_db(value)), text(value), span)
         if resized:
-            self.view.objects = [self._heading, self._all, *self._sliders]
+            self.view.hold(self._heading, self._all, *self._sliders)

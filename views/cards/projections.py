@@ -13,47 +13,46 @@ from ..pictures.scheme import scheme
 from ..state.playback import Frame
 from ..state.session import State
 from ..widgets import markup
+from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Card, Chart
+from .base import Chart
 from .run import FrameCard
 
 PATH_ROUNDS = 60  # drawn from the start; after these the path has all but settled
 
 
-def invitation(card: Card, title: str, text: str, label: str, accept: Callable[[], Any]) -> Any:
-    """Stands in for a plot that the present scenario does not have."""
-    button = markup.button(
-        "accept", label, "Change the scenario so that this can be drawn", "primary"
-    )
-    html = markup.heading(title) + markup.paragraph(text) + markup.row(button)
-    return box("card fill", card.markup(html, accept=accept))
+def invitation(text: str, label: str, accept: Callable[[], Any]) -> Markup:
+    """Offers a picture that the present scenario does not have."""
+    tip = "Change the scenario so that this can be drawn"
+    cells = markup.paragraph(text, "grow"), markup.button("accept", label, tip, "primary")
+    return Markup(markup.row(*cells, style="offer"), "card", accept=accept)
 
 
 class Geometry(FrameCard):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.chart = Chart(self, "geometry", clicked=self._start_at, to_scale=True)
+        self.chart = Chart(self, "geometry", "Projections in the plane", clicked=self._start_at)
         self._invitation = invitation(
-            self,
-            "Projections in the plane",
             "With two users and one antenna, the whole problem is a picture: two sets in the plane "
             "of the two beam amplitudes.",
             "Show that picture",
             lambda: state.start_lesson("projection"),
         )
+        self._invitation.visible = False
         self._early: tuple[Any, list[Any]] = None, []
         self.view = box("fill", self._invitation, self.chart.view)
-        self.follow_frames()
+        self.redraw()
 
     def _start_at(self, *point: float) -> None:
         scenario = self.state.scenario
         start = Plane(scenario.network, scenario.targets).beams(np.array(point))
-        self.state.edit(start=start)
+        self.state.start = start
 
     def draw(self, frame: Frame) -> None:
         scenario = frame.scenario
         flat = Plane.holds(scenario.network)
         self.chart.view.visible, self._invitation.visible = flat, not flat
+        self.view.classes = "fill" if flat else "inviting"
         if not flat:
             return
         run, plane = scenario.run(), Plane(scenario.network, scenario.targets)
@@ -75,9 +74,9 @@ class Geometry(FrameCard):
 class Scheme(FrameCard):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.chart = Chart(self, "scheme", diagram=True)
+        self.chart = Chart(self, "scheme", "Who talks to whom")
         self.view = self.chart.view
-        self.follow_frames()
+        self.redraw()
 
     def draw(self, frame: Frame) -> None:
         method, users = METHODS[frame.scenario.method], frame.scenario.network.users

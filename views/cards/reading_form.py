@@ -8,7 +8,6 @@ from misobeam.core.files import VALUES, ChannelFile, likely_first
 
 from ..state.link import parse_whole
 from ..state.opening import Attempt, Opening
-from ..state.session import State
 from ..widgets.components import Choice, Slider
 from ..widgets.layout import box
 
@@ -45,25 +44,26 @@ def _roles(length: int, present: str | None) -> dict[Any, str]:
 class ReadingForm:
     """`changed` takes options by name."""
 
-    def __init__(self, state: State, changed: Callable[..., Any]) -> None:
-        self._state, self._changed = state, changed
+    def __init__(self, changed: Callable[..., Any]) -> None:
+        self._changed = changed
         self._axes: list[str | None] = []
         self._built_for: tuple[Any, ...] = ()
         self.view = box("", label_width="9.5em", box_width="15em")
 
     def clear(self) -> None:
-        self._built_for, self.view.objects = (), []
+        self._built_for = ()
+        self.view.hold()
 
     def _choice(
         self, caption: str, options: dict[Any, str], chosen: Callable[[Any], Any], tip: str
     ) -> Choice:
-        return Choice(caption, options, self._state.act(chosen), caption=caption, tip=tip)
+        return Choice(caption, options, chosen, caption=caption, tip=tip)
 
     def _option(self, name: str) -> Callable[[Any], Any]:
         return lambda value: self._changed(**{name: value})
 
     def _box(self, caption: str, typed: Callable[[str], Any], tip: str) -> Slider:
-        return Slider(caption, lambda _: None, self._state.act(typed), tip=tip)
+        return Slider(caption, lambda _: None, typed, tip=tip)
 
     def _build(self, file: ChannelFile, shape: tuple[int, ...]) -> None:
         variables = _variables(file)
@@ -101,7 +101,7 @@ class ReadingForm:
             "Simulators such as Sionna apply the channel without a conjugate",
         )
         rest = [self._values, *self._each_axis, self._all_axes, *self._kept.values(), self._hears]
-        self.view.objects = [self._variable] * (len(variables) > 1) + rest * bool(shape)
+        self.view.hold(*[self._variable] * (len(variables) > 1), *rest * bool(shape))
 
     def _set_axis(self, axis: int, role: str | None) -> None:
         self._changed(axes=[*self._axes[:axis], role, *self._axes[axis + 1 :]])

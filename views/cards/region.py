@@ -1,6 +1,7 @@
 """The picture of the rate region: a plane for two users or a slice, a surface for three."""
 
 import numpy as np
+import param
 
 from misobeam.core.distributed import METHODS
 from misobeam.core.network import rate_of
@@ -9,23 +10,24 @@ from misobeam.core.region import Mesh, Slice
 from ..pictures import rates
 from ..pictures.drawing import Axis, Dots, Drawing, Line, Mark
 from ..pictures.surface import scene
+from ..state.jobs import Status
 from ..state.region import Region
 from ..state.session import State
 from ..widgets import markup
-from ..widgets.components import Choice, Surface
+from ..widgets.components import Choice, Markup, Surface
 from ..widgets.layout import box
-from .base import Card, Chart, Plate
+from .base import Card, Chart, Plate, while_shown
 from .run import ONE_USER, pair_choices
 
 
 class SurfacePlate(Plate):
     def __init__(self, card: Card, region: Region) -> None:
         self.surface = Surface(
-            card.state.act(lambda point: region.aim(np.array(point))),
+            lambda point: region.aim(np.array(point)),
             spoken="The rate region of three users",
             classes="fill",
         )
-        super().__init__(card, "surface", self.surface)
+        super().__init__(card, "surface", "Rate region", self.surface)
 
     def draw(self, mesh: Mesh, marks: list[Line | Dots], note: str) -> None:
         self._shown = mesh, marks
@@ -38,25 +40,30 @@ class SurfacePlate(Plate):
         return surface_bytes(*self._shown, kind)
 
 
-class RegionPicture(Card):
+class RegionCard(Card):
+    region: Region = param.Parameter(constant=True)  # type: ignore[assignment]
+
+
+class RegionPicture(RegionCard):
     def __init__(self, state: State, region: Region) -> None:
-        super().__init__(state)
-        self.region = region
+        super().__init__(state, region=region)
         self._shape = Choice(
             "View of the region",
             {True: "Surface", False: "Slice"},
-            state.act(lambda solid: setattr(region, "solid", solid)),
+            lambda solid: setattr(region, "solid", solid),
             buttons=True,
             tip="The whole three-user region, or a slice with one user held at its target",
         )
-        self._pair = box("", pair_choices(self))
-        self._tools = self.markup(
+        self._pair = box("", pair_choices(state))
+        self._tools = Markup(
             classes="grow",
             overlay=region.find_overlay,
             clear=region.clear_overlay,
             cancel=region.cancel,
         )
-        self.chart = Chart(self, "region", clicked=lambda *point: region.aim(np.array(point)))
+        self.chart = Chart(
+            self, "region", "Rate region", clicked=lambda *point: region.aim(np.array(point))
+        )
         self._solid: SurfacePlate | None = None
         self._slot = box("fill")
         self.view = box(
@@ -65,26 +72,21 @@ class RegionPicture(Card):
             self.chart.view,
             self._slot,
         )
-        on = region.param
-        self.follow(region.refresh, state.param.scenario, state.param.pair, on.solid, on.shares)
-        self.follow(self._draw_tools, state.param.scenario, on.busy, on.overlay, on.solid)
-        self.follow(
-            self._draw,
-            on.outline,
-            on.inside,
-            on.baselines,
-            on.optima,
-            on.point,
-            on.trials,
-            on.overlay,
-            state.param.scenario,
-            *self.look,
-        )
+        self._refresh()
+        self._draw_tools()
+        self._draw()
+
+    @param.depends("state.scenario", "state.pair", "region.solid", "region.shares", watch=True)
+    @while_shown
+    def _refresh(self) -> None:
+        self.region.refresh()
 
     def reveal(self, shown: bool) -> None:
         super().reveal(shown)
         self.region.refresh() if shown else self.region.cancel()
 
+    @param.depends("state.scenario", "region.busy", "region.overlay", "region.solid", watch=True)
+    @while_shown
     def _draw_tools(self) -> None:
         region, scenario = self.region, self.state.scenario
         self._shape.visible = scenario.network.users == 3
@@ -116,25 +118,46 @@ class RegionPicture(Card):
             )
         return marks
 
+    @param.depends(
+        "state.scenario",
+        "state.look",
+        "region.outline",
+        "region.inside",
+        "region.baselines",
+        "region.optima",
+        "region.point",
+        "region.trials",
+        "region.overlay",
+        "region.failed",
+        watch=True,
+    )
+    @while_shown
     def _draw(self) -> None:
         region, scenario = self.region, self.state.scenario
         outline, axes, target = region.outline, region.section.axes, rate_of(scenario.targets)
-        self.chart.view.visible, self._slot.visible = len(axes) == 2, len(axes) == 3
+        solid = isinstance(outline, Mesh) and len(axes) == 3
+        self.chart.view.visible, self._slot.visible = not solid, solid
         error = ""
         if (overlay := region.overlay and region.overlay.estimate) and overlay.done:
             side = "above" if overlay.worst > 0 else "below"
             size = f"{abs(overlay.worst):.3f} bit/s/Hz"
             error = f"At worst the overlay is {size} {side} the exact sum rate. "
-        if scenario.network.users == 1:
+        if "outline" in region.failed:
+            self.chart.view.visible, self._slot.visible = True, False
+            self.mark(Status.FAILED)
+        elif scenario.network.users == 1:
             self.chart.draw(ONE_USER)
-        elif isinstance(outline, Mesh) and len(axes) == 3:
+        elif solid:
             if self._solid is None:
                 self._solid = SurfacePlate(self, region)
-                self._slot.objects = [self._solid.view]
+                self._slot.hold(self._solid.view)
             place = {"feasible": "target (inside)", "infeasible": "target (outside)"}.get(
                 region.inside, "target"
             )
-            marks = [*self._marks(3), rates.dots(target[None], "accent", place, "diamond", 17)]
+            marks = [
+                *self._marks(3),
+                rates.dots(target[None], "accent", place, "diamond", 17)._replace(labelled=True),
+            ]
             self._solid.draw(
                 outline, marks, f"{error}Drag to rotate. Click the surface to choose a profile."
             )
@@ -151,3 +174,5 @@ class RegionPicture(Card):
             self.chart.draw(
                 rates.with_marks(drawing, extra)._replace(title="Rate region", note=note)
             )
+        else:
+            self.mark(Status.WORKING)

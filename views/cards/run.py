@@ -1,32 +1,38 @@
 """The main view: distances, SINRs, the boundary, and the numbers."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
+import param
 
 from misobeam.core import Verdict
 from misobeam.core.network import rate_of, squared_norm, targets_for
 from misobeam.core.region import Section, Slice
 
 from ..pictures import convergence, rates
-from ..pictures.drawing import Axis, Drawing, centred
+from ..pictures.drawing import centred, notice
+from ..state import shared
+from ..state.jobs import Status
 from ..state.playback import Frame
 from ..state.session import State
 from ..widgets import markup
-from ..widgets.components import Choice
+from ..widgets.components import Choice, Markup
 from ..widgets.layout import box
-from .base import Card, Chart
+from .base import Card, Chart, while_shown
+from .controls import follow
 
 
 class FrameCard(Card):
     """A card that is redrawn for each frame."""
 
-    def follow_frames(self, *others: Any) -> None:
-        def update() -> None:
-            if frame := self.state.playback.frame:
-                self.draw(frame)
-
-        self.follow(update, self.state.playback.param.frame, *self.look, *others)
+    @param.depends("state.frame", "state.status", "state.look", "state.decibels", watch=True)
+    @while_shown
+    def redraw(self) -> None:
+        if self.state.frame and self.state.status is Status.READY:
+            self.draw(self.state.frame)
+        else:
+            self.mark(self.state.status)
 
     def draw(self, frame: Frame) -> None:
         raise NotImplementedError
@@ -39,9 +45,9 @@ def _paper_round(frame: Frame) -> int | None:
 class Distances(FrameCard):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.chart = Chart(self, "distance", log_y=True)
+        self.chart = Chart(self, "distance", "How far each station moves the iterate")
         self.view = self.chart.view
-        self.follow_frames()
+        self.redraw()
 
     def draw(self, frame: Frame) -> None:
         drawing = convergence.distances(frame.trace, _paper_round(frame))
@@ -55,9 +61,9 @@ class Distances(FrameCard):
 class Sinrs(FrameCard):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.chart = Chart(self, "sinr")
+        self.chart = Chart(self, "sinr", "Each user's SINR against its target")
         self.view = self.chart.view
-        self.follow_frames(state.param.decibels)
+        self.redraw()
 
     def draw(self, frame: Frame) -> None:
         targets, decibels = frame.scenario.targets, self.state.decibels
@@ -65,14 +71,19 @@ class Sinrs(FrameCard):
 
 
 class Numbers(FrameCard):
+    has_plot = False
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.view = self.markup(classes="card capped")
-        self.follow_frames(state.param.decibels)
+        self.view = Markup(classes="card capped")
+        self.redraw()
+
+    def mark(self, status: Status) -> None:
+        self.view.html = markup.paragraph(status.value, "muted")
 
     def draw(self, frame: Frame) -> None:
         scenario, sinr = frame.scenario, frame.sinr_path[1][-1]
-        decibels, watts = self.state.decibels, self.state.in_watts
+        decibels, watts = self.state.decibels, scenario.in_watts
         met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
         used = squared_norm(frame.beams)
         self.view.html = markup.table(
@@ -93,14 +104,13 @@ class Numbers(FrameCard):
         )
 
 
-def pair_choices(card: Card) -> Any:
+def pair_choices(state: State) -> Any:
     """Which two users a slice goes through. It hides itself when there is no choice."""
-    state = card.state
     choices = [
         Choice(
             f"User on the {name} axis",
             {},
-            state.act(lambda user, axis=axis: state.choose_pair(axis, user)),
+            partial(state.choose_pair, axis),
             caption=caption,
             tip=f"The user whose rate is on the {name} axis",
         )
@@ -108,57 +118,77 @@ def pair_choices(card: Card) -> Any:
     ]
     row = box("line", *choices)
 
-    def update() -> None:
-        users = state.scenario.network.users
+    def update(users: int, pair: tuple[int, int]) -> None:
         row.visible = users > 2
-        for choice, user in zip(choices, state.pair, strict=True):
+        for choice, user in zip(choices, pair, strict=True):
             choice.display(user, {i: f"user {i + 1}" for i in range(users)})
 
-    card.follow(update, state.param.scenario, state.param.pair)
+    follow(update, state, "users", "pair")
     return row
 
 
-ONE_USER = Drawing(
-    "Pareto boundary", Axis("", 0, 1), Axis("", 0, 1), [], "A boundary takes two users or more."
-)
+ONE_USER = notice("Pareto boundary", "A boundary takes two users or more.")
 
 
 class BoundarySlice(FrameCard):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.chart = Chart(self, "boundary", pair_choices(self), clicked=self._aim)
+        self.chart = Chart(
+            self, "boundary", "Pareto boundary", pair_choices(state), clicked=self._aim
+        )
         self.view = self.chart.view
         self._key: Any = None
         self._cut: Slice | None = None
-        self.follow(self._recompute, state.param.scenario, state.param.pair)
-        self.follow_frames()
+        self._status = Status.WORKING
+        self._recompute()
+        self.redraw()
 
     def _aim(self, *point: float) -> None:
         if self.state.scenario.network.users > 1:
             targets = np.array(self.state.scenario.targets)
             targets[list(self.state.pair)] = [float(f"{t:.4g}") for t in targets_for(point)]
-            self.state.edit(undoable=True, targets=targets)
+            self.state.targets = targets
 
+    @param.depends("state.scenario", "state.pair", watch=True)
+    @while_shown
     def _recompute(self) -> None:
         scenario, pair = self.state.scenario, self.state.pair
         if scenario.network.users < 2:
             self.state.jobs.cancel(self)
             self._key = self._cut = None
-            self.chart.draw(ONE_USER)
             return
         section = Section(scenario.network, scenario.targets, pair)
-        if section.key != self._key:
-            self._key = section.key
-            self.compute(section.outline, self._arrived)
+        if section.key == self._key:
+            return
+        self._key, known = section.key, shared.results(scenario)
 
-    def _arrived(self, cut: Any) -> None:
-        self._cut = cut
-        if frame := self.state.playback.frame:
-            self.draw(frame)
+        def arrived(cut: Any) -> None:
+            self._cut = cut
+            if cut.complete:
+                known["slice", pair] = cut
+            self.redraw()
+
+        if ("slice", pair) in known:
+            self.state.jobs.cancel(self)
+            self._status = Status.READY
+            arrived(known["slice", pair])
+        else:
+            self.compute(section.outline, arrived)
+
+    def _start_job(self) -> None:
+        def status(now: Status) -> None:
+            self._status = now
+            self.mark(now)
+
+        self.state.jobs.start(self, self._job[0](), self._job[1], status)
 
     def draw(self, frame: Frame) -> None:
         cut = self._cut
-        if cut is None or len(cut.held) != frame.scenario.network.users:
+        if self.state.users < 2:
+            self.chart.draw(ONE_USER)
+            return
+        if cut is None or len(cut.held) != frame.scenario.network.users or self._status.value:
+            self.mark(self._status)
             return
         drawing = rates.sliced(cut, rate_of(frame.scenario.targets))
         path = rates.trail(rate_of(frame.sinr_path[1][:, list(cut.pair)]))

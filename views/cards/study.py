@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import param
 
 from misobeam.core import Scenario, Study
 from misobeam.core.files import csv_bytes
@@ -11,13 +12,13 @@ from misobeam.core.network import from_db
 from misobeam.core.studies import Plan, Recipe, measure
 
 from ..pictures import studies
-from ..state.jobs import throttled
+from ..state.jobs import Status, throttled
 from ..state.session import State
 from ..theme import Look
 from ..widgets import markup
-from ..widgets.components import Choice
+from ..widgets.components import Choice, Markup
 from ..widgets.layout import box, columns
-from .base import Card, Plate, bokeh_pane
+from .base import Card, Chart, while_shown
 
 DRAWS = {count: f"{count} draws" for count in (20, 100, 500)}
 _PICTURES = {
@@ -58,8 +59,7 @@ def _progress(plans: dict[str, Plan], look: Look) -> Iterator[tuple[str, float, 
         for _ in throttled(steps, 2.0):
             study = Study(dict(finished))
             drawing = _PICTURES[name](study)
-            figure = card_figure(drawing, look)
-            figure.name = f"study-{name}"
+            figure = card_figure(f"study-{name}", drawing, look)
             yield name, (number + len(finished) / len(plan)) / len(plans), study, drawing, figure
 
 
@@ -68,24 +68,26 @@ class Studies(Card):
         super().__init__(state)
         self._draws, self._setting = 20, ""
         self._results: dict[str, Study] = {}
-        self._panes = {name: bokeh_pane() for name in _PICTURES}
-        self._plates = {
-            name: Plate(self, f"study-{name}", box("fill", pane))
-            for name, pane in self._panes.items()
-        }
+        self._plates = {n: Chart(self, f"study-{n}", studies.TITLES[n]) for n in _PICTURES}
         draws = Choice(
             "Draws",
             DRAWS,
             lambda count: setattr(self, "_draws", count),
             tip="Random channels for each point",
         )
-        self._tools = self.markup(run=self._run, cancel=self._cancel, csv=self._save)
+        self._tools = Markup(run=self._run, cancel=self._cancel, csv=self._save)
         plots = [plate.view for plate in self._plates.values()]
         grid = columns(box("stack", *plots[:2]), plots[2])
         self.view = box("stack fill", box("card line", draws, box("grow", self._tools)), grid)
         self._run()
-        self.follow(self._restyle, *self.look)
 
+    def mark(self, status: Status) -> None:
+        """Each plot says for itself that it is still to come."""
+        if status is Status.FAILED:
+            self._end(status.value)
+
+    @param.depends("state.look", watch=True)
+    @while_shown
     def _restyle(self) -> None:
         if self._look != self.state.look:
             self._run(self._plans)
@@ -100,15 +102,18 @@ class Studies(Card):
             "unless an axis says otherwise."
         )
         self._results = {}
-        for name, pane in self._panes.items():
-            pane.object = None
-            self._plates[name].wait(studies.TITLES[name])
+        super().mark(Status.WORKING)
         self._draw_tools(0)
         self.compute(lambda: _progress(plans, look), self._arrived)
 
     def _cancel(self) -> None:
         self.state.jobs.cancel(self)
-        self._setting = f"Stopped early. {self._setting}"
+        self._end("Stopped early.")
+
+    def _end(self, why: str) -> None:
+        self._setting = f"{why} {self._setting}"
+        for name in self._plates.keys() - self._results.keys():
+            self._plates[name].plot.cover = why
         self._draw_tools(1)
 
     def _save(self, name: str) -> None:
@@ -118,7 +123,7 @@ class Studies(Card):
     def _arrived(self, item: tuple[str, float, Study, Any, Any]) -> None:
         name, done, self._results[item[0]], drawing, figure = item
         self._plates[name].caption(drawing)
-        self._panes[name].object = figure
+        self._plates[name].plot.figure, self._plates[name].plot.title = figure, drawing.title
         self._draw_tools(done)
 
     def _draw_tools(self, done: float) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import param
 
 from misobeam.core import Scenario
 from misobeam.core.files import (
@@ -19,11 +20,11 @@ from misobeam.core.files import (
 )
 
 from ..pictures.conflict import link_gains
-from ..state.jobs import once
+from ..state.jobs import Status, once
 from ..state.opening import LEVELS, Attempt, Opening
 from ..state.session import State
 from ..widgets import markup
-from ..widgets.components import Upload
+from ..widgets.components import Markup, Upload
 from ..widgets.layout import box
 from .base import Card, Chart
 from .reading_form import ReadingForm
@@ -55,17 +56,15 @@ class Opener(Card):
             f"{MAX_UPLOAD // MEGABYTE} MB, or a saved scenario. Channels replace the present "
             "ones only once you accept them."
         )
-        upload = Upload(
-            state.act(self._received), state.act(state.report), tip="Open channels or a scenario"
-        )
-        self._form = ReadingForm(state, self._change)
-        self._result = self.markup(live="status", use=self._use, answer=self._answer)
-        self._chart = Chart(self, "link-gains")
+        upload = Upload(self._received, "Open channels or a scenario")
+        self._form = ReadingForm(self._change)
+        self._result = Markup(live="status", use=self._use, answer=self._answer)
+        self._chart = Chart(self, "link-gains", "Link gains")
         self.preview = self._chart.view
-        self.preview.param.update(visible=False, styles={"min-height": "300px"})
-        head = self.markup(markup.heading("Open") + markup.paragraph(intro, "muted"))
+        self.preview.styles = {"min-height": "300px"}
+        head = Markup(markup.heading("Open") + markup.paragraph(intro, "muted"))
         self.view = box("card stack scroll", head, upload, self._result, self._form.view)
-        self.follow(self._draw_preview, *self.look)
+        self._draw_preview()
 
     def _received(self, name: str, data: bytes) -> None:
         def parse() -> Any:
@@ -78,7 +77,12 @@ class Opener(Card):
         self._form.clear()
         self._draw_preview()
         self._result.html = markup.paragraph(f"Reading {name}…", "muted")
-        self.state.jobs.start(_JOB, once(parse), partial(self._parsed, name))
+        self.state.jobs.start(_JOB, once(parse), partial(self._parsed, name), self.mark)
+
+    def mark(self, status: Status) -> None:
+        super().mark(status)
+        if status is Status.FAILED:
+            self._result.html = ""
 
     def _parsed(self, name: str, found: Any) -> None:
         self._result.html = ""
@@ -88,7 +92,7 @@ class Opener(Card):
             self._read(Opening(found))
         else:
             scenario, doubts = found
-            self.state.open(scenario, tab="run")
+            self.state.open(scenario)
             self.state.report(in_one_line(name, doubts))
 
     def _change(self, **answers: Any) -> None:
@@ -107,7 +111,7 @@ class Opener(Card):
     def _read(self, opening: Opening) -> None:
         self._opening, self._attempt = opening, self._attempt._replace(reading=None, question=None)
         self._result.html = markup.paragraph(f"Reading {opening.file.name}…", "muted")
-        self.state.jobs.start(_JOB, once(opening.attempt), partial(self._show, opening))
+        self.state.jobs.start(_JOB, once(opening.attempt), partial(self._show, opening), self.mark)
 
     def _show(self, opening: Opening, attempt: Attempt) -> None:
         self._attempt, name = attempt, opening.file.name
@@ -152,6 +156,7 @@ class Opener(Card):
             buttons.insert(0, markup.button("use:1", label, "Take these levels too", "primary"))
         return said + markup.row(*buttons)
 
+    @param.depends("state.look", watch=True)
     def _draw_preview(self) -> None:
         self.preview.visible = self._attempt.reading is not None
         if self._attempt.reading:
@@ -172,4 +177,4 @@ class Opener(Card):
                 model=None,
                 name=opening.file.name,
             )
-            self.state.open(fresh, tab="run")
+            self.state.open(fresh)

@@ -2,12 +2,16 @@
 
 from html import escape
 
+import param
+
 from misobeam.core import Verdict
 from misobeam.core.distributed import METHODS
 
+from ..state.jobs import Status
 from ..state.playback import Frame
 from ..state.session import State
 from ..widgets import markup
+from ..widgets.components import Markup
 from .base import Card
 
 _HEADLINES = {
@@ -17,11 +21,20 @@ _HEADLINES = {
 }
 
 
+def _gave_up(frame: Frame) -> bool:
+    return bool(frame.end and frame.round >= frame.end)
+
+
+def _headline(frame: Frame) -> str:
+    verdict = frame.solution.verdict
+    midway = verdict is Verdict.UNDECIDED and not _gave_up(frame)
+    return '<b class="muted">On the way</b>' if midway else _HEADLINES[verdict]
+
+
 def _run_sentence(frame: Frame) -> str:
     found, label = frame.solution, METHODS[frame.scenario.method].label
     if found.verdict is Verdict.UNDECIDED:
-        gave_up = frame.end and frame.round >= frame.end
-        return found.reason if gave_up else f"{label} has no verdict yet."
+        return found.reason if _gave_up(frame) else f"{label} has no verdict yet."
     return (
         f"{label}, round {frame.end:,}: {found.reason[0].lower()}{found.reason[1:]}"
         if frame.end
@@ -45,17 +58,24 @@ def _paper_sentence(frame: Frame) -> str:
 
 
 class VerdictLine(Card):
+    has_plot = False
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.view = self.markup(
-            live="status", classes="card", why=lambda: setattr(state, "tab", "why")
-        )
-        self.follow(self.update, state.playback.param.frame, state.param.tab)
+        self.view = Markup(live="status", classes="card", why=lambda: setattr(state, "tab", "why"))
+        self.update()
 
+    @param.depends("state.frame", "state.tab", "state.status", "state.wanted", watch=True)
     def update(self) -> None:
-        frame = self.state.playback.frame
-        if frame is None:
-            self.view.html = markup.row(_HEADLINES[Verdict.UNDECIDED], "Working…", style="verdict")
+        state, frame = self.state, self.state.frame
+        if state.status is Status.FAILED:
+            self.view.html = markup.row(
+                '<b class="bad">No result</b>', state.status.value, style="verdict"
+            )
+            return
+        if frame is None or frame.searching or state.wanted or state.status is Status.WORKING:
+            doing = "Fetching your channels." if state.wanted else "The run is being computed."
+            self.view.html = markup.row('<b class="muted">Working…</b>', doing, style="verdict")
             return
         exact = frame.exact
         truth = f"Exact solver: {markup.verdict_tag(exact.verdict)}. {escape(exact.reason)}"
@@ -63,7 +83,7 @@ class VerdictLine(Card):
         if exact.verdict is Verdict.INFEASIBLE and self.state.tab != "why":
             why = markup.button("why", "Why?", "See the cause, and what would mend it", "primary")
         self.view.html = markup.row(
-            _HEADLINES[frame.solution.verdict],
+            _headline(frame),
             f'<div class="grow"><p>{escape(_run_sentence(frame))}</p>'
             f'<p class="muted">{truth} {_paper_sentence(frame)}</p></div>',
             why,

@@ -5,16 +5,18 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import param
 
 from misobeam.core import Cause, Diagnosis, Scenario, diagnose
 from misobeam.core.network import from_db, name_one_of, name_users
 
 from ..pictures import conflict
-from ..state.jobs import once
+from ..state.jobs import Status, once
 from ..state.session import State
 from ..widgets import markup
+from ..widgets.components import Markup
 from ..widgets.layout import box, columns
-from .base import Card, Chart
+from .base import Card, Chart, while_shown
 
 # Remedies stop this far inside the boundary: right on it, projections take for ever.
 BACK_OFF_DB = 0.1
@@ -76,8 +78,9 @@ def _details(found: Diagnosis) -> str:
 class Why(Card):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._text = self.markup(markup.heading("Working…"), mend=self._mend, undo=state.undo)
-        self._shares, self._heat = Chart(self, "conflict"), Chart(self, "interference")
+        self._text = Markup(markup.heading(Status.WORKING.value), mend=self._mend)
+        self._shares = Chart(self, "conflict", "Each user's share")
+        self._heat = Chart(self, "interference", "Who is heard by whom")
         self._found: tuple[Scenario, Diagnosis] | None = None
         self._remedies: list[Remedy] = []
         self.view = box(
@@ -85,9 +88,15 @@ class Why(Card):
             box("card capped", self._text),
             columns(self._shares.view, self._heat.view),
         )
-        self.follow(self._recompute, state.param.scenario)
-        self.follow(self._draw, state.param.decibels, *self.look)
+        self._recompute()
 
+    def mark(self, status: Status) -> None:
+        super().mark(status)
+        if status is not Status.READY:
+            self._found, self._text.html = None, markup.heading(status.value)
+
+    @param.depends("state.scenario", watch=True)
+    @while_shown
     def _recompute(self) -> None:
         def arrived(found: Diagnosis) -> None:
             self._found = scenario, found
@@ -103,8 +112,10 @@ class Why(Card):
             and self._found[0] is self.state.scenario
             and int(number) < len(self._remedies)
         ):
-            self.state.edit(undoable=True, **self._remedies[int(number)].changes)
+            self.state.edit(**self._remedies[int(number)].changes)
 
+    @param.depends("state.decibels", "state.look", watch=True)
+    @while_shown
     def _draw(self) -> None:
         if self._found is None:
             return
@@ -114,20 +125,14 @@ class Why(Card):
         buttons = [
             markup.button(f"mend:{n}", remedy.label, tip) for n, remedy in enumerate(self._remedies)
         ]
-        undo = markup.button(
-            "undo", "Undo", "Put the sliders back", enabled=bool(self.state.history)
-        )
         self._text.html = (
             markup.heading(_TITLES[found.cause])
             + markup.paragraph(found.reason)
             + markup.paragraph(_details(found), "muted")
-            + markup.row(*buttons, undo)
+            + markup.row(*buttons)
             + markup.paragraph(
                 f"Each button stops {BACK_OFF_DB} dB inside the boundary." * bool(buttons), "muted"
             )
         )
-        network = scenario.network
         self._shares.draw(conflict.shares(found))
-        levels = network.received(found.beams) / network.noise
-        note = "Power over noise with the best beams: signal on the diagonal, interference off it."
-        self._heat.draw(conflict.heat_map(levels, "Who is heard by whom", note, floor=-15))
+        self._heat.draw(conflict.who_hears_whom(scenario.network, found.beams, "the best"))

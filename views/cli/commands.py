@@ -21,7 +21,7 @@ def run_serve(options: Namespace) -> None:
     port = checks.whole("--port", options.port, 1, 65535)
     import panel as pn
 
-    from ..page import Dashboard
+    from ..dashboard import Dashboard
 
     origins = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", options.address)]
     try:

@@ -6,7 +6,7 @@ from misobeam.core import ChannelModel, Network
 from misobeam.core.network import SITE_DISTANCE, Complexes, Reals, beam_pattern, to_db
 
 from ..theme import user_color
-from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
+from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, rectangle, round_up
 
 DEPTH_DB = 40
 _HALF_TURN = np.linspace(0, np.pi, 361)
@@ -79,4 +79,26 @@ def pattern(model: ChannelModel, network: Network, beams: Complexes, station: in
         ""
         if model.kind == "line-of-sight"
         else "Scattering adds to this, so nulls may miss a bearing.",
+    )
+
+
+def weights(network: Network, beams: Complexes, station: int) -> Drawing:
+    shares = 100 * np.abs(beams[station]) ** 2 / network.power[station]
+    numbers = np.arange(1, network.antennas + 1)
+    bars: list[Mark] = [
+        Area(
+            *rectangle(k - 0.35, k + 0.35, 0, share),
+            user_color(station),
+            f"antenna {k}: {share:.1f}%",
+            alpha=1,
+        )
+        for k, share in zip(numbers, shares, strict=True)
+    ]
+    ticks: dict[float, str] = {k: str(k) for k in numbers[:: 1 + len(numbers) // 17].tolist()}
+    return Drawing(
+        f"Power on each antenna of station {station + 1}",
+        Axis("Antenna", 0.4, len(numbers) + 0.6, ticks=ticks),
+        Axis("Share of the budget (%)", 0, round_up(max(1.05 * shares.max(), 100 / len(numbers)))),
+        bars,
+        f"Together they use {shares.sum():.0f}% of its budget.",
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from misobeam.core import Diagnosis
+from misobeam.core import Diagnosis, Network
 from misobeam.core.network import Complexes, Reals, squared_norm, to_db
 
 from ..theme import user_color
@@ -72,3 +72,10 @@ def link_gains(channels: Complexes) -> Drawing:
         for x, y in [rectangle(n - 0.48, n + 0.48, n - 0.48, n + 0.48)]
     ]
     return drawing._replace(marks=[*drawing.marks, *outlines])
+
+
+def who_hears_whom(network: Network, beams: Complexes, whose: str) -> Drawing:
+    note = f"Power over noise with {whose} beams: signal on the diagonal, interference off it."
+    return heat_map(
+        network.received(beams) / network.noise, "Who is heard by whom", note, floor=-15
+    )

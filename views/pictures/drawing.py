@@ -41,6 +41,7 @@ class Dots(NamedTuple):
     size: float = 8.0
     hollow: bool = False
     z: Any = None
+    labelled: bool = False  # on the surface, its name stands beside it
 
 
 class Label(NamedTuple):
@@ -114,3 +115,9 @@ def round_up(
         return 1.0
     decade = 10.0 ** math.floor(math.log10(value))
     return next(step * decade for step in steps if step * decade >= value * (1 - 1e-12))
+
+
+def notice(title: str, text: str) -> Drawing:
+    """Words in the place of a plot."""
+    span = Axis("", 0, 1)
+    return Drawing(title, span, span, [Label(0.5, 0.5, text, "muted")], diagram=True)

@@ -28,7 +28,7 @@ def _trace(mark: Line | Dots, look: Look) -> dict[str, Any]:
     size = mark.size * (0.25 if mark.marker == "x" else 0.45)
     return {
         **trace,
-        "mode": "markers+text" if mark.name.startswith("target") else "markers",
+        "mode": "markers+text" if mark.labelled else "markers",
         "marker": {"color": color, "size": size, "symbol": symbol},
         "text": mark.name,
         "textposition": "bottom center",

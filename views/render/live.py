@@ -1,16 +1,20 @@
-"""A Bokeh figure that is built once and then shows any drawing by changing its data."""
+"""A drawing as a blank Bokeh figure, which is built once, and the data that fills it."""
 
-from typing import Any
+import json
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.core.properties import field, value
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Range1d
+from bokeh.embed import json_item
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
 from bokeh.models.glyphs import MultiLine, Patches, Scatter, Text
 from bokeh.plotting import figure
 
 from ..pictures.drawing import Area, Axis, Dots, Drawing, Label, Line
 from ..theme import Look
 
+PLOT_NAME = "@plot"  # the browser puts each plot's own name in its place
 Columns = dict[str, Any]
 FONT = "Helvetica, Arial, sans-serif"
 _BLANK: dict[str, Any] = {
@@ -20,14 +24,28 @@ _BLANK: dict[str, Any] = {
 }
 
 
-def _points(values: Any) -> Any:
-    """Short runs travel as JSON, since each array costs two more websocket frames."""
-    array = np.asarray(values, float)
-    return array.tolist() if len(array) <= 24 else np.ascontiguousarray(array)
+class Framing(NamedTuple):
+    """What is fixed when a figure is built."""
+
+    log_y: bool
+    diagram: bool
+    to_scale: bool
+    ticks: tuple[bool, bool]
+
+
+def framing(drawing: Drawing) -> Framing:
+    ticks = bool(drawing.x.ticks), bool(drawing.y.ticks)
+    return Framing(drawing.y.log, drawing.diagram, drawing.to_scale or drawing.diagram, ticks)
 
 
 def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
     """The columns of each of the figure's four data sources."""
+    if framing(
+        drawing
+    ).to_scale:  # automatic ranges keep the aspect; an unseen line sets their extent
+        x, y = drawing.x, drawing.y
+        extent = Line([x.low, x.high], [y.low, y.high], "paper", alpha=0)
+        drawing = drawing._replace(marks=[*drawing.marks, extent])
     scale = 1.35 if look.large else 1.0
     areas = [mark for mark in drawing.marks if isinstance(mark, Area) and len(mark.x)]
     lines = [mark for mark in drawing.marks if isinstance(mark, Line) and len(mark.x)]
@@ -37,8 +55,8 @@ def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
 
     def shapes(marks: list[Area] | list[Line]) -> Columns:
         return {
-            "xs": [_points(mark.x) for mark in marks],
-            "ys": [_points(mark.y) for mark in marks],
+            "xs": [mark.x for mark in marks],
+            "ys": [mark.y for mark in marks],
             "color": [look.color(mark.color) for mark in marks],
             "alpha": [mark.alpha for mark in marks],
             "name": [mark.name for mark in marks],
@@ -72,18 +90,11 @@ def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
     }
 
 
-def _pad(data: Columns, rows: int) -> None:
+def pad(data: Columns, rows: int) -> int:
     """BokehJS updates a glyph in stages, and fails if it is read while its rows become fewer."""
     for name, column in data.items():
         column += [_BLANK[name]] * (rows - len(column))
-
-
-def _same(old: Any, new: Any) -> bool:
-    if len(old) != len(new):
-        return False
-    if new and isinstance(new[0], list | np.ndarray):
-        return all(map(np.array_equal, old, new))
-    return bool(old == new)
+    return len(data["color"])
 
 
 def style_figure(plot: Any, look: Look) -> None:
@@ -107,110 +118,87 @@ def style_figure(plot: Any, look: Look) -> None:
         grid.update(grid_line_color=line, grid_line_alpha=0.6)
 
 
-class LiveFigure:
-    """The kind of scale is fixed when it is built. `name` names the plot in the document."""
+def _add_glyphs(plot: Any, name: str, frame: Framing, data: dict[str, Columns]) -> None:
+    # The figure's own methods would build three glyphs for each of these.
+    glyphs = {
+        "areas": Patches(fill_color="color", fill_alpha="alpha", line_color=None),
+        "lines": MultiLine(
+            line_color="color",
+            line_alpha="alpha",
+            line_dash="dash",
+            line_width="width",
+            line_join="round",
+        ),
+        "dots": Scatter(
+            marker="marker",
+            size="size",
+            line_color="color",
+            fill_color="color",
+            fill_alpha="fill",
+            line_width=1.5,
+        ),
+        "labels": Text(
+            text_color="color",
+            text_align="align",
+            text_baseline="baseline",
+            text_font=value(FONT),
+            text_font_size=field("font_size"),
+        ),
+    }
+    areas, lines, dots, _ = (
+        plot.add_glyph(ColumnDataSource(data[layer], name=f"{name}-{layer}"), glyph)
+        for layer, glyph in glyphs.items()
+    )
+    values = "@name" if frame.diagram else "@name: $snap_x, $snap_y"
+    plot.add_tools(
+        HoverTool(renderers=[lines, dots], tooltips=values, line_policy="nearest", limit=2)
+    )
+    if frame.ticks[0]:  # areas answer the pointer only where they are the data, as in heat maps
+        plot.add_tools(HoverTool(renderers=[areas], tooltips="@name", limit=1))
 
-    def __init__(
-        self, name: str, log_y: bool = False, diagram: bool = False, to_scale: bool = False
-    ) -> None:
-        self.diagram, self.to_scale = diagram, to_scale or diagram
-        ranges: dict[str, Any] = {"x_range": Range1d(), "y_range": Range1d()}
-        self.plot: Any = figure(
-            name=name,
-            tools="",
-            toolbar_location=None,
-            sizing_mode="stretch_both",
-            y_axis_type="log" if log_y else "linear",
-            min_border_right=16,
-            min_border_top=8,
-            min_border_left=64 if to_scale else 5,  # room for ticks that arrive late
-            **({"match_aspect": True} if self.to_scale else ranges),
-        )
-        if log_y:
-            self.plot.y_range.update(start=0.1, end=1)
-        blank = layers(Drawing("", Axis("", 0, 1), Axis("", 0, 1), []), Look())
-        self.sources = {
-            layer: ColumnDataSource(data, name=f"{name}-{layer}") for layer, data in blank.items()
-        }
-        self._shown, self._axes = blank, [Axis("", 0, 1)] * 2
-        self._look: Look | None = None
-        self._add_glyphs()
-        if diagram:
-            self.plot.axis.visible = self.plot.grid.visible = False
-        if self.to_scale:
-            for span in (self.plot.x_range, self.plot.y_range):
-                span.update(range_padding=0.04)
 
-    def _add_glyphs(self) -> None:
-        plot, sources = self.plot, self.sources
-        # The figure's own methods would build three glyphs for each of these.
-        glyphs = {
-            "areas": Patches(fill_color="color", fill_alpha="alpha", line_color=None),
-            "lines": MultiLine(
-                line_color="color",
-                line_alpha="alpha",
-                line_dash="dash",
-                line_width="width",
-                line_join="round",
-            ),
-            "dots": Scatter(
-                marker="marker",
-                size="size",
-                line_color="color",
-                fill_color="color",
-                fill_alpha="fill",
-                line_width=1.5,
-            ),
-            "labels": Text(
-                text_color="color",
-                text_align="align",
-                text_baseline="baseline",
-                text_font=value(FONT),
-                text_font_size=field("font_size"),
-            ),
-        }
-        areas, lines, dots, _ = (plot.add_glyph(sources[layer], glyphs[layer]) for layer in sources)
-        values = "@name" if self.diagram else "@name: $snap_x, $snap_y"
-        plot.add_tools(
-            HoverTool(renderers=[lines, dots], tooltips=values, line_policy="nearest", limit=2)
-        )
-        self._area_hover = HoverTool(renderers=[], tooltips="@name", limit=1)
-        self._areas = areas
-        plot.add_tools(self._area_hover)
+def _figure(name: str, frame: Framing, look: Look, data: dict[str, Columns]) -> Any:
+    ranges: dict[str, Any] = {"x_range": Range1d(), "y_range": Range1d(start=0.1, end=1)}
+    plot: Any = figure(
+        name=name,
+        tools="",
+        toolbar_location=None,
+        sizing_mode="stretch_both",
+        y_axis_type="log" if frame.log_y else "linear",
+        min_border_right=16,
+        min_border_top=8,
+        min_border_left=64
+        if frame.to_scale and not frame.diagram
+        else 5,  # for ticks that come late
+        **({"match_aspect": True} if frame.to_scale else ranges),
+    )
+    _add_glyphs(plot, name, frame, data)
+    for axis, grid, ticked in zip(plot.axis, plot.grid, frame.ticks, strict=True):
+        axis.visible, grid.visible = not frame.diagram, not (frame.diagram or ticked)
+        if ticked:
+            axis.ticker = FixedTicker()
+    for span in (plot.x_range, plot.y_range) if frame.to_scale else ():
+        span.range_padding = 0.04
+    style_figure(plot, look)
+    return plot
 
-    def _set_axis(self, number: int, axis: Axis) -> None:
-        old, self._axes[number] = self._axes[number], axis
-        if axis == old:
-            return
-        shown = (self.plot.below, self.plot.left)[number][0]
-        span = (self.plot.x_range, self.plot.y_range)[number]
-        if not self.to_scale:
-            span.update(start=float(axis.low), end=float(axis.high))
+
+def as_json(plot: Any) -> str:
+    return json.dumps(json_item(plot, theme=None))
+
+
+@cache
+def blank_figure(frame: Framing, look: Look) -> str:
+    nothing = Drawing("", Axis("", 0, 1), Axis("", 0, 1), [])
+    return as_json(_figure(PLOT_NAME, frame, look, layers(nothing, look)))
+
+
+def filled_figure(name: str, drawing: Drawing, look: Look) -> Any:
+    """For a page with no server, and for drawings with plain axes."""
+    plot = _figure(name, framing(drawing), look, layers(drawing, look))
+    for span, shown, axis in zip(
+        (plot.x_range, plot.y_range), plot.axis, drawing[1:3], strict=True
+    ):
+        span.update(start=float(axis.low), end=float(axis.high))
         shown.axis_label = axis.label
-        if axis.ticks != old.ticks:
-            shown.ticker = FixedTicker(ticks=list(axis.ticks)) if axis.ticks else BasicTicker()
-            self.plot.grid[number].visible = not axis.ticks
-
-    def show(self, drawing: Drawing, look: Look) -> None:
-        if look != self._look:
-            self._look = look
-            style_figure(self.plot, look)
-        x, y = drawing.x, drawing.y
-        if self.to_scale:  # automatic ranges keep the aspect; an unseen line sets their extent
-            extent = Line([x.low, x.high], [y.low, y.high], "paper", alpha=0)
-            drawing = drawing._replace(marks=[*drawing.marks, extent])
-        self._set_axis(0, x)
-        self._set_axis(1, y)
-        fresh = layers(drawing, look)
-        # Areas answer the pointer only where they are the data, as in bars and heat maps.
-        hovered = [self._areas] if x.ticks else []
-        if len(hovered) != len(self._area_hover.renderers):
-            self._area_hover.renderers = hovered
-        for layer, data in fresh.items():
-            _pad(data, len(self._shown[layer]["color"]))
-            changed = {
-                key: new for key, new in data.items() if not _same(self._shown[layer][key], new)
-            }
-            if changed:
-                self.sources[layer].data.update(changed)
-        self._shown = fresh
+    return plot

@@ -10,7 +10,7 @@ from holoviews.plotting.bokeh import BokehRenderer
 
 from ..pictures.drawing import Area, Dots, Drawing, Label, Mark
 from ..theme import Look
-from .live import style_figure
+from .live import as_json, style_figure
 
 _RENDERING = Lock()  # HoloViews keeps options in global tables
 
@@ -71,9 +71,11 @@ def overlay(drawing: Drawing, look: Look, framed: bool = False) -> Any:
     )
 
 
-def card_figure(drawing: Drawing, look: Look) -> Any:
-    """The overlay as a Bokeh figure. This is slow, and safe to call from a worker thread."""
+def card_figure(name: str, drawing: Drawing, look: Look) -> str:
+    """The overlay as a Bokeh figure, in JSON. It is slow, and safe in a worker thread."""
     with _RENDERING:
         # Given no document, HoloViews would restyle whichever visitor's happens to be current.
         renderer = BokehRenderer.instance(mode="server")
-        return renderer.get_plot(overlay(drawing, look, framed=True), doc=Document()).state
+        figure = renderer.get_plot(overlay(drawing, look, framed=True), doc=Document()).state
+        figure.name = name
+        return as_json(figure)

@@ -15,9 +15,9 @@ from misobeam.core.region import Slice
 from ..pictures import convergence, rates
 from ..pictures.drawing import Dots, Drawing, Line
 from ..theme import Look
-from ..widgets.components import asset
+from ..widgets.screen import asset
 from .legend import legend
-from .live import LiveFigure
+from .live import filled_figure
 
 # Each growing line is cut at the chosen row, and gets a dot at its tip.
 _SCRUB = """
@@ -39,7 +39,8 @@ for (const {lines, dots, growing} of plots) {
 }
 """
 _PAGE = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">
+<html lang="en"><head><meta charset="utf-8">
+<title>{title}</title><link rel="icon" href="data:,">
 <style>{css}
 body {{ {variables} color: var(--ink); font: 16px/1.4 system-ui, sans-serif; margin: 16px; }}
 main {{ display: flex; gap: 16px; height: max(320px, 100vh - 190px); margin-top: 8px; }}
@@ -70,13 +71,10 @@ def slide_bytes(title: str, found: Solution, cut: Slice | None) -> bytes:
         drawings.append(rates.with_marks(rates.sliced(cut, rate_of(found.targets)), path))
     figures, plots = [], []
     for number, drawing in enumerate(drawings):
-        figure = LiveFigure(f"plot{number}", log_y=drawing.y.log)
         shown, growing = _with_tips(drawing)
-        figure.show(shown, look)
-        figures.append(figure.plot)
-        plots.append(
-            {"lines": figure.sources["lines"], "dots": figure.sources["dots"], "growing": growing}
-        )
+        figures.append(figure := filled_figure(f"plot{number}", shown, look))
+        _, lines, dots, _ = (renderer.data_source for renderer in figure.renderers)
+        plots.append({"lines": lines, "dots": dots, "growing": growing})
     last = len(trace.rounds) - 1
     slider = Slider(
         start=0,

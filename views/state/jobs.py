@@ -3,13 +3,16 @@
 import asyncio
 import logging
 import time
+import traceback
 from collections.abc import Awaitable, Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import Context
+from enum import Enum
 from functools import partial
 from threading import Event
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 import panel as pn
 from panel.io.state import set_curdoc
@@ -22,9 +25,18 @@ Item = TypeVar("Item")
 _POOL = ThreadPoolExecutor(48, "misobeam")
 _END: Any = object()
 RUN = "run"  # the job that finds the verdict
+_NOTICED = 0.15  # seconds after which a job with nothing to show says that it is working
 _RUN_FIRST = 0.15  # seconds for which other jobs wait for it, rather than slow it down
 _TIME_SLICE = 0.003  # seconds of work between turns of the event loop
 _LONGEST_WAIT = 0.05  # the loop may itself be waiting for a lock that the worker holds
+
+
+class Status(Enum):
+    """With the words that stand in for a job's results."""
+
+    READY = ""
+    WORKING = "Working…"
+    FAILED = "This could not be computed."
 
 
 def throttled(items: Iterable[Item], seconds: float = 0.2) -> Iterator[Item]:
@@ -69,12 +81,15 @@ class Jobs:
         document = pn.state.curdoc
         self._document = document if document and document.session_context else None
         self._failed = failed
-        self._page_loaded = Event()
-        pn.state.onload(self._page_loaded.set) if self._document else self._page_loaded.set()
         self._running: dict[Any, Event] = {}
         self._tasks: set[asyncio.Task[None]] = set()
-        self.views: list[Any] = []  # in a notebook, changes to these are pushed by hand
+        self._holds, self._patient = 0, False
+        self.screens: WeakSet[Any] = WeakSet()
         self.head_start = 0.0  # seconds that a new job may run in the caller's thread
+
+    @property
+    def is_served(self) -> bool:
+        return self._document is not None
 
     @property
     def has_loop(self) -> bool:
@@ -83,15 +98,23 @@ class Jobs:
         except RuntimeError:
             return False
 
+    def is_holding(self) -> bool:
+        return self._holds > 0
+
     @contextmanager
-    def together(self) -> Iterator[None]:
-        """Send the changes made inside as one message."""
-        if self._document:
-            with set_curdoc(self._document), pn.io.hold(self._document):
-                yield
-        else:
+    def together(self, patient: bool = False) -> Iterator[None]:
+        """Send the changes made inside as one message.
+
+        A `patient` caller waits for the run, unless that would hold up a server's other visitors.
+        """
+        before, self._patient = self._patient, self._patient or (patient and not self.is_served)
+        self._holds += 1
+        try:
             yield
-            pn.io.push_notebook(*self.views)
+        finally:
+            self._holds, self._patient = self._holds - 1, before
+            for screen in () if self._holds else list(self.screens):
+                screen.flush()
 
     def is_running(self, name: Any) -> bool:
         return name in self._running
@@ -109,7 +132,8 @@ class Jobs:
         """Call it on the event loop, under the document's lock if there is one."""
 
         async def soon() -> None:  # Bokeh 3.10 would run a plain function in a thread
-            call()
+            with set_curdoc(self._document):
+                call()
 
         if self._document:
             self._document.add_next_tick_callback(soon)  # type: ignore[arg-type]
@@ -118,16 +142,13 @@ class Jobs:
 
     async def apply(self, signal: Event, change: Callable[[], Any]) -> None:
         """Make a change to the page, under the document's lock, unless the job was cancelled."""
-        # A change made while the browser is still drawing the first page would never reach it.
-        while not self._page_loaded.is_set() and not signal.is_set():
-            await asyncio.sleep(0.02)
         done = asyncio.get_running_loop().create_future()
+        pending = [change]  # emptied at once, since Bokeh's callbacks linger until a collection
 
         def locked() -> None:
             try:
-                if not signal.is_set():
-                    with self.together():
-                        change()
+                with self.together():
+                    pending.pop()() if not signal.is_set() else pending.clear()
                 done.set_result(None)
             except Exception as error:
                 done.set_exception(error)
@@ -139,28 +160,37 @@ class Jobs:
         if done.done():
             done.result()
 
-    def spawn(self, name: Any, body: Callable[[Event], Awaitable[None]]) -> None:
+    def spawn(
+        self,
+        name: Any,
+        body: Callable[[Event], Awaitable[None]],
+        status: Callable[[Status], Any] = lambda _: None,
+    ) -> None:
         """Run a coroutine on the event loop. It should end once its event is set."""
         self.cancel(name)
         signal = self._running[name] = Event()
+        bodies = [body]
 
         async def guarded() -> None:
             try:
-                await body(signal)
-            except Cancelled:
-                pass
+                await bodies.pop()(signal)
             except Exception as error:
-                message = self._explain(error)
-                await self.apply(signal, lambda: self._failed(message))
+                await self.apply(signal, partial(self._fail, self._explain(error), status))
             finally:
                 if self._running.get(name) is signal:
                     del self._running[name]
 
         def launch() -> None:
-            self._tasks.add(task := asyncio.ensure_future(guarded()))
+            # With no context: a task holds no document's lock, whichever one its caller held.
+            task = asyncio.get_running_loop().create_task(guarded(), context=Context())
+            self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
 
         self._on_loop(launch)
+
+    def _fail(self, message: str, status: Callable[[Status], Any]) -> None:
+        status(Status.FAILED)
+        self._failed(message)
 
     @staticmethod
     def _explain(error: Exception) -> str:
@@ -169,29 +199,59 @@ class Jobs:
         logging.getLogger("misobeam").error("A job failed", exc_info=error)
         return f"That could not be computed ({type(error).__name__}: {error})."
 
-    def start(self, name: Any, work: Iterator[Item], show: Callable[[Item], Any]) -> None:
-        """Take each item of `work` in a thread, and `show` it on the event loop."""
+    def start(
+        self,
+        name: Any,
+        work: Iterator[Item],
+        show: Callable[[Item], Any],
+        status: Callable[[Status], Any] = lambda _: None,
+    ) -> None:
+        """Take each item of `work` in a thread, and `show` it on the event loop.
+
+        `status` hears when the first item is late, when an item is ready, and of a failure.
+        """
+
+        def arrive(item: Item) -> None:
+            status(Status.READY)
+            show(item)
+
         self.cancel(name)
-        deadline = time.monotonic() + (self.head_start if self.has_loop else float("inf"))
+        waits = not self.has_loop or (self._patient and name == RUN)
+        deadline = time.monotonic() + (float("inf") if waits else self.head_start)
         try:
             while time.monotonic() < deadline:
                 if (item := next(work, _END)) is _END:
                     return
-                show(item)
-        except (ValueError, SolverError) as error:
-            self._failed(str(error))
+                arrive(item)
+        except Exception as error:
+            self._fail(self._explain(error), status)
             return
 
         async def body(signal: Event) -> None:
-            patience = time.monotonic() + _RUN_FIRST
+            noticed, patience = (time.monotonic() + wait for wait in (_NOTICED, _RUN_FIRST))
             while name != RUN and self.is_running(RUN) and time.monotonic() < patience:
                 await asyncio.sleep(0.005)
             context, loop = Context(), asyncio.get_running_loop()
             context.run(supervisor.set, _giving_way(loop, signal))
+            wait: float | None = max(noticed - time.monotonic(), _NOTICED / 2)
             while not signal.is_set():
-                item = await loop.run_in_executor(_POOL, context.run, lambda: next(work, _END))
-                if item is _END:
+                coming = loop.run_in_executor(_POOL, context.run, _next_item, work)
+                if not (await asyncio.wait([coming], timeout=wait))[0]:
+                    await self.apply(signal, partial(status, Status.WORKING))
+                if (item := await coming) is _END:
                     return
-                await self.apply(signal, partial(show, item))
+                wait = None
+                await self.apply(signal, partial(arrive, item))
 
-        self.spawn(name, body)
+        self.spawn(name, body, status)
+
+
+def _next_item(work: Iterator[Any]) -> Any:
+    """An error leaves without its frames' variables, which a cycle would keep alive."""
+    try:
+        return next(work, _END)
+    except Cancelled:
+        return _END
+    except Exception as error:
+        traceback.clear_frames(error.__traceback__)
+        raise

@@ -1,117 +1,188 @@
-"""The URL's query: a generated scenario and the view of it, where they differ from the defaults."""
+"""The URL's query: the settings that differ from those with which the page opens."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import asdict
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
 
 import numpy as np
+import param
 
 from misobeam.core import ChannelModel, Scenario
 from misobeam.core.distributed import STARTS
-from misobeam.core.network import parse_quantities, parse_quantity
+from misobeam.core.network import checks, parse_quantities, parse_quantity
+
+from ..lessons import lessons
+from .settings import MAX_ROUND, OF_MODEL, OF_SCENARIO, OF_VIEW, SPECS, PerUser, Settings, value_in
 
 MAX_START_ENTRIES = 128
-_RECIPE = {"model", "users", "antennas", "seed", "cross", "k_factor", "shadowing"}
+# M² K, for channels that a server draws. Beyond it, one visitor's Why or Study takes gigabytes.
+MAX_SERVED_ENTRIES = 32_768
+PARAMETERS = {spec.url: name for name, spec in SPECS.items()}
+_OTHERS = ("round", "turn", "own")
+_BESIDE_LESSONS = ("dark", "presenting")  # a lesson resets the other settings of the view
+_TRACKING = re.compile(
+    r"(bokeh|utm|mc|mtm|pk|hs[a-z]*|gad|vero|oly|ck|ref|trk)([_-].*)?|_.*|.*(clid|braid|cid)"
+    r"|igsh(id)?|si|spm|source|srsltid|mkt_tok|authuser|usp|referrer|xtor|theme"
+)
+
+
+class Place(NamedTuple):
+    """`cursor` is (round, turn), or None for the run's verdict."""
+
+    scenario: Scenario
+    view: dict[str, Any]
+    cursor: tuple[int, int] | None = None
+
+
+paper = cache(Scenario.paper)
 
 
 def parse_whole(name: str, text: str) -> int:
-    try:
-        return int(text.strip().replace(",", ""))
-    except ValueError:
-        raise ValueError(f"{name} must be a whole number, got {text!r:.60}") from None
+    """Commas may mark thousands, but 1,2 is no number."""
+    if not re.fullmatch(r"[-+]?(\d+|\d{1,3}(,\d{3})+)", text.strip()):
+        raise ValueError(f"{name} must be a whole number, got {text!r:.60}")
+    return int(text.replace(",", ""))
 
 
-def _word(name: str, text: str) -> str:
+def parse(name: str, text: str) -> Any:
+    """A setting's value, by the type with which it is declared."""
+    declared, url = Settings.param[name], SPECS[name].url
+    if isinstance(declared, PerUser):
+        return parse_quantities(url, text, watts=name != "targets")
+    if isinstance(declared, param.Boolean):
+        return checks.one_of(url, text, ("0", "1")) == "1"
+    if isinstance(declared, param.Integer):
+        return parse_whole(url, text)
+    if isinstance(declared, param.Number):
+        bare = text.lower().removesuffix("db") if SPECS[name].scale == "plain" else text
+        return parse_quantity(url, bare, watts=False)
+    if isinstance(declared, param.Tuple):
+        return tuple(parse_whole(url, part) - 1 for part in text.split(","))
     return text
 
 
-def _ratio(name: str, text: str) -> float:
-    return parse_quantity(name, text, watts=False)
-
-
-def _ratios(name: str, text: str) -> list[float]:
-    return parse_quantities(name, text, watts=False)
-
-
-def _plain(name: str, text: str) -> float:
-    return parse_quantity(name, text.lower().removesuffix("db"), watts=False)
-
-
-class Parameter(NamedTuple):
-    field: str  # the keyword of Scenario.edit
-    parse: Callable[[str, str], Any]
-    value: Callable[[Any], Any]
-
-
-# In the order of application: the size comes before the lists that must fit it.
-PARAMETERS = {
-    "model": Parameter("kind", _word, lambda s: s.model.kind),
-    "users": Parameter("users", parse_whole, lambda s: s.model.users),
-    "antennas": Parameter("antennas", parse_whole, lambda s: s.model.antennas),
-    "seed": Parameter("seed", parse_whole, lambda s: s.model.seed),
-    "cross": Parameter("cross_gain", _ratio, lambda s: s.model.cross_gain),
-    "k_factor": Parameter("k_factor", _ratio, lambda s: s.model.k_factor),
-    "shadowing": Parameter("shadowing_db", _plain, lambda s: s.model.shadowing_db),
-    "power": Parameter("power", parse_quantities, lambda s: s.network.power),
-    "noise": Parameter("noise", parse_quantities, lambda s: s.network.noise),
-    "targets": Parameter("targets", _ratios, lambda s: s.targets),
-    "method": Parameter("method", _word, lambda s: s.method),
-    "rule": Parameter("rule", _word, lambda s: s.rule),
-    "start": Parameter("start", _word, lambda s: s.start),
-    "epsilon": Parameter("epsilon", _ratio, lambda s: s.thresholds.epsilon),
-    "xi": Parameter("xi", _ratio, lambda s: s.thresholds.xi),
-    "tolerance": Parameter("tolerance", _ratio, lambda s: s.thresholds.tolerance),
-}
-
-
 def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(str(user + 1) for user in value)
     if not isinstance(value, np.ndarray):
-        return str(value).removesuffix(".0")
+        return str(int(value) if isinstance(value, bool) else value).removesuffix(".0")
     texts = [_text(entry).strip("()") for entry in value.ravel().tolist()]
     return texts[0] if value.ndim == 1 and len(set(texts)) == 1 else ",".join(texts)
 
 
+def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
+    """Before any channels are drawn."""
+    users, antennas = (changes.get(n, getattr(scenario.network, n)) for n in ("users", "antennas"))
+    draws = any(SPECS[name].field in changes for name in OF_MODEL)
+    if draws and users**2 * antennas > MAX_SERVED_ENTRIES:
+        raise ValueError(
+            f"a served page draws channels up to the limit M² × K = {MAX_SERVED_ENTRIES:,}, and "
+            f"M = {users} with K = {antennas} is past it; use a notebook or the library for that"
+        )
+
+
+def check_pair(pair: Any, users: int) -> None:
+    different = isinstance(pair, tuple) and len(pair) == len(set(pair)) == 2
+    if not different or not set(pair) <= set(range(max(users, 2))):
+        raise ValueError(f"pair must be two different ones among the {users} users")
+
+
 def _start_beams(scenario: Scenario, text: str) -> np.ndarray:
     try:
-        return np.reshape(
-            [complex(part) for part in text.split(",")], scenario.network.direct.shape
-        )
+        return np.reshape([complex(p) for p in text.split(",")], scenario.network.direct.shape)
     except ValueError:
-        raise ValueError(
-            f"start must be {', '.join(STARTS)} or M × K numbers, got {text!r:.60}"
-        ) from None
+        starts = ", ".join(STARTS)
+        raise ValueError(f"start must be {starts} or M × K numbers, got {text!r:.60}") from None
 
 
-def with_parameter(scenario: Scenario, name: str, text: str) -> Scenario:
-    parameter = PARAMETERS[name]
-    value = parameter.parse(name, text)
-    if name == "start" and text not in STARTS:
-        value = _start_beams(scenario, text)
-    return scenario.edit(**{parameter.field: value})
+def _generated(base: Scenario) -> Scenario:
+    """What a link that describes generated channels starts from."""
+    if base.model:
+        return base
+    return base.edit(**asdict(ChannelModel()), power=paper().network.power, noise=1)
 
 
-def read_scenario(base: Scenario, query: Mapping[str, str]) -> tuple[Scenario, list[str]]:
-    """The scenario, and a complaint for each parameter that was left at its default."""
+def _scenario(
+    base: Scenario, texts: tuple[tuple[str, str], ...], served: bool
+) -> tuple[Scenario, tuple[str, ...]]:
     complaints = []
-    if base.model is None and _RECIPE & query.keys():  # such a link describes generated channels
-        base = base.edit(**asdict(ChannelModel()), power=Scenario.paper().network.power, noise=1)
-    for name in PARAMETERS:
-        if name in query:
-            try:
-                base = with_parameter(base, name, query[name])
-            except ValueError as error:
-                complaints.append(f"The link's {name} was ignored: {error}.")
-    return base, complaints
+    base = _generated(base) if any(name in OF_MODEL for name, _ in texts) else base
+    for name, text in texts:
+        try:
+            is_beams = name == "start" and text not in STARTS
+            change = {
+                SPECS[name].field: _start_beams(base, text) if is_beams else parse(name, text)
+            }
+            if served:
+                check_served_size(base, change)
+            base = base.edit(**change)
+        except ValueError as error:
+            complaints.append(f"The link's {SPECS[name].url} was ignored: {error}.")
+    return base, tuple(complaints)
 
 
-def write_scenario(base: Scenario, scenario: Scenario) -> Iterator[tuple[str, str]]:
-    """The parameters that lead from `base` to a generated `scenario`."""
-    resized = base
-    if scenario.model and base.model and scenario.model != base.model:
+# A class follows one link. They then share one scenario, and so what has been computed for it.
+_shared_scenario = lru_cache(32)(_scenario)
+
+
+def _lesson(name: str, home: Place, settings: Settings) -> Place:
+    view = {n: home.view[n] if n in _BESIDE_LESSONS else Settings.param[n].default for n in OF_VIEW}
+    found, _ = read(Place(paper(), view), dict(parse_qsl(lessons()[name].link)), settings)
+    return found._replace(view=found.view | {"lesson": name})
+
+
+def read(
+    home: Place, query: Mapping[str, str], settings: Settings, served: bool = False
+) -> tuple[Place, list[str]]:
+    """Where a link leads, and a complaint for each parameter that was left at its default."""
+    is_own = "own" in query  # and `home` then has those channels
+    if query.get("lesson") in lessons() and not is_own:
+        home = _lesson(query["lesson"], home, settings)
+    texts = tuple((name, query[url]) for url, name in PARAMETERS.items() if url in query)
+    changes = tuple(entry for entry in texts if entry[0] in OF_SCENARIO)
+    build = _shared_scenario if served and not is_own else _scenario
+    scenario, ignored = build(home.scenario, changes, served)
+    view, complaints, cursor = dict(home.view), list(ignored), {}
+    for url, text in query.items():
+        try:
+            if (name := PARAMETERS.get(url)) in OF_VIEW:
+                value, declared = parse(name, text), settings.param[name]
+                if isinstance(declared, param.Selector):
+                    checks.one_of(url, value, declared.objects)
+                if name == "pair":
+                    check_pair(value, scenario.network.users)
+                view[name] = value
+            elif url in ("round", "turn"):
+                most = MAX_ROUND if url == "round" else scenario.network.users - 1
+                cursor[url] = checks.whole(url, parse_whole(url, text), 0, most)
+            elif name is None and url not in _OTHERS and not _TRACKING.fullmatch(url.lower()):
+                raise ValueError("there is no such setting")
+        except ValueError as error:
+            complaints.append(f"The link's {url:.40} was ignored: {error}.")
+    at = (cursor.get("round", 0), cursor.get("turn", 0)) if cursor else home.cursor
+    return Place(scenario, view, at), complaints
+
+
+def write(home: Place, place: Place, settings: Settings) -> dict[str, str]:
+    """The parameters that lead from `home` to `place`, but for its cursor."""
+    scenario, lesson, entries = place.scenario, place.view["lesson"], {}
+    if lesson != home.view["lesson"] or lesson:
+        entries["lesson"] = lesson
+        home = _lesson(lesson, home, settings) if lesson and scenario.model else home
+    base = levels = home.scenario
+    if scenario.model and scenario.model != base.model:
+        if not base.model:
+            entries["model"] = scenario.model.kind
+        base = _generated(base)
         # Only these two change what the other settings default to.
-        resized = base.edit(kind=scenario.model.kind, users=scenario.model.users, antennas=1)
-    for name, parameter in PARAMETERS.items():
-        value = parameter.value(scenario)
-        default = parameter.value(base if name in _RECIPE or name == "start" else resized)
+        levels = base.edit(kind=scenario.model.kind, users=scenario.model.users, antennas=1)
+    for name in OF_SCENARIO:
+        value = value_in(scenario, name)
+        default = value_in(base if name in OF_MODEL or name == "start" else levels, name)
         if np.size(value) <= MAX_START_ENTRIES and _text(value) != _text(default):
-            yield name, _text(value)
+            entries[SPECS[name].url] = _text(value)
+    changed = (name for name in OF_VIEW if name != "lesson" and place.view[name] != home.view[name])
+    return entries | {SPECS[name].url: _text(place.view[name]) for name in changed}

@@ -3,23 +3,24 @@
 import asyncio
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Event, Lock
+from typing import Any
 
 import numpy as np
-import param
 
 from misobeam.core import Scenario, Solution, Verdict, solve
 from misobeam.core.distributed import Round, Run, Stop, Trace
-from misobeam.core.network import Complexes, Reals
+from misobeam.core.network import Complexes, Reals, frozen
 
-from .jobs import RUN, Jobs, throttled
+from . import shared
+from .jobs import RUN, Jobs, Status, throttled
+from .settings import MAX_ROUND
 
 ROUNDS_AT_A_TIME = 10_000  # "To verdict" gives up after this many more
-MAX_ROUND = 1_000_000
 FRAME_RATE = 20
 _SMALL = 4096  # channel entries; a round of such a network is quicker than a thread switch
 
@@ -38,6 +39,7 @@ class Frame:
     paper_stop: Stop | None
     end: int  # the round of the verdict, or of giving up; 0 while neither is known
     traffic: tuple[int, int]  # messages so far, and the real numbers in them
+    searching: bool = False  # a frame on the way to the one that was asked for
 
     @property
     def round(self) -> int:
@@ -62,8 +64,8 @@ class Film:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.lock, self.end = scenario, Lock(), 0
-        self.run: Run = scenario.run()
-        self.exact: Solution | None = None
+        run, self.exact = shared.results(scenario).get("run", (None, None))
+        self.run: Run = run.copy() if run else scenario.run()
 
     def frame(self, number: int, turn: int = 0) -> Frame:
         scenario, run = self.scenario, self.run
@@ -101,35 +103,39 @@ class Film:
     def to_round(self, number: int, turn: int = 0) -> Iterator[Frame]:
         for reached in throttled(self._extend(number), 0.1):
             if reached < number:
-                yield self.frame(reached)
+                yield replace(self.frame(reached), searching=True)
         yield self.frame(number, turn)
 
-    def to_verdict(self) -> Iterator[Frame]:
-        """It looks ahead to the paper's rule too, so that the page can mark where that stops."""
-        rule, stops, limit = self.scenario.rule, self.run.stops, self.run.length + ROUNDS_AT_A_TIME
+    def to_verdict(self, limit: int, cursor: tuple[int, int] | None = None) -> Iterator[Frame]:
+        """It looks ahead to the paper's rule too, so that the page can mark where that stops.
+
+        With a `cursor`, it then shows that round and turn.
+        """
+        rule, stops, is_fresh = self.scenario.rule, self.run.stops, self.run.length == 0
         self.end = 0
         for reached in throttled(self._extend(limit, rule, "paper"), 0.1):
             if rule not in stops and reached < limit:
-                yield self.frame(reached)
+                yield replace(self.frame(reached), searching=True)
         self.end = stops[rule].round if rule in stops else limit
-        yield self.frame(self.end)
+        last = self.frame(self.end)
+        if is_fresh:
+            with self.lock:
+                shared.results(self.scenario).setdefault("run", (self.run.copy(), self.exact))
+        yield from self.to_round(*cursor) if cursor and self.run.can_step else [last]
 
 
-class Playback(param.Parameterized):
-    frame = param.Parameter(doc="The Frame on show; None until the first is ready.")
-    playing = param.Boolean()
-    speed = param.Number(15, bounds=(0.1, None), doc="Steps a second.")
-    by_station = param.Boolean(doc="Whether a step of CPB is one station rather than one round.")
+class Playback:
+    """It reads `speed` and `by_station` from the settings, and hands its results to `publish`."""
 
-    def __init__(self, jobs: Jobs, scenario: Scenario) -> None:
-        super().__init__()
-        self._jobs, self._scenario = jobs, scenario
+    def __init__(self, jobs: Jobs, settings: Any, publish: Callable[..., None]) -> None:
+        self._jobs, self._settings, self._publish = jobs, settings, publish
         self._film: Film | None = None
         self._cursor = 0  # in stations; it runs ahead of the frame, so that quick clicks add up
+        self._opening: tuple[int, int] | None = None
         self._painted = asyncio.Event()
-        self.furthest = 0
-        self.awake = False
-        self.embedded = False  # single cards in a notebook show the run whatever the tab
+        self.frame: Frame | None = None
+        self.furthest, self.playing, self.awake = 0, False, False
+        self.embedded = False  # single cards, and a program, watch the run whatever the tab
 
     @property
     def film(self) -> Film:
@@ -142,28 +148,71 @@ class Playback(param.Parameterized):
 
     @property
     def _stride(self) -> int:
-        return 1 if self.by_station and self.film.run.method.cyclic else self._users
+        return 1 if self._settings.by_station and self.film.run.method.cyclic else self._users
 
-    def load(self, scenario: Scenario) -> None:
-        """Show the new run's verdict, or, when playing, play it from the start."""
-        self._scenario, self._film, self.furthest = scenario, None, 0
+    def load(self, scenario: Scenario, cursor: tuple[int, int] | None) -> None:
+        """Show the new run at the cursor or its verdict, or go on playing from its start."""
+        self._scenario, self._film, self.furthest, self._opening = scenario, None, 0, cursor
         self._jobs.cancel(RUN)
+        self._publish(cursor=cursor, busy=True, verdict=None)
         if self.playing and self.film.run.can_step:
             self._seek(0)
         elif self.awake:
-            self.finish()
+            self._open()
+        else:
+            self._status(Status.WORKING)
 
     def wake(self, awake: bool) -> None:
         """Nothing is computed while no card shows the run."""
-        self.awake = awake = awake or self.embedded
-        if awake and self._film is None:
-            self.finish()
+        self.awake = awake or self.embedded
+        if self.awake and self._film is None:
+            self._open()
         elif not awake:
             self.pause()
 
+    def watch(self) -> None:
+        """From now on, keep the run up to date whatever the tab."""
+        if not self.embedded:
+            self.embedded = True
+            with self._jobs.together(patient=not self._jobs.is_holding()):
+                self.wake(True)
+
+    def _status(self, status: Status) -> None:
+        failed = {"busy": False, "verdict": None} if status is Status.FAILED else {}
+        self._publish(status=status, **failed)
+        if failed:
+            self.pause()
+
     def _show(self, frame: Frame) -> None:
-        self.furthest = max(self.furthest, frame.round)
-        self.frame = frame
+        self.furthest, self.frame = max(self.furthest, frame.round), frame
+        at = frame.round, frame.turn
+        opens_there = at == (frame.end, 0) and frame.end <= ROUNDS_AT_A_TIME
+        is_known = frame.end or frame.solution.verdict is not Verdict.UNDECIDED
+        self._publish(
+            frame=frame,
+            status=Status.READY,
+            busy=frame.searching,
+            round=frame.round,
+            sinr=frozen(frame.sinr_path[1][-1]),
+            distances=frozen(frame.trace.distances[-1]),
+            beams=frame.beams,
+            verdict=None if frame.searching else frame.solution.verdict,
+            **({} if frame.searching else {"cursor": None if opens_there and is_known else at}),
+        )
+
+    def _run(self, frames: Iterator[Frame], follows: bool) -> None:
+        def show(frame: Frame) -> None:
+            if follows:
+                self._cursor = frame.round * self._users + frame.turn
+            self._show(frame)
+
+        self._publish(busy=True)
+        self._jobs.start(RUN, frames, show, self._status)
+
+    def _open(self) -> None:
+        self.pause()
+        self._cursor = 0
+        self._run(self.film.to_verdict(ROUNDS_AT_A_TIME, self._opening), follows=True)
 
     def _seek(self, cursor: int) -> None:
         film = self.film
@@ -179,7 +228,7 @@ class Playback(param.Parameterized):
         ):
             self._show(film.frame(number, turn))
         else:
-            self._jobs.start(RUN, film.to_round(number, turn), self._show)
+            self._run(film.to_round(number, turn), follows=False)
 
     def seek(self, number: int) -> None:
         self.pause()
@@ -197,20 +246,18 @@ class Playback(param.Parameterized):
         self._seek((self._cursor - 1) // self._stride * self._stride)
 
     def finish(self) -> None:
-        def show(frame: Frame) -> None:
-            self._cursor = frame.round * self._users
-            self._show(frame)
-
         self.pause()
-        self._cursor = 0 if self._film is None else self._cursor
-        self._jobs.start(RUN, self.film.to_verdict(), show)
+        limit = min(self.film.run.length + ROUNDS_AT_A_TIME, MAX_ROUND)
+        self._run(self.film.to_verdict(limit), follows=True)
 
     def pause(self) -> None:
         if self.playing:
             self._jobs.cancel("play")
             if self._jobs.cancel(RUN) and self.frame and self.frame.scenario is self._scenario:
                 self._cursor = self.frame.round * self._users + self.frame.turn
+                self._show(replace(self.frame, searching=False))
             self.playing = False
+            self._publish(playing=False)
 
     def play(self) -> None:
         """From the verdict, replay. Play stops only where the targets are first met."""
@@ -218,6 +265,7 @@ class Playback(param.Parameterized):
             return
         self._jobs.cancel(RUN)
         self.playing = True
+        self._publish(playing=True)
         self._seek(0 if self._cursor == self._verdict_cursor() else self._cursor)
         self._jobs.spawn("play", self._play)
 
@@ -247,8 +295,8 @@ class Playback(param.Parameterized):
         """Each frame waits until the browser has painted the last, so no backlog can build up."""
         due = time.monotonic()
         while not signal.is_set():
-            steps = math.ceil(self.speed / FRAME_RATE)
-            due = max(due + steps / self.speed, time.monotonic())
+            steps = math.ceil(self._settings.speed / FRAME_RATE)
+            due = max(due + steps / self._settings.speed, time.monotonic())
             await asyncio.sleep(due - time.monotonic())
             self._painted.clear()
             await self._jobs.apply(signal, partial(self._advance, steps))

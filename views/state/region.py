@@ -12,7 +12,7 @@ from misobeam.core.distributed import METHODS, RULES
 from misobeam.core.network import Reals
 from misobeam.core.region import OBJECTIVES, Estimate, Search, Section, Trial, improving_points
 
-from .jobs import once, throttled
+from .jobs import Status, once, throttled
 from .session import State
 
 BRACKET_WIDTH = 0.02  # bit/s/Hz: finer than the plot shows
@@ -46,6 +46,8 @@ class Region(param.Parameterized):
     playing = param.Boolean()
     overlay = param.Parameter()
     busy = param.Dict({}, doc="For each running job, what it is doing and how far it has come.")
+
+    failed = param.Parameter(frozenset(), doc="The names of the jobs whose last try failed.")
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -82,8 +84,24 @@ class Region(param.Parameterized):
                 **values, busy={**others, name: (label, done)} if done < 1 else others
             )
 
+        def status(now: Status) -> None:
+            if now is Status.FAILED:
+                self.pause()
+                self._stop(name)
+                self.failed |= {name}
+
+        self.failed -= {name}
         show(({}, 0.0))
-        self._state.jobs.start((self, name), work, show)
+        self._state.jobs.start((self, name), work, show, status)
+
+    def status(self, name: str) -> Status:
+        return (
+            Status.FAILED
+            if name in self.failed
+            else Status.WORKING
+            if name in self.busy
+            else Status.READY
+        )
 
     def _stop(self, name: str) -> None:
         self._state.jobs.cancel((self, name))
@@ -161,8 +179,7 @@ class Region(param.Parameterized):
         """Show a trial as a run of its own. Held users keep the targets that the sliders show."""
         if number < len(self.trials):
             trial = self.trials[number]
-            self._state.edit(undoable=True, targets=trial.targets, start=trial.start)
-            self._state.tab = "run"
+            self._state.edit(tab="run", targets=trial.targets, start=trial.start)
 
     def clear_overlay(self) -> None:
         self._stop("overlay")

@@ -1,120 +1,197 @@
 """One visitor's state. The scenario is replaced whole, so a bad edit loses nothing."""
 
-from collections.abc import Callable, Mapping
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
 import param
 
-from misobeam.core import Scenario
+from misobeam.core import Network, Scenario, Verdict
+from misobeam.core.network import Complexes
 
-from ..lessons import lessons
 from ..theme import Look
-from . import link
-from .jobs import Jobs
+from . import link, shared
+from .history import Entry, History
+from .jobs import Jobs, Status
+from .link import Place
 from .playback import Playback
+from .settings import OF_SCENARIO, OF_VIEW, SPECS, Settings, same, value_in
 
-TABS = ("run", "why", "compare", "projections", "beams", "region", "study", "files")
-# View settings by their URL names. The first of a setting's words is its default.
-_WORDS = {"tab": TABS, "compare": ("methods", "targets")}
-_SWITCHES = {"db": "decibels", "dark": "dark", "present": "presenting"}
-_UNDO_DEPTH = 50
+_PLACE_IN_VIEW = ("lesson", "tab", "compare", "pair")  # what a step back brings with it
 
 
-class State(param.Parameterized):
-    scenario: Scenario = param.Parameter()  # type: ignore[assignment]
-    source = param.Integer(doc="Counts changes of scale, after which slider ranges start afresh.")
-    notice = param.String(doc="Plain text on what just went wrong.")
-    lesson = param.String()
-    tab = param.String("run")
-    compare = param.String("methods")
-    pair = param.Tuple((0, 1), doc="The two users on the axes of a slice.")
-    decibels = param.Boolean()
-    dark = param.Boolean()
-    presenting = param.Boolean()
+class Own(NamedTuple):
+    """A visitor's latest channels, and the link that leads back to them as they were left."""
+
+    key: str
+    name: str
+    query: str
+
+
+def _result(doc: str, kind: Any = param.Parameter, **options: Any) -> Any:
+    return kind(doc=doc, constant=True, **options)
+
+
+class State(Settings):
+    """The settings, which may be assigned to, and the results, which follow from them.
+
+    A bad value raises a ValueError and changes nothing. Outside a server, the results are ready
+    when the assignment returns; on one, they follow once `busy` is false.
+    """
+
+    sinr = _result("Each user's linear SINR at the round on show", param.Array)
+    distances = _result("How far each station moved its input in that round", param.Array)
+    beams = _result("The beams at that round, complex (M, K)", param.Array)
+    verdict = _result(
+        "The run's verdict by that round; None while it is being sought",
+        param.Selector,
+        objects=[None, *Verdict],
+    )
+    busy = _result("Whether the results are still being computed", param.Boolean)
+    scenario = _result("The settings as a Scenario")
+
+    # For the cards.
+    frame = _result("The Frame on show; None until the first is ready")
+    status = _result("The Status of the run's job", default=Status.WORKING)
+    playing = _result("Whether Play is on", param.Boolean)
+    look = _result("How plots are styled", default=Look())
+    notice = param.String(doc="Plain text on what just went wrong")
+    source = _result("Counts changes of scale, after which slider ranges start afresh", default=0)
+    entry = _result("The present Entry of the history")
+    cursor = _result("The round and turn that a link must name, or None")
+    own = _result("The visitor's Own channels, or None")
+    wanted = _result("The key of channels that the browser is being asked for", default="")
 
     def __init__(
         self, scenario: Scenario | None = None, query: Mapping[str, str] | None = None
     ) -> None:
-        super().__init__(scenario=_honest(scenario or Scenario.paper()))
-        self.jobs = Jobs(self.report)
-        self.playback = Playback(self.jobs, self.scenario)
-        self.history: list[Scenario] = []
+        super().__init__()
+        self.jobs, self.gesture = Jobs(self.report), ""
+        self.playback = Playback(self.jobs, self, self._publish)
+        self.home = Place(_honest(scenario) if scenario else link.paper(), self._view())
+        self.history = History(Entry(self.home))
         self._dropped: dict[int, tuple[float, float, float]] = {}
-        self.follow(query or {})
+        self._awaited: tuple[Mapping[str, str], bool] = {}, False
+        self._show(self.history.present)
+        self.begin_at(query or {})
 
-    @property
-    def look(self) -> Look:
-        return Look(self.dark, self.presenting)
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in SPECS and name != "round":
+            super().__setattr__(name, value)
+            return
+        if name != "start" or isinstance(value, str):
+            self.param[name]._validate(value)
+        with self._together(patient=not self.jobs.is_holding()):
+            if name == "round":
+                self.playback.seek(int(value))
+            elif name in OF_SCENARIO:
+                self.edit(**{SPECS[name].field: value})
+            elif name == "lesson" and value:
+                self.start_lesson(value)
+            else:
+                self._change_view(name, value)
 
-    @property
-    def in_watts(self) -> bool:
-        return self.scenario.in_watts
+    def _publish(self, **values: Any) -> None:
+        """Set parameters to what is so already, read-only ones too, and tell watchers once."""
+        with param.parameterized.batch_call_watchers(self):
+            for name, value in values.items():
+                declared = self.param[name]
+                constant, declared.constant = declared.constant, False
+                super().__setattr__(name, value)
+                declared.constant = constant
+
+    @contextmanager
+    def _together(self, patient: bool = False) -> Iterator[None]:
+        with self.jobs.together(patient), param.parameterized.batch_call_watchers(self):
+            yield
+
+    @contextmanager
+    def acting(self, gesture: str = "") -> Iterator[None]:
+        """Around what a visitor does: its changes go out together, and bad input is a notice."""
+        with self.jobs.together():
+            self.gesture = gesture
+            try:
+                yield
+            except ValueError as error:
+                self.report(f"{error}.")
+            finally:
+                self.gesture = ""
 
     def report(self, message: str) -> None:
         self.notice = message
 
-    def act(self, action: Callable[..., Any]) -> Callable[..., None]:
-        """A control's callback: its changes go out together, and bad input becomes a notice."""
+    def _view(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OF_VIEW}
 
-        def acting(*arguments: Any) -> None:
-            with self.jobs.together():
-                try:
-                    action(*arguments)
-                except ValueError as error:
-                    self.report(f"{error}.")
-
-        return acting
-
-    def setter(self, name: str) -> Callable[[Any], None]:
-        return self.act(lambda value: setattr(self, name, value))
-
-    def _adopt(self, scenario: Scenario, **view: Any) -> None:
-        if max(view.get("pair", self.pair)) >= scenario.network.users:
+    def _show(self, entry: Entry, rescaled: bool = False) -> None:
+        scenario, view, cursor = entry.place
+        if max(view["pair"]) >= scenario.network.users:
             view["pair"] = (0, 1)
-        self.param.update(scenario=scenario, notice="", **view)
-        self.playback.load(scenario)
-
-    def open(self, scenario: Scenario, **view: Any) -> None:
-        """Replace the scenario with an unrelated one."""
-        self.history.clear()
-        self._dropped.clear()
-        self._adopt(_honest(scenario), source=self.source + 1, **{"lesson": "", **view})
-
-    def edit(self, **changes: Any) -> None:
-        """Change the scenario; the keywords are those of `Scenario.edit`, and `undoable`."""
-        old, undoable = self.scenario, changes.pop("undoable", False)
-        new = (
-            self._with_dropped_users(old, old.edit(**changes))
-            if "users" in changes
-            else old.edit(**changes)
-        )
-        self.history = [*self.history[-_UNDO_DEPTH:], old] if undoable else []
-        rescaled = "kind" in changes or (old.model is None) != (new.model is None)
+        values = {name: value_in(scenario, name) for name in OF_SCENARIO} | view
+        values["start"] = scenario.start if isinstance(scenario.start, str) else None
+        changed = {name: new for name, new in values.items() if not same(getattr(self, name), new)}
         if rescaled:
             self._dropped.clear()
-        self._adopt(new, source=self.source + rescaled)
+        with self._together():
+            self._publish(**changed, entry=entry, source=self.source + rescaled)
+            if self.look != (look := Look(view["dark"], view["presenting"])):
+                self._publish(look=look)
+            if scenario is not self.scenario:
+                self._publish(scenario=scenario, notice="")
+                self.playback.load(scenario, cursor)
+            elif cursor != self.cursor:
+                self.playback.load(scenario, cursor)
+            if entry.own:
+                self._publish(own=Own(entry.own, scenario.name, self.query()))
 
-    def type_in(self, name: str, text: str) -> None:
-        """Change the setting with this URL name to a typed value."""
-        parameter = link.PARAMETERS[name]
-        self.edit(**{parameter.field: parameter.parse(name, text)})
+    def _leave(self) -> None:
+        present = self.history.present
+        present.place = present.place._replace(cursor=self.cursor)
 
-    def undo(self) -> None:
-        if self.history:
-            self._adopt(self.history.pop())
+    def _go(self, place: Place, own: str, rescaled: bool = False, arrived: bool = False) -> None:
+        self._leave()
+        moves_view = place.view["tab"] != self.tab or place.view["lesson"] != self.lesson
+        self.history.add(Entry(place, own, self.gesture, moves_view, arrived))
+        self._show(self.history.present, rescaled)
+
+    def _change_view(self, name: str, value: Any) -> None:
+        if name == "pair":
+            link.check_pair(value, self.users)
+        place = Place(self.scenario, self._view() | {name: value}, self.cursor)
+        if name in ("tab", "lesson") and value != getattr(self, name):
+            self._go(place, self.entry.own)
+        else:
+            self.entry.place = place
+            self._show(self.entry)
+
+    def edit(self, tab: str | None = None, **changes: Any) -> None:
+        """Change the scenario, with the keywords of `Scenario.edit`, and perhaps the tab."""
+        old = self.scenario
+        if self.jobs.is_served:
+            link.check_served_size(old, changes)
+        new = old.edit(**changes)
+        new = self._with_dropped_users(old, new) if "users" in changes and old.model else new
+        if all(same(value_in(old, name), value_in(new, name)) for name in OF_SCENARIO):
+            new = old
+        view = self._view() | {"tab": tab or self.tab}
+        if new is not old or view != self._view():
+            rescaled = "kind" in changes or (old.model is None) != (new.model is None)
+            self._go(Place(new, view), "" if new.model else self.entry.own, rescaled)
 
     def _with_dropped_users(self, old: Scenario, new: Scenario) -> Scenario:
         """Users who come back when M grows again get the values that they had."""
         before = np.column_stack((old.network.power, old.network.noise, old.targets))
         self._dropped.update(enumerate(map(tuple, before)))
         fresh = zip(new.network.power, new.network.noise, new.targets, strict=True)
-        power, noise, targets = np.array(
-            [self._dropped.get(i, row) for i, row in enumerate(fresh)]
-        ).T
+        power, noise, targets = np.array([self._dropped.get(i, r) for i, r in enumerate(fresh)]).T
         return new.edit(power=power, noise=noise, targets=targets)
+
+    def type_in(self, name: str, text: str) -> None:
+        setattr(self, name, link.parse(name, text))
 
     def choose_pair(self, axis: int, user: int) -> None:
         pair = list(self.pair)
@@ -122,83 +199,108 @@ class State(param.Parameterized):
         pair[axis] = user
         self.pair = tuple(pair)
 
-    def start_lesson(self, name: str) -> None:
-        if name:
-            self.playback.pause()
-            self.follow({"lesson": name})
-        else:
-            self.lesson = ""
+    def open(self, scenario: Scenario) -> None:
+        """Go to the run of a scenario that the visitor brought."""
+        is_large = self.jobs.is_served and scenario.network.channels.size > link.MAX_SERVED_ENTRIES
+        scenario = replace(scenario, model=None) if is_large else _honest(scenario)
+        own = "" if scenario.model else secrets.token_hex(4)
+        self._go(Place(scenario, self._view() | {"lesson": "", "tab": "run"}), own, rescaled=True)
 
-    def follow(self, query: Mapping[str, str]) -> None:
-        """Take the state from URL parameters. A bad one is reported, and keeps its default."""
-        complaints, base, view = [], self.scenario, dict[str, Any]()
-        if lesson := lessons().get(query.get("lesson", "")):
-            base, view = lesson_scenario(lesson.name), {"lesson": lesson.name}
-            defaults = {
-                "tab": "run",
-                "compare": "methods",
-                "pair": "1,2",
-                "db": "0",
-                "stations": "0",
-            }
-            query = {**defaults, **_view_only(lesson.link), **query}
-        elif query.get("lesson"):
-            complaints.append(f"There is no lesson {query['lesson']!r:.60}.")
-        scenario, ignored = link.read_scenario(base, query)
-        complaints += ignored
-        for name, text in query.items():
-            try:
-                view.update(_read_view(name, text, scenario.network.users))
-            except ValueError as error:
-                complaints.append(f"The link's {name:.40} was ignored: {error}.")
-        self.playback.by_station = view.pop("by_station", self.playback.by_station)
-        self.open(scenario, **view)
-        self.notice = " ".join(complaints[:10])
+    def start_lesson(self, name: str) -> None:
+        self.playback.pause()
+        self._follow({"lesson": name}, Place(self.scenario, self._view()))
+
+    def undo(self) -> None:
+        """Take back the last change of the scenario."""
+        self._step(-1)
+
+    def redo(self) -> None:
+        """Make again the change that `undo` took back."""
+        self._step(+1)
+
+    def _step(self, direction: int) -> None:
+        if found := self.history.step(direction):
+            self._return_to(found[0], _PLACE_IN_VIEW if found[1] else ("lesson",))
+
+    def _return_to(self, entry: Entry, restored: tuple[str, ...]) -> None:
+        self._leave()
+        view = self._view() | {name: entry.place.view[name] for name in restored}
+        entry.place = entry.place._replace(view=view)
+        self.history.go_to(entry)
+        rescaled = entry.place.scenario.in_watts != self.scenario.in_watts
+        with self._together(patient=not self.jobs.is_holding()):
+            self._show(entry, rescaled or entry.own != self.entry.own)
+
+    def travel(self, token: str, search: str) -> None:
+        """The browser has gone back or forward. After a reload, only its address tells where."""
+        if entry := self.history.find(token):
+            self._return_to(entry, _PLACE_IN_VIEW)
+        else:
+            self.follow(dict(parse_qsl(search.lstrip("?"), keep_blank_values=True)), arrived=True)
+
+    def make_home(self, view: dict[str, Any] | None = None) -> None:
+        """Links lead from the present place from now on, in this `view` if one is given."""
+        self.home = Place(self.scenario, dict(view or self._view()), self.cursor)
+        if view:
+            self.begin_at({})
+
+    def begin_at(self, query: Mapping[str, str]) -> None:
+        """Follow a link, and forget what came before."""
+        notice = self.notice
+        with self._together():
+            self.follow(query, arrived=True)
+            self.history = History(self.entry)
+            self.notice = " ".join(filter(None, (notice, self.notice)))
+
+    def follow(self, query: Mapping[str, str], arrived: bool = False) -> None:
+        """Go where a link leads. A bad parameter is reported, and keeps its default."""
+        if not (key := query.get("own")):
+            self._follow(query, self.home, arrived)
+        elif known := next((e for e in self.history.entries if e.own == key), None):
+            self._follow(query, self._own_home(known.place.scenario), arrived)
+        else:
+            self._awaited = query, arrived
+            self._publish(wanted=key)
+
+    def _own_home(self, scenario: Scenario) -> Place:
+        network = scenario.network.replace(power=1, noise=1)
+        return self.home._replace(scenario=Scenario(network, np.array(10.0), name=scenario.name))
+
+    def _follow(self, query: Mapping[str, str], home: Place, arrived: bool = False) -> None:
+        place, complaints = link.read(home, query, self, self.jobs.is_served)
+        own = "" if place.scenario.model else query.get("own", "")
+        if self.jobs.is_served and "own" not in query:
+            shared.admit(place.scenario)
+        with self._together():
+            self._go(place, own, rescaled=True, arrived=arrived)
+            self._publish(notice=" ".join(complaints[:10]), wanted="")
+
+    def restore(self, name: str, channels: Complexes | None) -> None:
+        """The browser's answer to `wanted`."""
+        (query, arrived), is_first = self._awaited, len(self.history.entries) == 1
+        if channels is None:
+            self._publish(wanted="")
+            self.report(
+                "This link is to channels that were opened in another browser tab, where they "
+                "stay. Open the file again on the Files tab."
+            )
+        elif self.wanted:
+            scenario = Scenario(Network(channels, 1), np.array(10.0), name=name)
+            with self._together():
+                self._follow(query, self._own_home(scenario), arrived)
+                if is_first and arrived:
+                    self.history = History(self.entry)
+
+    def remember(self, own: Own) -> None:
+        """What the browser knows from before a reload."""
+        self._publish(own=self.own or own)
 
     def query(self) -> str:
-        """The URL query that reproduces this state; a loaded scenario is not in it."""
-        lesson = lessons().get(self.lesson) if self.scenario.model else None
-        defaults = {name: words[0] for name, words in _WORDS.items()}
-        defaults |= dict.fromkeys([*_SWITCHES, "stations"], "0") | {"pair": "1,2"}
-        entries = {"lesson": lesson.name} if lesson else {}
-        if self.scenario.model:
-            entries.update(link.write_scenario(lesson_scenario(self.lesson), self.scenario))
-        view = {name: getattr(self, name) for name in _WORDS}
-        view |= {name: str(int(getattr(self, field))) for name, field in _SWITCHES.items()}
-        view["stations"] = str(int(self.playback.by_station))
-        view["pair"] = ",".join(str(user + 1) for user in self.pair)
-        defaults |= _view_only(lesson.link) if lesson else {}
-        entries.update((name, text) for name, text in view.items() if text != defaults[name])
-        return urlencode(entries, safe=",")
-
-
-def lesson_scenario(name: str) -> Scenario:
-    """The scenario of a lesson, or the paper's for no lesson."""
-    query = dict(parse_qsl(lessons()[name].link)) if name else {}
-    return link.read_scenario(Scenario.paper(), query)[0]
-
-
-def _view_only(query: str) -> dict[str, str]:
-    return {name: text for name, text in parse_qsl(query) if name not in link.PARAMETERS}
-
-
-def _read_view(name: str, text: str, users: int) -> dict[str, Any]:
-    if name in _WORDS:
-        if text not in _WORDS[name]:
-            raise ValueError(f"it must be one of {', '.join(_WORDS[name])}, got {text!r:.60}")
-        return {name: text}
-    if name in _SWITCHES or name == "stations":
-        if text not in ("0", "1"):
-            raise ValueError(f"it must be 0 or 1, got {text!r:.60}")
-        return {_SWITCHES.get(name, "by_station"): text == "1"}
-    if name == "pair":
-        pair = tuple(link.parse_whole(name, part) - 1 for part in text.split(","))
-        if len(pair) != 2 or pair[0] == pair[1] or not 0 <= min(pair) <= max(pair) < max(users, 2):
-            raise ValueError(f"it must be two different users from 1 to {users}, got {text!r:.60}")
-        return {name: pair}
-    if name != "lesson" and name not in link.PARAMETERS and not name.startswith(("bokeh-", "utm_")):
-        raise ValueError("there is no such setting")
-    return {}
+        """The link to the present scenario and view, without the round."""
+        own = self.entry.own
+        home = self._own_home(self.scenario) if own else self.home
+        entries = link.write(home, Place(self.scenario, self._view()), self)
+        return urlencode({"own": own} | entries if own else entries, safe=",")
 
 
 def _honest(scenario: Scenario) -> Scenario:

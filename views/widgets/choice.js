@@ -1,35 +1,28 @@
-export function render({ model, view }) {
-  shareLayout(model, view)
-  const row = document.createElement("div")
-  row.className = "field"
-  const field = document.createElement(model.buttons ? "div" : "select")
-  if (model.buttons) field.role = "group"
-  field.setAttribute("aria-label", model.spoken)
-  field.addEventListener("change", () => model.send_msg({ index: field.selectedIndex }))
+KINDS.choice = (node) => {
+  const { props } = node
+  const el = element("div"), field = element(props.buttons ? "div" : "select")
+  if (props.buttons) field.role = "toolbar"
+  field.setAttribute("aria-label", props.spoken)
+  field.addEventListener("change", () => node.send({ index: field.selectedIndex }))
   // A list picked from with the mouse should not keep the page's keys.
   let clicked = false
   field.addEventListener("pointerdown", () => { clicked = true })
   field.addEventListener("keydown", () => { clicked = false })
   field.addEventListener("change", () => { if (clicked) field.blur() })
-  if (model.caption) row.append(Object.assign(document.createElement("span"), { textContent: model.caption }))
-  row.append(field)
-  row.title = model.tip
+  if (props.caption) el.append(element("span", { textContent: props.caption }))
+  el.append(field)
+  el.title = props.tip
 
-  function mark() {
-    if (!model.buttons) field.selectedIndex = model.index
-    else [...field.children].forEach((button, n) => button.setAttribute("aria-pressed", n === model.index))
+  function item(textContent, index) {
+    const made = element(props.buttons ? "button" : "option", { textContent })
+    if (props.buttons) made.onclick = (event) => { node.send({ index }); if (event.detail) made.blur() }
+    return made
   }
-  function fill() {
-    field.replaceChildren(...model.labels.map((label, index) => {
-      const item = document.createElement(model.buttons ? "button" : "option")
-      item.textContent = label
-      if (model.buttons) item.onclick = (event) => { model.send_msg({ index }); if (event.detail) item.blur() }
-      return item
-    }))
-    mark()
+  function update(changed) {
+    if (changed.labels) field.replaceChildren(...props.labels.map(item))
+    if (!props.buttons) return field.selectedIndex = props.index
+    ;[...field.children].forEach((button, n) => button.setAttribute("aria-pressed", n === props.index))
+    rove(field)
   }
-  model.on("labels", fill)
-  model.on("index", mark)
-  fill()
-  return row
+  return { el, update }
 }

@@ -4,53 +4,20 @@ The browser sends what the user did as a message, and shows what the state then 
 has one owner, and no echo can undo a drag.
 """
 
-import base64
-import secrets
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.resources import files
-from typing import Any, ClassVar
+from typing import Any
 
-import param
-from panel.custom import JSComponent
-
-from misobeam.core.files import check_bytes, upload_limit
-
-_CHUNK = 1 << 21  # bytes of a download
+from .nodes import Node, Prop
+from .transfer import Inbox, Outbox
 
 
-@cache
-def asset(name: str) -> str:
-    return files(__package__).joinpath(name).read_text(encoding="utf-8")
-
-
-class Control(JSComponent):
-    tip = param.String(doc="The tooltip.")
-    spoken = param.String(doc="The name that a screen reader gives it.")
-
-    _sheets: ClassVar[tuple[str, ...]] = ()
-
-    def __init__(self, classes: str = "", **params: Any) -> None:
-        """`classes` place it as they would a box, which saves wrapping it in one."""
-        names = ["base.css", *self._sheets] + ["layout.css"] * bool(classes)
-        sheets = [asset(name) for name in names]
-        super().__init__(margin=0, stylesheets=sheets, css_classes=classes.split(), **params)
-
-    @property
-    def _linked_properties(self) -> tuple[str, ...]:
-        return ()  # the browser sets none, and watching them all slows each visit
-
-
-class Slider(Control):
+class Slider(Node):
     """A slider with a box to type in. Both report to callbacks; `display` sets what they show."""
 
-    caption = param.String()
-    color = param.String()
-    disabled = param.Boolean()
-    reading = param.Dict({"low": 0, "high": 1, "step": 1, "position": 0, "text": ""})
-
-    _esm = asset("layout.js") + asset("slider.js")
-    _sheets = ("slider.css",)
+    kind = "slider"
+    caption, spoken, color, disabled, reading = Prop(), Prop(), Prop(), Prop(False), Prop()
 
     def __init__(
         self,
@@ -58,10 +25,11 @@ class Slider(Control):
         slid: Callable[[float], Any],
         typed: Callable[[str], Any],
         painted: Callable[[], Any] = lambda: None,
-        **params: Any,
+        **props: Any,
     ) -> None:
-        super().__init__(**{"caption": caption, "spoken": caption, **params})
+        super().__init__(**{"caption": caption, "spoken": caption, **props})
         self._slid, self._typed, self._painted = slid, typed, painted
+        self.display(0, "", (0, 1, 1))
 
     def display(
         self, position: float, text: str, span: tuple[float, float, float], confirm: bool = False
@@ -77,30 +45,25 @@ class Slider(Control):
             **{"position": position, "text": text, "confirm": confirm},
         }
 
-    def _handle_msg(self, data: Any) -> None:
-        if "slid" in data:
-            self._slid(data["slid"])
-        elif "typed" in data:
-            self._typed(data["typed"])
+    def handle(self, message: dict[str, Any]) -> None:
+        if "slid" in message:
+            self._slid(message["slid"])
+        elif "typed" in message:
+            self._typed(message["typed"])
         else:
             self._painted()
 
 
-class Choice(Control):
-    """One of several values: a drop-down list, or a row of buttons."""
+class Choice(Node):
+    """One of several values: a drop-down list, or with `buttons`, a row of them."""
 
-    caption = param.String()
-    buttons = param.Boolean()
-    labels = param.List(item_type=str)
-    index = param.Integer()
-
-    _esm = asset("layout.js") + asset("choice.js")
-    _sheets = ("choice.css",)
+    kind = "choice"
+    labels, index, tip = Prop(), Prop(), Prop()
 
     def __init__(
-        self, spoken: str, options: Mapping[Any, str], chosen: Callable[[Any], Any], **params: Any
+        self, spoken: str, options: Mapping[Any, str], chosen: Callable[[Any], Any], **props: Any
     ) -> None:
-        super().__init__(spoken=spoken, labels=list(options.values()), **params)
+        super().__init__(spoken=spoken, labels=list(options.values()), index=0, **props)
         self._values, self._chosen = list(options), chosen
 
     def display(self, value: Any, options: Mapping[Any, str] | None = None) -> None:
@@ -108,96 +71,48 @@ class Choice(Control):
             self._values, self.labels = list(options), list(options.values())
         self.index = self._values.index(value) if value in self._values else -1
 
-    def _handle_msg(self, data: Any) -> None:
-        if 0 <= data["index"] < len(self._values):
-            self.index = data["index"]
-            self._chosen(self._values[data["index"]])
+    def handle(self, message: dict[str, Any]) -> None:
+        if 0 <= message["index"] < len(self._values):
+            before, self.index = self.index, message["index"]
+            try:
+                self._chosen(self._values[self.index])
+            except ValueError:
+                self.index = before
+                raise
 
 
-class Markup(Control):
-    """Trusted HTML. A `markup.button` calls its action, with any argument after a colon."""
+class Markup(Node):
+    """Trusted HTML. A `markup.button` calls its action, with any argument after a colon.
 
-    html = param.String()
-    live = param.String(doc="An ARIA role, for text whose changes should be announced.")
+    `live` is an ARIA role, for text whose changes should be announced.
+    """
 
-    _esm = asset("layout.js") + asset("markup.js")
-    _sheets = ("markup.css",)
-
-    def __init__(
-        self, html: str = "", actions: Mapping[str, Callable[..., Any]] | None = None, **params: Any
-    ) -> None:
-        super().__init__(html=html, **params)
-        self._actions = dict(actions or {})
-        self._outgoing: dict[str, tuple[str, bytes]] = {}
-
-    def download(self, name: str, data: bytes) -> None:
-        """In chunks, which the browser asks for in turn: one large message would crash its tab."""
-        self._outgoing[key := secrets.token_hex(4)] = name, data
-        self._send_chunk(key, 0)
-
-    def _send_chunk(self, key: str, start: int) -> None:
-        (name, data), end = self._outgoing[key], start + _CHUNK
-        if last := end >= len(data):
-            del self._outgoing[key]
-        content = base64.b64encode(data[start:end]).decode()
-        self._send_msg(
-            {"key": key, "name": name, "content": content, "next": None if last else end}
-        )
-
-    def _handle_msg(self, data: Any) -> None:
-        if "next" in data:
-            self._send_chunk(data["key"], data["next"])
-            return
-        action, *argument = data["action"].split(":", 1)
-        self._actions[action](*argument)
-
-
-class Keys(Control):
-    """Invisible: turns key presses into named actions."""
-
-    whole_page = param.Boolean()
-
-    _esm = asset("keys.js")
-
-    def __init__(self, pressed: Callable[[str], Any], **params: Any) -> None:
-        super().__init__(styles={"position": "absolute"}, **params)
-        self._pressed = pressed
-
-    def _handle_msg(self, data: Any) -> None:
-        self._pressed(data["action"])
-
-
-class Upload(Control):
-    """A file in chunks, with its size checked on the server before and while it arrives."""
-
-    _esm = asset("upload.js")
+    kind = "markup"
+    html = Prop()
 
     def __init__(
-        self, received: Callable[[str, bytes], Any], refused: Callable[[str], Any], **params: Any
+        self, html: str = "", classes: str = "", live: str = "", **actions: Callable[..., Any]
     ) -> None:
-        super().__init__(**params)
-        self._received, self._refused = received, refused
-        self._file_name, self._size, self._data = "", 0, bytearray()
+        super().__init__(html=html, classes=classes, live=live)
+        self._actions, self.downloads = actions, Outbox(self.send)
 
-    def _handle_msg(self, data: Any) -> None:
-        if "name" in data:
-            self._file_name, self._size, self._data = data["name"], data["size"], bytearray()
-        elif data["from"] == len(self._data):
-            self._data += base64.b64decode(data["chunk"])
-        else:  # a chunk of a file that a newer one has replaced
-            return
-        try:
-            size = max(self._size, len(self._data))
-            check_bytes(size, upload_limit(self._file_name), "the upload")
-        except ValueError as error:
-            self._refused(f"{self._file_name}: {error}")
+    def handle(self, message: dict[str, Any]) -> None:
+        if "action" in message:
+            action, *argument = message["action"].split(":", 1)
+            self._actions[action](*argument)
         else:
-            if len(self._data) < self._size:
-                self._send_msg({"from": len(self._data)})
-                return
-            self._received(self._file_name, bytes(self._data))
-        self._size, self._data = 0, bytearray()
-        self._send_msg({"from": None})
+            self.downloads.handle(message)
+
+
+class Upload(Node):
+    kind = "upload"
+
+    def __init__(self, received: Callable[[str, bytes], Any], tip: str) -> None:
+        super().__init__(tip=tip)
+        self._inbox = Inbox(self.send, received)
+
+    def handle(self, message: dict[str, Any]) -> None:
+        self._inbox.handle(message)
 
 
 @cache
@@ -207,19 +122,31 @@ def _plotly_source() -> str:
     return library.read_text(encoding="utf-8")
 
 
-class Surface(Control):
+class Surface(Node):
     """A Plotly scene. Panel's copy of Plotly is sent on first use, so other pages go without."""
 
-    figure = param.Dict({})
+    kind = "surface"
+    figure = Prop(None)
 
-    _esm = asset("surface.js")
-
-    def __init__(self, clicked: Callable[[list[float]], Any], **params: Any) -> None:
-        super().__init__(**params)
+    def __init__(self, clicked: Callable[[list[float]], Any], **props: Any) -> None:
+        super().__init__(**props)
         self._clicked = clicked
 
-    def _handle_msg(self, data: Any) -> None:
-        if data["point"] is None:
-            self._send_msg({"library": _plotly_source()})
+    def handle(self, message: dict[str, Any]) -> None:
+        if message["point"] is None:
+            self.send({"library": _plotly_source()})
         else:
-            self._clicked(data["point"])
+            self._clicked(message["point"])
+
+
+class Hook(Node):
+    """An unseen node, for keys, the address and the like. Its script has the name of its kind."""
+
+    whole_page, place, wanted, own = Prop(False), Prop(None), Prop(), Prop(None)
+
+    def __init__(self, kind: str, heard: Callable[[dict[str, Any]], Any]) -> None:
+        super().__init__()
+        self.kind, self._heard = kind, heard
+
+    def handle(self, message: dict[str, Any]) -> None:
+        self._heard(message)

@@ -1,21 +1,32 @@
-const ACTIONS = {
+const KEY_ACTIONS = {
   ArrowRight: "step", PageDown: "step", ArrowLeft: "back", PageUp: "back",
   " ": "play", Home: "reset", End: "finish",
 }
 
-export function render({ model, el }) {
+function actionOf(event) {
+  const target = event.composedPath()[0], key = event.key.toLowerCase()
+  if (event.altKey || target.isContentEditable) return null
+  if (event.ctrlKey || event.metaKey) {
+    // A box that is being typed in has an undo of its own.
+    if (target.matches?.("textarea, [data-typing=true]")) return null
+    return key === "z" ? (event.shiftKey ? "redo" : "undo") : key === "y" ? "redo" : null
+  }
+  if (event.shiftKey || target.matches?.("input, select, textarea")) return null
+  if (target.closest?.("[role=toolbar]") && !key.startsWith("page")) return null
+  return event.key === " " && target.matches?.("button, summary") ? null : KEY_ACTIONS[event.key]
+}
+
+KINDS.keys = (node) => {
   function pressed(event) {
-    const target = event.composedPath()[0]
-    const action = ACTIONS[event.key]
-    if (!action || event.ctrlKey || event.altKey || event.metaKey || event.shiftKey) return
-    if (target.matches?.("input, select, textarea") || target.isContentEditable) return
-    if (event.key === " " && target.matches?.("button")) return
-    // In a notebook the keys are ours only while the pointer is over the dashboard.
-    if (!model.whole_page && !el.getRootNode().host?.getRootNode().host?.matches(":hover")) return
+    const action = event.key && actionOf(event)
+    if (!action) return
+    // Beside other content, the keys are ours only while the pointer or the focus is here.
+    const elsewhere = event.composedPath()[0].matches?.("input, textarea") && !event.composedPath().includes(node.root)
+    if (elsewhere || !(node.props.whole_page || node.root.matches(":hover, :focus-within"))) return
     event.preventDefault()
     event.stopPropagation()
-    model.send_msg({ action })
+    node.send({ action })
   }
   window.addEventListener("keydown", pressed, true)
-  model.on("remove", () => window.removeEventListener("keydown", pressed, true))
+  return { el: element("div", { hidden: true }), remove: () => window.removeEventListener("keydown", pressed, true) }
 }

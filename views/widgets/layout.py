@@ -1,33 +1,25 @@
-"""Boxes laid out by CSS; the classes are in layout.css."""
+"""Boxes."""
 
 from typing import Any
 
-import panel as pn
-
-from .components import asset
-
-# Children take the box's full width and their own height, unless a class says otherwise.
-_CHILDREN = """
-:host(:not(.line)) > * { align-self: stretch !important; }
-:host > :not(.fill, .grow) { flex: none !important; }
-:host > .fill { flex: 1 1 0 !important; height: auto !important; }
-:host(.line) > * { align-self: center !important; }
-:host > .grow { flex: 1 1 11em !important; }
-@media (max-width: 900px) { :host > .tab, :host(.tab) > .columns { flex: none !important; } }
-"""
+from .nodes import Box, Node
 
 
-def box(classes: str, *children: Any, **styles: str) -> pn.Column:
-    """Keywords are CSS variables: `columns="1fr 2fr"` sets `--columns`."""
-    return pn.Column(
-        *children,
-        css_classes=classes.split(),
-        margin=0,
-        stylesheets=[asset("layout.css"), _CHILDREN],
+def box(classes: str, *children: Any, tag: str = "div", label: str = "", **styles: str) -> Box:
+    """Children are nodes or cards. A `tag` such as main, or a `label`, makes it a landmark.
+
+    Other keywords are CSS variables: `label_width="9em"` sets `--label-width`.
+    """
+    return Box(
+        tuple(child if isinstance(child, Node) else child.view for child in children),
+        classes=classes,
+        tag="section" if label and tag == "div" else tag,
+        attributes={"aria-label": label} if label else None,
         styles={f"--{name.replace('_', '-')}": value for name, value in styles.items()},
     )
 
 
-def columns(left: Any, right: Any, share: float = 1.0) -> pn.Column:
+def columns(left: Any, right: Any, share: float = 1.0, classes: str = "") -> Box:
     """Two columns that fill the space, the left one `share` times as wide as the right."""
-    return box("columns fill", left, right, columns=f"minmax(0, {share}fr) minmax(0, 1fr)")
+    template = f"minmax(0, {share}fr) minmax(0, 1fr)"
+    return box(f"columns fill {classes}", left, right, columns=template)

@@ -1,11 +1,10 @@
-export function render({ model, view }) {
-  shareLayout(model, view)
-  const root = document.createElement("div")
-  if (model.live) root.role = model.live
+KINDS.markup = (node) => {
+  const el = element("div", { tabIndex: -1 })
+  if (node.props.live) el.role = node.props.live
 
   // A button that is replaced between press and release would lose its click.
   let pressed = false, stale = false
-  root.addEventListener("pointerdown", () => {
+  el.addEventListener("pointerdown", () => {
     pressed = true
     const listening = new AbortController()
     const release = () => {
@@ -15,31 +14,30 @@ export function render({ model, view }) {
     for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, { capture: true, signal: listening.signal })
   })
 
+  // The focus stays on a button only while it means the same. Otherwise it rests on this block,
+  // where a second press of Enter does nothing.
+  const meaning = (button) => `${button.dataset.action} ${"toggles" in button.dataset || button.textContent}`
   function draw() {
     stale = pressed
     if (pressed) return
-    const focused = root.getRootNode().activeElement?.dataset.action
-    root.innerHTML = model.html
-    if (focused) root.querySelector(`[data-action="${CSS.escape(focused)}"]`)?.focus()
+    const focused = el.querySelector("button:focus")
+    el.innerHTML = node.props.html
+    if (focused) {
+      const same = [...el.querySelectorAll("button:enabled")].find((button) => meaning(button) === meaning(focused))
+      ;(same ?? el).focus({ preventScroll: true })
+    }
+    el.querySelectorAll("[role=toolbar]").forEach(rove)
   }
-  root.addEventListener("click", (event) => {
+  el.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]")
     if (!button) return
-    model.send_msg({ action: button.dataset.action })
+    node.send({ action: button.dataset.action })
     if (event.detail) button.blur()  // after a mouse click, the space bar belongs to the page
   })
-  const arriving = {}
-  model.on("msg:custom", ({ key, name, content, next }) => {
-    const letters = atob(content), bytes = new Uint8Array(letters.length)
-    for (let n = 0; n < bytes.length; n++) bytes[n] = letters.charCodeAt(n)
-    ;(arriving[key] ??= []).push(bytes)
-    if (next) return model.send_msg({ key, next })
-    const href = URL.createObjectURL(new Blob(arriving[key]))
-    delete arriving[key]
-    Object.assign(document.createElement("a"), { href, download: name }).click()
+  const receive = collector(node, (name, blob) => {
+    const href = URL.createObjectURL(blob)
+    element("a", { href, download: name }).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)
   })
-  model.on("html", draw)
-  draw()
-  return root
+  return { el, receive, update: (changed) => { if ("html" in changed) draw() } }
 }

@@ -12,6 +12,8 @@ _ICONS = {
     "step": "M6 2.5 4.5 4l4 4-4 4L6 13.5 11.5 8z",
     "play": "M4 2.5v11L13 8z",
     "pause": "M4 3h3v10H4zM9 3h3v10H9z",
+    "undo": "M6 2 1.5 6 6 10V7h3.5a3 3 0 0 1 0 6H7v1.8h2.5a4.8 4.8 0 0 0 0-9.6H6z",
+    "redo": "M10 2l4.5 4L10 10V7H6.5a3 3 0 0 0 0 6H9v1.8H6.5a4.8 4.8 0 0 1 0-9.6H10z",
     "finish": "M11 3h2v10h-2zM3 3v10l7-5z",
 }
 
@@ -23,8 +25,10 @@ def button(
     style: str = "",
     icon: str = "",
     enabled: bool = True,
+    toggles: bool = False,
     **aria: object,
 ) -> str:
+    """One that `toggles`, as Play does, keeps the focus when its label changes."""
     picture = ""
     if icon:
         picture = f'<svg viewBox="0 0 16 16" aria-hidden="true"><path d="{_ICONS[icon]}"/></svg>'
@@ -34,12 +38,19 @@ def button(
     )
     return (
         f'<button data-action="{escape(action)}" title="{escape(tip)}" class="{style}"{states}'
-        f"{'' if enabled else ' disabled'}>{picture}<span>{escape(label)}</span></button>"
+        f"{' disabled' * (not enabled)}{' data-toggles' * toggles}>"
+        f"{picture}<span>{escape(label)}</span></button>"
     )
 
 
 def row(*cells: str, style: str = "") -> str:
     return f'<div class="row {style}">{"".join(cells)}</div>'
+
+
+def toolbar(name: str, *buttons: str, style: str = "") -> str:
+    """Buttons that share one stop of the Tab key."""
+    opening = f'<div role="toolbar" aria-label="{escape(name)}" class="row {style}">'
+    return f"{opening}{''.join(buttons)}</div>"
 
 
 def heading(text: str, *extras: str) -> str:

@@ -1,27 +1,26 @@
 const SEND_EVERY = 90  // ms between messages while dragging
 const SETTLE = 400  // ms during which the server's echo may not move the thumb
 
-export function render({ model, view }) {
-  shareLayout(model, view)
-  const row = document.createElement("div")
-  row.className = "field"
-  row.innerHTML = '<span></span><input type="range"><input type="text" spellcheck="false">'
-  const [caption, range, box] = row.children
+KINDS.slider = (node) => {
+  const { props } = node
+  const el = element("div", { innerHTML: '<span></span><input type="range"><input type="text" spellcheck="false">' })
+  const [caption, range, box] = el.children
   let touched = -Infinity, timer = null, sent = null, typing = false
 
+  // Moves of one gesture are one step in the history: a drag, or a run of presses on the arrow keys.
+  let gesture = "", dragging = false, keyed = -Infinity
+  const begin = () => { gesture = `${node.id} ${performance.now()}` }
+
   function draw() {
-    const dot = model.color ? `<i style="background:${model.color}"></i>` : ""
-    caption.innerHTML = dot
-    caption.append(model.caption)
-    row.title = model.tip
-    range.style.color = model.color || "var(--muted)"
-    range.disabled = box.disabled = model.disabled
-    range.setAttribute("aria-label", model.spoken)
-    box.setAttribute("aria-label", `${model.spoken}, typed`)
-    show()
+    caption.replaceChildren(...(props.color ? [element("i", { style: `background:${props.color}` })] : []), props.caption)
+    el.title = props.tip
+    range.style.color = props.color || "var(--muted)"
+    range.disabled = box.disabled = Boolean(props.disabled)
+    range.setAttribute("aria-label", props.spoken)
+    box.setAttribute("aria-label", `${props.spoken}, typed`)
   }
   function show() {
-    const { low, high, step, position, text } = model.reading
+    const { low, high, step, position, text } = props.reading
     if (!typing) box.value = text
     range.setAttribute("aria-valuetext", text)
     range.hidden = low === high
@@ -32,29 +31,34 @@ export function render({ model, view }) {
   function send() {
     clearTimeout(timer)
     timer = null
-    if (sent !== range.valueAsNumber) model.send_msg({ slid: (sent = range.valueAsNumber) })
+    if (sent !== range.valueAsNumber) node.send({ slid: (sent = range.valueAsNumber), gesture })
   }
+  range.addEventListener("pointerdown", () => { dragging = true; begin() })
+  range.addEventListener("keydown", () => {
+    if (performance.now() - keyed > 2 * SETTLE) begin()
+    keyed = performance.now()
+  })
   range.addEventListener("input", () => {
+    if (!dragging && !timer && performance.now() - keyed > SETTLE) begin()
     touched = performance.now()
     timer ??= setTimeout(send, SEND_EVERY)
     setTimeout(show, SETTLE + 10)
   })
-  range.addEventListener("change", () => { send(); sent = null })
+  range.addEventListener("change", () => { send(); sent = null; dragging = false })
   // Hand the arrow keys back to the page once the mouse lets go.
-  range.addEventListener("pointerup", () => setTimeout(() => range.blur()))
+  range.addEventListener("pointerup", () => setTimeout(() => { range.blur(); dragging = false }))
   box.addEventListener("focus", () => box.select())
-  box.addEventListener("input", () => { typing = true })
+  box.addEventListener("input", () => { box.dataset.typing = typing = true })
   box.addEventListener("keydown", (event) => { if (event.key === "Enter") box.blur() })
   box.addEventListener("blur", () => {
-    if (typing) model.send_msg({ typed: box.value })
-    typing = false
+    if (typing) node.send({ typed: box.value })
+    box.dataset.typing = typing = false
     show()
   })
-  model.on(["caption", "spoken", "tip", "color", "disabled"], draw)
-  model.on("reading", () => {
+  function update({ reading, ...rest }) {
+    if (Object.keys(rest).length) draw()
     show()
-    if (model.reading.confirm) requestAnimationFrame(() => model.send_msg({ painted: true }))
-  })
-  draw()
-  return row
+    if (reading?.confirm) requestAnimationFrame(() => node.send({ painted: true }))
+  }
+  return { el, update }
 }

@@ -4,19 +4,17 @@ const STYLE = `<style>
   .svg-container { overflow: hidden; }
 </style>`
 
-export function render({ model, el }) {
-  el.style.height = "100%"
-  const root = document.createElement("div")
-  root.style = "height: 100%; position: relative"
+KINDS.surface = (node) => {
+  const { props } = node, root = element("div", { style: "position: relative" })
   root.innerHTML = `${STYLE}<div role="img" style="inset: 0; position: absolute"></div>`
   const plot = root.lastChild
   let listening = false, pressed = null, hovered = null, camera = null
 
   async function draw() {
-    if (!window.Plotly || !model.figure.data || !plot.clientWidth) return
-    const { data, layout } = structuredClone(model.figure)
+    if (!window.Plotly || !props.figure || !plot.clientWidth) return
+    const { data, layout } = structuredClone(props.figure)
     if (camera) layout.scene.camera = camera
-    plot.setAttribute("aria-label", model.spoken)
+    plot.setAttribute("aria-label", props.spoken)
     await Plotly.react(plot, data, { ...layout, width: plot.clientWidth, height: plot.clientHeight }, { displayModeBar: false })
     if (listening) return
     listening = true
@@ -28,14 +26,13 @@ export function render({ model, el }) {
   plot.addEventListener("pointerdown", (event) => { pressed = [event.clientX, event.clientY] })
   plot.addEventListener("pointerup", (event) => {
     const still = pressed && Math.hypot(event.clientX - pressed[0], event.clientY - pressed[1]) < 4
-    if (still && hovered) model.send_msg({ point: hovered })
+    if (still && hovered) node.send({ point: hovered })
   })
-  model.on("msg:custom", ({ library }) => {
+  function receive({ library }) {
     if (!window.Plotly) new Function("define", "module", "exports", library).call(window)
     draw()
-  })
-  model.on("figure", draw)
+  }
   new ResizeObserver(draw).observe(plot)
-  if (!window.Plotly) model.send_msg({ point: null })
-  return root
+  if (!window.Plotly) node.send({ point: null })
+  return { el: root, receive, update: draw }
 }

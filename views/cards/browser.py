@@ -1,0 +1,72 @@
+"""What a served page asks of the browser: its address and history, and a place for uploads."""
+
+import json
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+import param
+
+from misobeam.core.files import ChannelFile
+
+from ..state.session import Own, State
+from ..widgets.components import Hook
+from ..widgets.transfer import Inbox, Outbox
+from .base import Card
+
+
+class Address(Card):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.view = Hook("address", lambda moved: state.travel(moved["entry"], moved["search"]))
+        self._rewrite()
+
+    @param.depends("state.entry", "state.wanted", watch=True)
+    def _rewrite(self) -> None:
+        self._query = self.state.query()
+        self._add_round()
+
+    @param.depends("state.cursor", watch=True)
+    def _add_round(self) -> None:
+        entry, cursor = self.state.entry, self.state.cursor
+        at = cursor and f"round={cursor[0]}" + f"&turn={cursor[1]}" * bool(cursor[1])
+        query = "&".join(filter(None, (self._query, at)))
+        if not self.state.wanted:  # or a reload meanwhile would lose the link
+            self.view.place = {"entry": entry.token, "arrived": entry.arrived, "query": query}
+
+
+class Keeper(Card):
+    """It hands uploaded channels to the browser, and asks for them when a link names them."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.view = Hook("keeper", self._heard)
+        self._outbox, self._inbox = Outbox(self.view.send), Inbox(self.view.send, self._returned)
+        self._kept: set[str] = set()
+        self._update()
+
+    @param.depends("state.own", "state.wanted", watch=True)
+    def _update(self) -> None:
+        state, key = self.state, self.state.entry.own
+        self.view.wanted, self.view.own = state.wanted, state.own
+        self._kept.add(state.wanted)
+        if key and key not in self._kept:
+            self._kept.add(key)
+            np.save(file := BytesIO(), state.scenario.network.channels)
+            self._outbox.offer(json.dumps([key, state.scenario.name]), file.getvalue())
+
+    def _returned(self, name: str, data: bytes) -> None:
+        reading = ChannelFile(data, name).read(axes="tx,rx,antenna", values="amplitude")
+        self.state.restore(name, reading.channels)
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        if "remembered" in message:
+            self.state.remember(Own(*message["remembered"]))
+        elif "missing" in message:
+            self.state.restore("", None)
+        elif "unkept" in message:
+            self.state.report(
+                "This browser would not store your channels: a reload will lose them."
+            )
+        else:
+            (self._outbox if "next" in message else self._inbox).handle(message)

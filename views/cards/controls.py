@@ -1,0 +1,73 @@
+"""A control for any setting, made from its declaration."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import param
+
+from misobeam.core.network import from_db, to_db
+
+from ..state.session import State
+from ..state.settings import SPECS
+from ..widgets import markup
+from ..widgets.components import Choice, Slider
+
+
+def follow(update: Callable[..., None], state: State, *names: str) -> None:
+    """Call `update` with these settings' values, now and whenever one changes."""
+    param.bind(update, *(state.param[name] for name in names), watch=True)()
+
+
+def choice(
+    state: State, name: str, options: dict[Any, str] | None = None, unset: str = "", **look: Any
+) -> Choice:
+    """A selector's own options, or these. `unset` is what a value of None is called."""
+    declared = state.param[name]
+    labels = options or {value: label for label, value in declared.names.items()}
+
+    def chosen(value: Any) -> None:
+        if value is not None:
+            setattr(state, name, value)
+
+    def update(value: Any) -> None:
+        control.display(value, labels | {None: unset} if value is None else labels)
+
+    look["classes"] = "buttons" * look.get("buttons", False)
+    control = Choice(str(declared.label), labels, chosen, tip=declared.doc, **look)
+    follow(update, state, name)
+    return control
+
+
+def slider(state: State, name: str) -> Slider:
+    declared, spec = state.param[name], SPECS[name]
+    logarithmic = spec.scale in ("db", "log")
+
+    def slid(position: float) -> None:
+        digits = 6 if spec.scale == "db" else 2
+        value = float(f"{from_db(position):.{digits}g}") if logarithmic else position
+        setattr(state, name, round(value) if spec.scale == "whole" else value)
+
+    def typed(text: str) -> None:
+        state.type_in(name, text + "dB" * (spec.scale == "db" and text.strip()[-1:].isdigit()))
+
+    def update(value: Any, model: str | None) -> None:
+        control.disabled = spec.models is not None and model not in spec.models
+        if value is None:
+            control.display(-math.inf, "", spec.span)
+            return
+        text = str(value) if spec.scale == "whole" else markup.amount(value, spec.scale == "db")
+        position = float(to_db(value)) if logarithmic else min(value, spec.span[1])
+        control.display(position, text + " dB" * (spec.scale == "plain"), spec.span)
+
+    control = Slider(str(declared.label), slid, typed, tip=declared.doc)
+    follow(update, state, name, "model")
+    return control
+
+
+def method_choice(state: State) -> Choice:
+    return choice(state, "method", buttons=True)
+
+
+def rule_choice(state: State) -> Choice:
+    return choice(state, "rule", caption="Rule", buttons=True)

@@ -1,0 +1,157 @@
+"""The dashboard as Panel sees it: in a notebook cell, in someone's layout, or as a whole page."""
+
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import parse_qsl
+
+import numpy as np
+import panel as pn
+from numpy.typing import ArrayLike
+from panel.viewable import Viewer
+
+from misobeam.core import Network, Scenario
+from misobeam.core.network import checks
+
+from .page import CARDS, Loose, Page
+from .server import tune_once
+from .state.session import State
+from .widgets.screen import Screen
+
+# A first page whose run fits in this time arrives finished, rather than empty and then filled.
+_HEAD_START, _QUICK_USERS = 0.06, 8
+
+
+def _visit() -> Any:
+    """The document of the visitor who is being served, if there is one."""
+    document = pn.state.curdoc
+    return document if document and document.session_context else None
+
+
+def _follow_address(state: State) -> None:
+    arguments = pn.state.session_args
+    state.begin_at({name: texts[-1].decode(errors="replace") for name, texts in arguments.items()})
+
+
+def _built(state: State, build: Callable[[], Any]) -> Any:
+    state.jobs.head_start = _HEAD_START * (state.users <= _QUICK_USERS and state.tab == "run")
+    try:
+        with state.jobs.together():
+            return build()
+    finally:
+        state.jobs.head_start = 0
+
+
+def _screen(state: State, root: Any, served_alone: Callable[[], Any] = lambda: None) -> Screen:
+    if state.jobs.is_served:
+        jobs = state.jobs
+        pn.state.on_session_destroyed(lambda _: jobs.cancel_all())
+        pn.extension()  # or the page would load scripts for widgets that it does not have
+        tune_once()
+    screen = Screen(root, state.acting, state.jobs.is_holding, served_alone)
+    state.jobs.screens.add(screen)
+    return screen
+
+
+def _in_notebook() -> bool:
+    import builtins
+
+    return hasattr(builtins, "get_ipython") and not pn.state.served and not pn.state.curdoc
+
+
+class Dashboard(Viewer):
+    """The dashboard, for `panel serve` or a notebook cell.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario` or a `Network`. By default, the paper's setup.
+    targets
+        Linear SINRs, in place of the scenario's.
+    link
+        The URL's parameters, such as "lesson=projection" or "users=4&method=cpb".
+
+    Attributes
+    ----------
+    state
+        Param parameters: settings to assign to, such as `users` and `round`, and results to
+        depend on, such as `sinr` and `verdict`.
+
+    Examples
+    --------
+    >>> from misobeam.views import Dashboard
+    >>> state = Dashboard(link="users=2").state
+    >>> state.round = 1
+    >>> state.sinr.shape, str(state.verdict)
+    ((2,), 'undecided')
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | Network | None = None,
+        targets: ArrayLike | None = None,
+        *,
+        link: str = "",
+    ) -> None:
+        super().__init__()
+        if isinstance(scenario, Network):
+            scenario = Scenario(scenario, np.full(scenario.users, 10.0))
+        elif not isinstance(scenario, Scenario | None):
+            raise ValueError(f"scenario must be a Scenario or a Network, got {scenario!r:.60}")
+        if targets is not None:
+            scenario = (scenario or Scenario.paper()).edit(targets=targets)
+        if _in_notebook():  # scripts come from the installed package, so that it works offline
+            pn.config.inline = True  # type: ignore[misc]
+            if not pn.extension._loaded:
+                pn.extension()
+        self._state, self._made_for = (
+            State(scenario, dict(parse_qsl(link.rpartition("?")[2]))),
+            _visit(),
+        )
+        self._state.make_home()
+
+    @property
+    def state(self) -> State:
+        """The settings and the results, as Param parameters."""
+        self._state.playback.watch()
+        return self._state
+
+    @property
+    def scenario(self) -> Scenario:
+        """What the sliders now say."""
+        return self._state.scenario
+
+    def _visitors_state(self) -> State:
+        """A dashboard that was made before its visitors came gives each a state of their own."""
+        if _visit() in (None, self._made_for):
+            return self._state
+        state = State(self._state.scenario)
+        state.make_home(self._state.entry.place.view)
+        return state
+
+    def __panel__(self) -> Any:
+        state = self._visitors_state()
+        page = _built(state, lambda: Page(state))
+
+        def served_alone() -> None:
+            if state.jobs.is_served:
+                page.fill_window()
+                _follow_address(state)
+
+        return _screen(state, page.view, served_alone)
+
+    def card(self, *names: str) -> Any:
+        """Single cards, one above the other, that follow this dashboard's state."""
+        state, known = self._state, [checks.one_of("card", name, CARDS) for name in names]
+        return _screen(state, _built(state, lambda: Loose(state, known)).view)
+
+    def servable(self, title: str | None = "misobeam", *_: Any, **__: Any) -> Any:
+        """Fill the browser window, read the URL, and keep the URL up to date."""
+        return self.whole_page().servable(title, location=False)
+
+    def whole_page(self) -> Any:
+        """The layout that `servable` serves, for use with `panel.serve`."""
+        state = self._visitors_state()
+        _follow_address(state)
+        page = _built(state, lambda: Page(state))
+        page.fill_window()
+        return _screen(state, page.view)

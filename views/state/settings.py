@@ -1,0 +1,238 @@
+"""Each setting, declared once. Its checks, its control and its name in the URL follow."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import param
+
+from misobeam.core import Scenario
+from misobeam.core.distributed import METHODS, RULES
+from misobeam.core.network import KINDS, MAX_ANTENNAS, MAX_USERS
+
+from ..lessons import lessons
+
+MAX_ROUND = 1_000_000
+_PAPER = Scenario.paper()
+
+
+class Spec(NamedTuple):
+    """What Param has no slot for.
+
+    `field` is the keyword of `Scenario.edit`, for a setting of the scenario.
+    `scale` is its slider's: whole, plain (in dB already), db or log; `span` is (low, high, step).
+    `models` are the channel models that it applies to; None is any channels, given ones too.
+    """
+
+    url: str = ""
+    field: str = ""
+    scale: str = ""
+    span: tuple[float, float, float] = (0, 0, 1)
+    models: tuple[str, ...] | None = None
+
+
+class PerUser(param.Array):
+    """One number for each user, as a read-only array. A single number stands for all of them."""
+
+    __slots__ = ("bounds", "examples", "owners")
+
+    def __init__(self, default: Any, owners: str, examples: str, **others: Any) -> None:
+        super().__init__(default, instantiate=False, **others)
+        self.bounds, self.owners, self.examples = (0, None), owners, examples
+
+    def _validate(self, value: Any) -> None:
+        """`Scenario.edit` checks it, since that takes the number of users."""
+
+
+def _about(**spec: Any) -> dict[str, Any]:
+    return {"metadata": {"spec": Spec(**spec)}}
+
+
+def _of_model(field: str, scale: str, span: Any, models: tuple[str, ...] = KINDS) -> dict[str, Any]:
+    """Given channels have no model, and such a setting is then None."""
+    return {"allow_None": True, **_about(field=field, scale=scale, span=span, models=models)}
+
+
+def _threshold(name: str, label: str, span: Any, doc: str, most: float | None = None) -> Any:
+    bounds: Any = {"bounds": (0, most), "inclusive_bounds": (False, False)}
+    spec = _about(field=name, scale="log", span=span)
+    return param.Number(getattr(_PAPER.thresholds, name), label=label, doc=doc, **bounds, **spec)
+
+
+class Settings(param.Parameterized):
+    # A link's are applied in this order: the size comes before the lists that must fit it.
+    model: Any = param.Selector(
+        objects={
+            "Rayleigh": "rayleigh",
+            "Rician": "rician",
+            "Line of sight": "line-of-sight",
+            "Cellular, in watts": "cellular",
+        },
+        label="Channel model",
+        doc="How channels are drawn",
+        **_of_model("kind", "", None),
+    )
+    users = param.Integer(
+        3,
+        bounds=(1, MAX_USERS),
+        softbounds=(2, 8),
+        label="Users M",
+        doc="How many stations there are, each with one user",
+        **_about(field="users", scale="whole", span=(2, 8, 1), models=KINDS),
+    )
+    antennas = param.Integer(
+        4,
+        bounds=(1, MAX_ANTENNAS),
+        softbounds=(1, 16),
+        label="Antennas K",
+        doc="How many antennas each station has",
+        **_about(field="antennas", scale="whole", span=(1, 16, 1), models=KINDS),
+    )
+    seed = param.Integer(
+        bounds=(0, None),
+        doc="The same seed always gives the same channel",
+        **_of_model("seed", "whole", (0, 999, 1)),
+    )
+    cross = param.Number(
+        bounds=(0, None),
+        label="Cross links",
+        doc="The strength of the interfering links",
+        **_of_model("cross_gain", "db", (-30, 10, 0.5)),
+    )
+    k_factor = param.Number(
+        bounds=(0, None),
+        label="K-factor",
+        doc="Line-of-sight power over scattered power",
+        **_of_model("k_factor", "db", (-10, 30, 1), ("rician", "cellular")),
+    )
+    shadowing = param.Number(
+        bounds=(0, None),
+        doc="Standard deviation of shadowing, in dB",
+        **_of_model("shadowing_db", "plain", (0, 12, 0.5), ("cellular",)),
+    )
+    power = PerUser(
+        _PAPER.network.power,
+        "Station",
+        "20, 13dB or 43dBm",
+        label="power budget",
+        doc="Each station's power budget, linear",
+        **_about(field="power"),
+    )
+    noise = PerUser(
+        _PAPER.network.noise,
+        "User",
+        "1, 0dB or -95dBm",
+        label="noise power",
+        doc="Each user's noise power, linear",
+        **_about(field="noise"),
+    )
+    targets = PerUser(
+        _PAPER.targets,
+        "User",
+        "10 or 10dB",
+        label="SINR target",
+        doc="Each user's SINR target, linear; 0 switches a user off",
+        **_about(field="targets"),
+    )
+    method: Any = param.Selector(
+        objects={method.label: name for name, method in METHODS.items()},
+        doc=" ".join(f"{method.label} {method.about}." for method in METHODS.values()),
+        **_about(field="method"),
+    )
+    rule: Any = param.Selector(
+        objects={rule.label.capitalize().replace("’", "'"): name for name, rule in RULES.items()},
+        label="Stopping rule",
+        doc="Certified stops with a proof. The paper's stops as distances settle, and can err.",
+        **_about(field="rule"),
+    )
+    start: Any = param.Selector(
+        objects={"Zero": "zero", "MRT, full power": "mrt", "Random": "random"},
+        allow_None=True,
+        label="Start point",
+        doc="The beams at round 0. None once beams (M, K) have been assigned",
+        **_about(field="start"),
+    )
+    epsilon = _threshold(
+        "epsilon",
+        "ε (settled)",
+        (-60, 0, 1),
+        "Paper's rule: a distance that changes by less than this has settled",
+    )
+    xi = _threshold(
+        "xi",
+        "ξ (zero)",
+        (-40, 10, 1),
+        "Paper's rule: a settled distance above this means infeasible",
+    )
+    tolerance = _threshold(
+        "tolerance",
+        "Tolerance",
+        (-60, -10, 1),
+        "Certified rule: the relative shortfall in SINR that counts as met",
+        most=1,
+    )
+
+    lesson: Any = param.Selector(
+        objects={
+            "Lessons…": "",
+            **{
+                f"{n}. {lesson.title}": lesson.name
+                for n, lesson in enumerate(lessons().values(), 1)
+            },
+        },
+        doc="Each lesson sets the sliders and asks one question",
+        **_about(),
+    )
+    tab: Any = param.Selector(default="run", objects=["run"], doc="The tab on show", **_about())
+    compare: Any = param.Selector(
+        objects={"The methods": "methods", "Half, these and double targets": "targets"},
+        label="What to compare",
+        doc="Compare the methods on these targets, or one method on three sets of targets",
+        **_about(),
+    )
+    decibels = param.Boolean(
+        label="Units",
+        doc="Show targets, powers and SINRs as plain ratios or in decibels",
+        **_about(url="db"),
+    )
+    dark = param.Boolean(doc="Switch between light and dark", **_about())
+    presenting = param.Boolean(doc="Large type, for a projector", **_about(url="present"))
+    by_station = param.Boolean(
+        label="Size of a step",
+        doc="Whether a step of CPB is a whole round, or one station's projection",
+        **_about(url="stations"),
+    )
+    pair = param.Tuple((0, 1), doc="The two users on the axes of a slice, from 0", **_about())
+
+    round = param.Integer(bounds=(0, MAX_ROUND), doc="The round on show")
+    speed = param.Number(15, bounds=(0.1, None), doc="Steps a second when playing")
+
+    def __init__(self) -> None:
+        from ..tabs import TABS  # whose cards need this module
+
+        super().__init__()
+        self.param.tab.objects = {tab.label: name for name, tab in TABS.items()}
+        if len(METHODS) != len(self.param.method.objects):  # a program has added its own
+            self.param.method.objects = {method.label: name for name, method in METHODS.items()}
+            self.param.method.doc = " ".join(
+                f"{m.label} {m.about}." for m in METHODS.values() if m.about
+            )
+
+
+SPECS: dict[str, Spec] = {
+    name: spec._replace(url=spec.url or name)
+    for name, declared in Settings.param.objects().items()
+    if (spec := (declared.metadata or {}).get("spec"))
+}
+OF_SCENARIO = [name for name, spec in SPECS.items() if spec.field]
+OF_MODEL = [name for name, spec in SPECS.items() if spec.models]
+OF_VIEW = [name for name, spec in SPECS.items() if not spec.field]
+
+
+def value_in(scenario: Scenario, name: str) -> Any:
+    owners = scenario.network, scenario.model, scenario.thresholds, scenario
+    field = SPECS[name].field
+    return next((getattr(owner, field) for owner in owners if hasattr(owner, field)), None)
+
+
+def same(first: Any, second: Any) -> bool:
+    return first is second or np.array_equal(first, second)

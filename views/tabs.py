@@ -1,0 +1,76 @@
+"""Each tab, declared once. Its button, its name in the URL and its checks follow from here."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from .cards.base import Card
+from .cards.beams import Beams
+from .cards.bisection import ChosenPoint, Landmarks, Trials
+from .cards.compare import Compare
+from .cards.downloads import Downloads
+from .cards.projections import Geometry, Scheme
+from .cards.region import RegionPicture
+from .cards.run import BoundarySlice, Distances, Numbers, Sinrs
+from .cards.study import Studies
+from .cards.upload import Opener
+from .cards.why import Why
+from .state.region import Region
+from .state.session import State
+from .widgets.layout import box, columns
+from .widgets.nodes import Node
+
+Contents = tuple[Node, Sequence[Card]]
+
+
+class Tab(NamedTuple):
+    """`transport` and `verdict` say whether those stand above it."""
+
+    label: str
+    tip: str
+    build: Callable[[State], Contents]
+    transport: bool = False
+    verdict: bool = True
+
+
+def _alone(kind: Callable[[State], Card]) -> Callable[[State], Contents]:
+    return lambda state: ((card := kind(state)).view, [card])
+
+
+def _run(state: State) -> Contents:
+    cards = [Distances(state), Sinrs(state), BoundarySlice(state), Numbers(state)]
+    return columns(box("stack", *cards[:2]), box("stack", *cards[2:]), 1.15), cards
+
+
+def _projections(state: State) -> Contents:
+    cards = [Geometry(state), Scheme(state)]
+    return columns(cards[0], cards[1], 1.3), cards
+
+
+def _region(state: State) -> Contents:
+    region = Region(state)
+    cards = [card(state, region) for card in (RegionPicture, Trials, ChosenPoint, Landmarks)]
+    return columns(cards[0], box("stack scroll", *cards[1:]), 1.6), cards
+
+
+def _files(state: State) -> Contents:
+    opener, downloads = Opener(state), Downloads(state)
+    return columns(opener, box("stack scroll", opener.preview, downloads), 1.1), [opener, downloads]
+
+
+TABS = {
+    "run": Tab("Run", "Watch a method converge", _run, transport=True),
+    "why": Tab("Why", "Why targets fail, and what would mend them", _alone(Why)),
+    "compare": Tab("Compare", "The methods side by side", _alone(Compare)),
+    "projections": Tab(
+        "Projections", "The geometry of a round, and who talks to whom", _projections, True
+    ),
+    "beams": Tab("Beams", "Where each station's power goes", _alone(Beams), transport=True),
+    "region": Tab(
+        "Rate region",
+        "The whole region, bisection, baselines and best points",
+        _region,
+        verdict=False,
+    ),
+    "study": Tab("Study", "Averages over many random channels", _alone(Studies), verdict=False),
+    "files": Tab("Files", "Open your own channels, and download results", _files),
+}

@@ -1,0 +1,50 @@
+"""A Bokeh plot that the browser builds, from a blank figure that all visitors share."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..pictures.drawing import Drawing
+from ..render.live import blank_figure, framing, layers, pad
+from ..theme import Look
+from .nodes import Node, Prop
+
+
+def _packed(values: Any) -> str:
+    """Doubles as text. JSON would take ten times as long to write, and has no NaN."""
+    return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode()
+
+
+class Plot(Node):
+    """`cover` is text that stands in for the plot, or over it while it is out of date."""
+
+    kind = "plot"
+    figure, title, cover = Prop(), Prop(), Prop()
+    x, y, areas, lines, dots, labels = Prop(), Prop(), Prop(), Prop(), Prop(), Prop()
+
+    def __init__(self, name: str, clicked: Callable[[float, float], Any] | None = None) -> None:
+        super().__init__(name=name, clickable=bool(clicked), classes="fill", figure="", title="")
+        self._clicked = clicked
+        self._rows: dict[str, int] = {}
+
+    def show(self, drawing: Drawing, look: Look) -> None:
+        self.figure, self.title = blank_figure(framing(drawing), look), drawing.title
+        to_scale = framing(drawing).to_scale
+        for side, axis in (("x", drawing.x), ("y", drawing.y)):
+            span = None if to_scale else [float(axis.low), float(axis.high)]
+            ticks = axis.ticks and list(axis.ticks)
+            setattr(self, side, {"label": axis.label, "range": span, "ticks": ticks})
+        for layer, data in layers(drawing, look).items():
+            self._rows[layer] = pad(data, self._rows.get(layer, 0))
+            for side in ("x", "y"):
+                if side in data:
+                    data[side] = _packed(data[side])
+                else:
+                    data[f"{side}s"] = list(map(_packed, data[f"{side}s"]))
+            setattr(self, layer, data)
+
+    def handle(self, message: dict[str, Any]) -> None:
+        if self._clicked:
+            self._clicked(*message["point"])

@@ -1,0 +1,73 @@
+// The browser's side of screen.py. Each other script adds to KINDS a builder for one kind of node.
+// A builder gets the node, with its `props` and `send`, and returns its element `el`, and may
+// return `update(changed)`, `receive(message)` and `remove()`.
+const KINDS = { box: (node) => ({ el: document.createElement(node.props.tag) }) }
+
+const element = (tag, properties = {}) => Object.assign(document.createElement(tag), properties)
+
+export function render({ model }) {
+  const root = element("div", { className: "screen" })
+  const nodes = new Map()
+  const connection = watchConnection(model, root)
+  let version = null
+
+  function build({ id, kind, props, children }) {
+    const node = { id, props, children: [], root, connection, send: (message) => model.send_msg({ ...message, id }) }
+    nodes.set(id, Object.assign(node, KINDS[kind](node)))
+    node.el.dataset.kind = kind
+    apply(node, { ...props, children })
+    return node
+  }
+  function discard(node) {
+    node.children.forEach(discard)
+    node.remove?.()
+    node.el.remove()
+    nodes.delete(node.id)
+  }
+  // Children that stay are not moved, so that a slider under the pointer keeps its drag.
+  function hold(node, entries) {
+    const children = entries.map((entry) => nodes.get(entry.id ?? entry) ?? build(entry))
+    node.children.filter((child) => !children.includes(child)).forEach(discard)
+    children.forEach((child, n) => {
+      if (node.el.children[n] !== child.el) node.el.insertBefore(child.el, node.el.children[n] ?? null)
+    })
+    node.children = children
+  }
+  function apply(node, { children, ...changed }) {
+    const { el, props } = node
+    Object.assign(props, changed)
+    if ("classes" in changed) el.className = props.classes
+    if ("visible" in changed) el.hidden = !props.visible
+    for (const [name, value] of Object.entries(changed.styles ?? {})) el.style.setProperty(name, value)
+    for (const [name, value] of Object.entries(changed.attributes ?? {})) el.setAttribute(name, value)
+    if (children) hold(node, children)
+    node.update?.(changed)
+  }
+  // Nodes that exist already take just what differs, and keep their focus and their plots.
+  function reconcile({ id, props, children }) {
+    const node = nodes.get(id)
+    if (!node) return
+    children.forEach(reconcile)
+    const differs = ([name, value]) => JSON.stringify(value) !== JSON.stringify(node.props[name])
+    apply(node, { ...Object.fromEntries(Object.entries(props).filter(differs)), children })
+  }
+  function take(text) {
+    const message = JSON.parse(text)
+    if (message.tree) {
+      nodes.size ? reconcile(message.tree) : root.append(build(message.tree).el)
+      version = message.version
+    } else if (message.version === version + 1) {
+      version += 1
+      for (const [id, changed] of message.patches) if (nodes.has(id)) apply(nodes.get(id), changed)
+    } else if (message.version > version) {
+      model.send_msg({ version })
+    }
+    for (const [id, letter] of message.mail ?? []) nodes.get(id)?.receive(letter)
+  }
+
+  take(model.tree)
+  model.on("msg:custom", (text) => { connection.heard(); take(text) })
+  model.on("remove", () => { nodes.forEach((node) => node.remove?.()); connection.stop() })
+  model.send_msg({ version })
+  return root
+}
