@@ -1,4 +1,4 @@
-"""A class on one server: thirty visitors step, while one more keeps a heavy job going."""
+"""A class on one server: it arrives, a hundred step, and thirty step beside a heavy job."""
 
 import asyncio
 import random
@@ -10,31 +10,29 @@ import numpy as np
 
 from .page import served
 from .report import Row, require, within
-from .visitor import Visitor
+from .visitor import VERDICT_ROUND, Visitor
 
 VISITORS, SECONDS = 30, 20
+ARRIVAL_SECONDS, CROWD = 10, 100
 LARGEST = "users=8&antennas=16"  # that the sliders allow
 HEAVY = {"a study": ("study", "run"), "the APB overlay": ("region", "overlay")}  # tab and button
 
 
 async def _step_along(visitor: Visitor, phase: float) -> list[float]:
     """Seconds from each click to the message that holds the next round."""
-    buttons, waits = visitor.control("step"), []
-    await visitor.tell(buttons, action="reset")
+    waits = []
+    await visitor.tell(visitor.control("step"), action="reset")
     await asyncio.sleep(1 + phase)
     start = time.monotonic()
     for number in range(1, SECONDS + 1):
-        clicked = time.monotonic()
-        await visitor.tell(buttons, action="step")
-        await visitor.hears(lambda text, n=number: f'["text","{n}"]' in text)
-        waits.append(time.monotonic() - clicked)
+        waits.append(await visitor.step(number))
         await asyncio.sleep(start + number - time.monotonic())
     return waits
 
 
 async def _keep_busy(visitor: Visitor, tab: str, action: str) -> None:
     await visitor.tell(visitor.control(f"tab:{tab}"), action=f"tab:{tab}")
-    buttons = visitor.control(action, await visitor.hears(lambda text: "ReactiveESM" in text))
+    buttons = visitor.control(action, await visitor.patch(lambda text: '"kind"' in text))
     try:
         while True:  # start again as soon as the progress bar goes
             await visitor.tell(buttons, action=action)
@@ -65,6 +63,33 @@ async def _lectures(url: str) -> list[Row]:
     return rows
 
 
+async def _arrive(url: str, delay: float) -> tuple[Visitor, float]:
+    await asyncio.sleep(delay)
+    asked = time.monotonic()
+    return await Visitor.arrive(url), time.monotonic() - asked
+
+
+async def _crowd(url: str) -> list[Row]:
+    """The class arrives at random while the lecturer steps. Then more come, and all step."""
+    lecturer, moments = await Visitor.arrive(url), random.Random(0)
+    await asyncio.sleep(3)  # the lecturer was there first
+    delays = [moments.uniform(0, ARRIVAL_SECONDS) for _ in range(VISITORS)]
+    arriving, steps = asyncio.gather(*(_arrive(url, delay) for delay in delays)), list[float]()
+    while not arriving.done():
+        steps.append(await lecturer.step(VERDICT_ROUND + 1 + len(steps)))
+        await asyncio.sleep(0.1)
+    visitors, waits = zip(*arriving.result(), strict=True)
+    everyone = [*visitors, *[await Visitor.arrive(url) for _ in range(CROWD - VISITORS)]]
+    arrival = f"{VISITORS} visitors arriving within {ARRIVAL_SECONDS} s"
+    stepping = await _lecture(everyone, asyncio.Event().wait())
+    return [
+        within(f"{arrival}: 95% have their page", float(np.percentile(waits, 95)), 2),
+        within(f"{arrival}: the lecturer's slowest Step", max(steps), 0.5),
+        within(f"{CROWD} visitors stepping once a second: 95% of steps", stepping, 0.3),
+    ]
+
+
 def measure() -> Iterator[Row]:
-    with served("app.py") as (_, address):
-        yield from asyncio.run(_lectures(f"{address}/app"))
+    for scene in (_crowd, _lectures):
+        with served("app.py") as (_, address):
+            yield from asyncio.run(scene(f"{address}/app"))

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from itertools import product
 
 import psutil
 
@@ -9,9 +10,11 @@ from tests.serving import chromium
 
 from .page import press, round_shown, served, visit
 from .report import Row, require
-from .visitor import Visitor
+from .visitor import VERDICT_ROUND, Visitor
 
 VISITS, ROUNDS = 200, 100_000
+LARGEST_SIZES = ("users=64&antennas=8", "users=32&antennas=32", "users=5&antennas=1024")
+HEAVY_TABS, LINK_SECONDS = ("run", "why", "compare", "region", "study"), 10
 LEVEL = 0.02  # growth over the second half that still counts as level
 # Bokeh frees a closed page's session after about half a minute; these settings save the wait.
 PROMPT_CLEANUP = ("--unused-session-lifetime", "2000", "--check-unused-sessions", "1000")
@@ -26,8 +29,7 @@ def _levels_off(work: str, halfway: int, end: int, remark: str = "") -> Row:
 async def _come_and_go(url: str, server: psutil.Process, count: int) -> int:
     for number in range(1, count + 1):
         visitor = await Visitor.arrive(url)
-        await visitor.tell(visitor.control("step"), action="step")
-        await visitor.hears(lambda text: '"reading"' in text)
+        await visitor.step(VERDICT_ROUND + 1)
         visitor.leave()
         if number % 20 == 0:
             await asyncio.sleep(5)
@@ -51,13 +53,36 @@ def _rounds() -> Row:
             while round_shown(page) < goal:
                 page.wait_for_timeout(500)
             sizes.append(server.memory_info().rss)
-        lines = "Bokeh.documents[0].get_model_by_name('sinr-lines').data.xs"
+        lines = "Bokeh.documents.map(d => d.get_model_by_name('sinr-lines')).find(Boolean).data.xs"
         points = max(page.evaluate(f"{lines}.map(line => line.length)"))
     require(points < 1000, "the plots thin their points")
     work = f"Server memory after {ROUNDS:,} rounds played"
     return _levels_off(work, *sizes, f", {points} points a line")
 
 
+async def _peak_with(url: str, query: str, server: psutil.Process) -> int:
+    visitor, sizes = await Visitor.arrive(url, query), []
+    reading = asyncio.create_task(visitor.hears(lambda _: False))
+    for _ in range(10 * LINK_SECONDS):
+        await asyncio.sleep(0.1)
+        sizes.append(server.memory_info().rss)
+    reading.cancel()
+    return max(sizes)
+
+
+def _largest_links() -> Row:
+    peaks = []
+    for size, tab in product(LARGEST_SIZES, HEAVY_TABS):
+        with served("app.py") as (process, address):
+            query = f"{size}&targets=100&tab={tab}"
+            peaks.append(
+                asyncio.run(_peak_with(f"{address}/app", query, psutil.Process(process.pid)))
+            )
+    work = "Server memory at its peak, for the largest links"
+    return Row(work, f"{max(peaks) / 1e6:.0f} MB", "", "", "1 GB", max(peaks) <= 1e9)
+
+
 def measure() -> Iterator[Row]:
+    yield _largest_links()
     yield _visits()
     yield _rounds()

@@ -12,7 +12,7 @@ CanvasRenderingContext2D.prototype.clearRect = function (...area) {
 
 // Seconds from the last action, or from the request for the page, to each later paint of a plot.
 probe.since = (name) => {
-  const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+  const view = Bokeh.index.find_one(Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean))
   const times = probe.paints.get(view.canvas_view.primary.canvas) ?? []
   return times.filter((time) => time > probe.acted).map((time) => (time - probe.acted) / 1000)
 }

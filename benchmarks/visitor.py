@@ -10,6 +10,8 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+VERDICT_ROUND = 121  # at which the first page opens
+
 
 def _mapping(**entries: Any) -> dict[str, Any]:
     return {"type": "map", "entries": list(entries.items())}
@@ -24,13 +26,18 @@ class Visitor:
         visitor = cls(await websocket_connect(address, subprotocols=["bokeh", token]))
         await visitor.hears(lambda text: '"ACK"' in text)
         await visitor._send("PULL-DOC-REQ", {})
-        visitor._document = json.loads(await visitor.hears(lambda text: text.startswith('{"doc"')))
+        reply = json.loads(await visitor.hears(lambda text: text.startswith('{"doc"')))
+        (screen,) = (root for root in reply["doc"]["roots"] if "ReactiveESM" in root["name"])
+        opening = json.loads(screen["attributes"]["data"]["attributes"]["tree"])
+        visitor._screen, visitor._tree = screen["id"], opening["tree"]
         await visitor._event("document_ready", _mapping())
+        await visitor._say(version=opening["version"])
         return visitor
 
     def __init__(self, socket: Any) -> None:
         socket.protocol.set_nodelay(True)  # as browsers do
-        self._socket, self._document = socket, dict[str, Any]()
+        self._socket, self._screen, self._tree = socket, "", dict[str, Any]()
+        self._buttons = 0
 
     async def _send(self, kind: str, content: dict[str, Any]) -> None:
         header = {"msgid": str(time.monotonic_ns()), "msgtype": kind}
@@ -48,21 +55,40 @@ class Visitor:
                 return frame
         raise ConnectionError("the server closed the connection")
 
-    def control(self, action: str, message: str = "") -> str:
-        """The id of the control that has this button, in the first page or in a later message."""
-        pending: list[Any] = [json.loads(message) if message else self._document]
-        while node := pending.pop():
-            inner = node.get("attributes", {}).get("data") if isinstance(node, dict) else None
-            if isinstance(inner, dict) and f'data-action="{action}"' in inner.get(
-                "attributes", {}
-            ).get("html", ""):
+    async def patch(self, wanted: Callable[[str], bool]) -> str:
+        """Read up to the first patch to the page that is wanted, and give it as JSON."""
+        while True:
+            for event in json.loads(await self.hears(lambda text: '"events"' in text))["events"]:
+                values = dict(event.get("msg_data", {}).get("values", {}).get("entries", ()))
+                if wanted(text := values.get("data", "")):
+                    return text
+
+    def control(self, action: str, patch: str = "") -> int:
+        """The id of the node that has this button, in the first page or in a later patch."""
+        pending: list[Any] = [json.loads(patch) if patch else self._tree]
+        while pending:
+            node = pending.pop()
+            html = node.get("props", {}).get("html", "") if isinstance(node, dict) else ""
+            if f'data-action="{action}"' in html:
                 return node["id"]
             children = node.values() if isinstance(node, dict) else node
-            pending += [child for child in children if child and isinstance(child, dict | list)]
+            pending += [child for child in children if isinstance(child, dict | list)]
         raise LookupError(action)
 
-    async def tell(self, control: str, **message: Any) -> None:
-        await self._event("data_event", _mapping(model={"id": control}, data=_mapping(**message)))
+    async def _say(self, **message: Any) -> None:
+        values = _mapping(model={"id": self._screen}, data=_mapping(**message))
+        await self._event("data_event", values)
+
+    async def tell(self, control: int, **message: Any) -> None:
+        await self._say(id=control, **message)
+
+    async def step(self, number: int) -> float:
+        """Seconds from a click on Step to the message that holds this round."""
+        self._buttons = self._buttons or self.control("step")
+        clicked = time.monotonic()
+        await self.tell(self._buttons, action="step")
+        await self.hears(lambda text: f'\\"text\\": \\"{number}\\"' in text)
+        return time.monotonic() - clicked
 
     def leave(self) -> None:
         self._socket.close()

@@ -10,6 +10,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).parent.parent
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -49,6 +51,8 @@ def server(command, port, log, cwd=ROOT, **environment):
                 time.sleep(0.1)
         yield process
     finally:
+        for child in psutil.Process(process.pid).children() if process.poll() is None else ():
+            child.terminate()  # with --num-procs
         process.terminate()
         try:
             process.wait(15)
@@ -57,9 +61,9 @@ def server(command, port, log, cwd=ROOT, **environment):
 
 
 @contextmanager
-def panel_serve(log, *arguments):
+def panel_serve(log, *arguments, port=None):
     """Yields the server's process and its address."""
-    port = free_port()
+    port = port or free_port()
     where = [
         "--address",
         "127.0.0.1",

@@ -13,7 +13,7 @@ from misobeam.core import Network, Scenario
 from misobeam.core.network import checks
 
 from .page import CARDS, Loose, Page
-from .server import tune_once
+from .server import keep_styles_local, tune_once
 from .state.session import State
 from .widgets.screen import Screen
 
@@ -46,6 +46,7 @@ def _screen(state: State, root: Any, served_alone: Callable[[], Any] = lambda: N
         jobs = state.jobs
         pn.state.on_session_destroyed(lambda _: jobs.cancel_all())
         pn.extension()  # or the page would load scripts for widgets that it does not have
+        keep_styles_local(pn.state.curdoc)
         tune_once()
     screen = Screen(root, state.acting, state.jobs.is_holding, served_alone)
     state.jobs.screens.add(screen)

@@ -1,10 +1,12 @@
 """Library results as HoloViews plots, in one line."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import holoviews as hv
 import numpy as np
+import panel as pn
 
 from misobeam.core import Boundary, Diagnosis, Network, Solution, Study
 
@@ -65,6 +67,12 @@ def _drawings(result: Any) -> list[Drawing]:
     )
 
 
+def _through_panel(shown: Any, **options: Any) -> Any:
+    """HoloViews' own display asks a CDN for style sheets. Panel's takes the installed ones."""
+    with pn.config.set(inline=True):
+        return pn.pane.HoloViews(shown)._repr_mimebundle_(**options)
+
+
 def plot(result: Any) -> Any:
     """A result as a HoloViews plot.
 
@@ -91,4 +99,6 @@ def plot(result: Any) -> Any:
     if not hv.extension._loaded:
         hv.extension("bokeh", inline=True, logo=False, enable_mathjax=False)
     plots = [overlay(drawing, Look()) for drawing in drawings]
-    return plots[0] if len(plots) == 1 else hv.Layout(plots).cols(1).opts(shared_axes=False)
+    shown = plots[0] if len(plots) == 1 else hv.Layout(plots).cols(1).opts(shared_axes=False)
+    shown._repr_mimebundle_ = partial(_through_panel, shown)
+    return shown

@@ -5,8 +5,11 @@ import sys
 import threading
 from functools import cache
 from importlib import import_module
+from typing import Any
 
+import panel as pn
 from bokeh.settings import settings
+from panel.io.resources import LOCAL_DIST
 
 _NEEDED_LATER = ("clarabel", "scipy.sparse", "scipy.spatial", "latex2mathml.converter")
 
@@ -15,6 +18,13 @@ def _load() -> None:
     for name in _NEEDED_LATER:
         import_module(name)
     gc.freeze()  # or each full collection would walk the libraries again, and stall every visitor
+
+
+def keep_styles_local(document: Any) -> None:
+    """With --num-procs, a process that did not send the page would take styles from a CDN."""
+    if settings.resources(default="server") == "server":
+        folder = f"{pn.state.rel_path}/" if pn.state.rel_path else ""
+        document.template_variables.setdefault("dist_url", folder + LOCAL_DIST)
 
 
 @cache

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from serving import CHROMIUM, chromium, panel_serve, tracebacks
 
-PATIENCE = 60  # seconds; generous, because no test here is about speed
+PATIENCE = 15  # seconds; generous, because no test here is about speed
 expect.set_options(timeout=1000 * PATIENCE)
 
 
@@ -105,6 +105,9 @@ class Visit:
             }""",
             [plot, x, y],
         )
+
+    def link(self, query):
+        self.until(lambda: self.page.url.partition("?")[2] == query)
 
     def download(self, name):
         with self.page.expect_download() as pending:

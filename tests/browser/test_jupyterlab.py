@@ -7,8 +7,6 @@ from support import ROOT
 
 def test_the_tour_is_live_in_jupyterlab(browse, tmp_path):
     tour = nbformat.read(ROOT / "notebooks" / "1-tour.ipynb", as_version=4)
-    # HoloViews asks its own host for style sheets, and does without them when offline.
-    tour.cells = [cell for cell in tour.cells if not cell.source.startswith("plot(")]
     nbformat.write(tour, tmp_path / "1-tour.ipynb")
     with jupyterlab(tmp_path) as address:
         user = browse(f"{address}/lab/tree/1-tour.ipynb?token=test", size=(1700, 3600))

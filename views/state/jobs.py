@@ -175,7 +175,9 @@ class Jobs:
             try:
                 await bodies.pop()(signal)
             except Exception as error:
-                await self.apply(signal, partial(self._fail, self._explain(error), status))
+                message = self._explain(error)
+                traceback.clear_frames(error.__traceback__)  # they and the error form a cycle
+                await self.apply(signal, partial(self._fail, message, status))
             finally:
                 if self._running.get(name) is signal:
                     del self._running[name]
@@ -247,11 +249,7 @@ class Jobs:
 
 
 def _next_item(work: Iterator[Any]) -> Any:
-    """An error leaves without its frames' variables, which a cycle would keep alive."""
     try:
         return next(work, _END)
     except Cancelled:
         return _END
-    except Exception as error:
-        traceback.clear_frames(error.__traceback__)
-        raise

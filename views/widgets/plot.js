@@ -13,7 +13,7 @@ KINDS.plot = (node) => {
   const { props } = node
   const el = element("div", { innerHTML: '<div class="canvas" role="img"></div><p class="cover"></p>' })
   const [canvas, cover] = el.children
-  let view = null, building = null
+  let view = null, built = "", removed = false, queue = Promise.resolve()
 
   function clear() {
     const old = view?.model.document
@@ -22,21 +22,20 @@ KINDS.plot = (node) => {
     old.clear()
     Bokeh.documents.splice(Bokeh.documents.indexOf(old), 1)
   }
+  // One build at a time, each of the figure that is then the latest.
   async function build() {
-    const mine = building = props.figure
-    while (!el.isConnected || !el.clientHeight) {
-      await new Promise(requestAnimationFrame)
-      if (building !== mine) return
-    }
+    while (!removed && (!el.isConnected || !el.clientHeight)) await new Promise(requestAnimationFrame)
+    const wanted = props.figure
+    if (removed || wanted === built) return
     const own = Math.random().toString(36).slice(2)  // Bokeh finds views by id, across documents
-    const item = JSON.parse(mine.replaceAll(/"(p\d+)"/g, `"$1-${own}"`).replaceAll("@plot", props.name))
-    const target = element("div")
-    canvas.append(target)
+    const item = JSON.parse(wanted.replaceAll(/"(p\d+)"/g, `"$1-${own}"`).replaceAll("@plot", props.name))
+    const target = canvas.appendChild(element("div"))
     const [fresh] = (await Bokeh.embed.embed_item(item, target)).roots
     clear()
+    if (canvas.firstChild !== target) canvas.firstChild.remove()
     view = fresh
-    ;[...canvas.children].filter((child) => child !== target).forEach((child) => child.remove())
-    building === mine ? show(props) : building ?? clear()
+    built = wanted
+    if (built === props.figure) show(props)
   }
   function show(changed) {
     const plot = view.model
@@ -59,8 +58,8 @@ KINDS.plot = (node) => {
     el.dataset.covered = props.cover ? (props.figure ? "stale" : "blank") : ""
     canvas.ariaLabel = props.title
     canvas.hidden = !props.figure
-    if (changed.figure) build()
-    else if (view && building === props.figure) show(changed)
+    if (changed.figure) queue = queue.then(build).catch(console.error)
+    if (view && built === props.figure) show(changed.figure ? props : changed)
   }
   canvas.addEventListener("click", (event) => {
     if (!view || !props.clickable) return
@@ -68,5 +67,5 @@ KINDS.plot = (node) => {
     const [x, y] = [event.clientX - left, event.clientY - top]
     if (frame.bbox.contains(x, y)) node.send({ point: [frame.x_scale.invert(x), frame.y_scale.invert(y)] })
   })
-  return { el, update, remove: () => { building = null; clear() } }
+  return { el, update, remove: () => { removed = true; queue.then(clear) } }
 }
