@@ -32,7 +32,8 @@ async def _step_along(visitor: Visitor, phase: float) -> list[float]:
 
 async def _keep_busy(visitor: Visitor, tab: str, action: str) -> None:
     await visitor.tell(visitor.control(f"tab:{tab}"), action=f"tab:{tab}")
-    buttons = visitor.control(action, await visitor.patch(lambda text: '"kind"' in text))
+    opened = await visitor.patch(lambda text: '"patches"' in text and '"kind"' in text)
+    buttons = visitor.control(action, opened)
     try:
         while True:  # start again as soon as the progress bar goes
             await visitor.tell(buttons, action=action)

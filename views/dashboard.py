@@ -113,8 +113,9 @@ class Dashboard(Viewer):
     @property
     def state(self) -> State:
         """The settings and the results, as Param parameters."""
-        self._state.playback.watch()
-        return self._state
+        state = self._state
+        _built(state, state.playback.watch) if state.jobs.is_served else state.playback.watch()
+        return state
 
     @property
     def scenario(self) -> Scenario:

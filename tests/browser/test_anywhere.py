@@ -95,7 +95,7 @@ dashboard = Dashboard()
 state = dashboard.state
 more = pn.widgets.Button(label="One more")
 more.on_click(lambda _: setattr(state, "users", state.users + 1))
-mine = pn.bind(lambda sinr: f"{len(sinr)} SINRs" if sinr is not None else "", state.param.sinr)
+mine = pn.bind(lambda sinr: f"{len(sinr)} SINRs", state.param.sinr)
 pn.Column("# Mine", more, mine, dashboard).servable()
 """
 

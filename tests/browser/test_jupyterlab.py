@@ -9,7 +9,7 @@ def test_the_tour_is_live_in_jupyterlab(browse, tmp_path):
     tour = nbformat.read(ROOT / "notebooks" / "1-tour.ipynb", as_version=4)
     nbformat.write(tour, tmp_path / "1-tour.ipynb")
     with jupyterlab(tmp_path) as address:
-        user = browse(f"{address}/lab/tree/1-tour.ipynb?token=test", size=(1700, 3600))
+        user = browse(f"{address}/lab/tree/1-tour.ipynb?token=test", size=(1700, 4600))
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus"
         user.page.wait_for_function(f"{kernel} == 'idle'")
         user.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
@@ -24,6 +24,10 @@ def test_the_tour_is_live_in_jupyterlab(browse, tmp_path):
         user.until(lambda: len(user.plotted("sinr", "user 1")) > 6)
         user.type("Every SINR target", 100)
         user.sees("Station 2 is too weak even alone")
+
+        user.sees("is worst off")
+        user.page.get_by_role("button", name="Reset").nth(1).click()
+        user.sees("User 1 is worst off, with an SINR of 0.00")
 
         user.page.get_by_role("button", name="Reset").last.click()
         user.until(lambda: len(user.plotted("geometry", "path")) == 1)

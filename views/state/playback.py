@@ -155,6 +155,9 @@ class Playback:
         self._scenario, self._film, self.furthest, self._opening = scenario, None, 0, cursor
         self._jobs.cancel(RUN)
         self._publish(cursor=cursor, busy=True, verdict=None)
+        if self.frame is None:  # so that what is bound to the results has arrays from the start
+            unknown = frozen(np.full(scenario.network.direct.shape, np.nan))
+            self._publish(sinr=unknown[:, 0], distances=unknown[:, 0], beams=frozen(unknown + 0j))
         if self.playing and self.film.run.can_step:
             self._seek(0)
         elif self.awake:
