@@ -13,7 +13,7 @@ from .report import Row, require
 from .visitor import VERDICT_ROUND, Visitor
 
 VISITS, ROUNDS = 200, 100_000
-LARGEST_SIZES = ("users=64&antennas=8", "users=32&antennas=32", "users=5&antennas=1024")
+LARGEST_SIZES = ("users=64&antennas=16", "users=40&antennas=40", "users=8&antennas=1024")
 HEAVY_TABS, LINK_SECONDS = ("run", "why", "compare", "region", "study"), 10
 LEVEL = 0.02  # growth over the second half that still counts as level
 # Bokeh frees a closed page's session after about half a minute; these settings save the wait.

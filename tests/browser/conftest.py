@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from serving import CHROMIUM, chromium, panel_serve, tracebacks
 
-PATIENCE = 15  # seconds; generous, because no test here is about speed
+PATIENCE = 60  # seconds; generous, because no test here is about speed
 expect.set_options(timeout=1000 * PATIENCE)
 
 

@@ -64,7 +64,7 @@ def test_beams_has_pictures_for_channels_without_geometry(visit):
 
 def test_links_are_never_misread(visit):
     visit("users=1,2").sees("users must be a whole number, got '1,2'")
-    visit("users=64&antennas=1024&tab=files").sees("the limit M² × K = 32,768")
+    visit("users=64&antennas=1024&tab=files").sees("the limit M² × K = 65,536")
     user = visit("fbclid=abc&gclid=1&utm_source=x&users=2")
     user.link("users=2")
     expect(user.page.get_by_role("button", name="Dismiss")).to_have_count(0)

@@ -18,8 +18,8 @@ from ..lessons import lessons
 from .settings import MAX_ROUND, OF_MODEL, OF_SCENARIO, OF_VIEW, SPECS, PerUser, Settings, value_in
 
 MAX_START_ENTRIES = 128
-# M² K, for channels that a server draws. Beyond it, one visitor's Why or Study takes gigabytes.
-MAX_SERVED_ENTRIES = 32_768
+# M² K, for channels that a server draws. At four times this, one visitor's Why takes 1.9 GB.
+MAX_SERVED_ENTRIES = 65_536
 PARAMETERS = {spec.url: name for name, spec in SPECS.items()}
 _OTHERS = ("round", "turn", "own")
 _BESIDE_LESSONS = ("dark", "presenting")  # a lesson resets the other settings of the view
