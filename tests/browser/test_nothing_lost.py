@@ -60,9 +60,11 @@ def test_a_drag_is_one_step_for_undo_and_for_the_browser(visit):
         user.shows("Antennas K", antennas)
         user.link(query)
     user.page.reload()
-    user.shows("Antennas K", 1)
+    user.press("Dark")
+    user.link("lesson=projection&dark=1")
     back()
-    user.shows("Antennas K", 16)
+    user.link("antennas=16&dark=1")
+    expect(user.page.get_by_role("button", name="Undo")).to_be_disabled()
 
 
 def test_back_returns_to_a_tab_and_undo_stays_on_it(visit):

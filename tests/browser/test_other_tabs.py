@@ -71,6 +71,8 @@ def test_a_study_draws_and_downloads(visit):
     chances = table[table["metric"] == "feasible"]["mean"]
     assert chances.is_monotonic_decreasing and chances.iloc[0] > 0.9 > 0.1 > chances.iloc[-1]
     expect(user.page.locator(".bk-Figure")).to_have_count(3)
+    user.type("Users M", 3)
+    user.sees("The sliders have moved")
 
 
 def test_every_lesson_opens_from_the_one_before(visit):

@@ -21,6 +21,7 @@ from ..widgets.layout import box, columns
 from .base import Card, Chart, while_shown
 
 DRAWS = {count: f"{count} draws" for count in (20, 100, 500)}
+_OUTDATED = "The sliders have moved. Press Run study."
 _PICTURES = {
     "feasibility": studies.feasibility,
     "rounds": studies.rounds,
@@ -92,6 +93,17 @@ class Studies(Card):
         if self._look != self.state.look:
             self._run(self._plans)
 
+    @param.depends("state.scenario", watch=True)
+    @while_shown
+    def _flag_if_outdated(self) -> None:
+        """A study takes long, so it starts again only when asked."""
+        asked, shown = (
+            (plan.users, plan.antennas, plan.powers, plan.recipe)
+            for plan in (_plans(self.state.scenario, 1)["rounds"], self._plans["rounds"])
+        )
+        for name in self._results:
+            self._plates[name].plot.cover = _OUTDATED * (asked != shown)
+
     def _run(self, plans: dict[str, Plan] | None = None) -> None:
         plans = self._plans = plans or _plans(self.state.scenario, self._draws)
         look = self._look = self.state.look
@@ -125,6 +137,7 @@ class Studies(Card):
         self._plates[name].caption(drawing)
         self._plates[name].plot.figure, self._plates[name].plot.title = figure, drawing.title
         self._draw_tools(done)
+        self._flag_if_outdated()
 
     def _draw_tools(self, done: float) -> None:
         tables = [

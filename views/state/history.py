@@ -41,7 +41,7 @@ class History:
         """The moves of one drag are one entry. A look at another tab does not cost the Redo."""
         present, is_last = self.present, self.index == len(self.entries) - 1
         dragging = is_last and entry.gesture and entry.gesture == present.gesture
-        if dragging or (not entry.differs(present) and not entry.arrived and self.step(+1)):
+        if dragging or (not entry.differs(present) and self.step(+1)):
             present.place = entry.place
         else:
             self.entries = [*self.entries[: self.index + 1][-_DEPTH:], entry]

@@ -22,7 +22,7 @@ MAX_START_ENTRIES = 128
 MAX_SERVED_ENTRIES = 65_536
 PARAMETERS = {spec.url: name for name, spec in SPECS.items()}
 _OTHERS = ("round", "turn", "own")
-_BESIDE_LESSONS = ("dark", "presenting")  # a lesson resets the other settings of the view
+OF_THE_ROOM = ("dark", "presenting")  # neither a lesson nor a step back changes these
 _TRACKING = re.compile(
     r"(bokeh|utm|mc|mtm|pk|hs[a-z]*|gad|vero|oly|ck|ref|trk)([_-].*)?|_.*|.*(clid|braid|cid)"
     r"|igsh(id)?|si|spm|source|srsltid|mkt_tok|authuser|usp|referrer|xtor|theme"
@@ -129,7 +129,7 @@ _shared_scenario = lru_cache(32)(_scenario)
 
 
 def _lesson(name: str, home: Place, settings: Settings) -> Place:
-    view = {n: home.view[n] if n in _BESIDE_LESSONS else Settings.param[n].default for n in OF_VIEW}
+    view = {n: home.view[n] if n in OF_THE_ROOM else Settings.param[n].default for n in OF_VIEW}
     found, _ = read(Place(paper(), view), dict(parse_qsl(lessons()[name].link)), settings)
     return found._replace(view=found.view | {"lesson": name})
 

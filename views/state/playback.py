@@ -231,6 +231,7 @@ class Playback:
         ):
             self._show(film.frame(number, turn))
         else:
+            self._publish(cursor=(number, turn))  # so that a reload on the way ends there too
             self._run(film.to_round(number, turn), follows=False)
 
     def seek(self, number: int) -> None:

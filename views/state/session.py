@@ -155,7 +155,11 @@ class State(Settings):
     def _go(self, place: Place, own: str, rescaled: bool = False, arrived: bool = False) -> None:
         self._leave()
         moves_view = place.view["tab"] != self.tab or place.view["lesson"] != self.lesson
-        self.history.add(Entry(place, own, self.gesture, moves_view, arrived))
+        entry = Entry(place, own, self.gesture, moves_view, arrived)
+        if arrived:  # nothing tells on which side of it the present entries lie
+            self.history = History(entry)
+        else:
+            self.history.add(entry)
         self._show(self.history.present, rescaled)
 
     def _change_view(self, name: str, value: Any) -> None:
@@ -236,7 +240,9 @@ class State(Settings):
         if entry := self.history.find(token):
             self._return_to(entry, _PLACE_IN_VIEW)
         else:
-            self.follow(dict(parse_qsl(search.lstrip("?"), keep_blank_values=True)), arrived=True)
+            query = dict(parse_qsl(search.lstrip("?"), keep_blank_values=True))
+            look = {SPECS[name].url: str(int(getattr(self, name))) for name in link.OF_THE_ROOM}
+            self.follow(query | look if token else query, arrived=True)
 
     def make_home(self, view: dict[str, Any] | None = None) -> None:
         """Links lead from the present place from now on, in this `view` if one is given."""
@@ -245,11 +251,10 @@ class State(Settings):
             self.begin_at({})
 
     def begin_at(self, query: Mapping[str, str]) -> None:
-        """Follow a link, and forget what came before."""
+        """Follow a link, keeping any complaint about the one before."""
         notice = self.notice
         with self._together():
             self.follow(query, arrived=True)
-            self.history = History(self.entry)
             self.notice = " ".join(filter(None, (notice, self.notice)))
 
     def follow(self, query: Mapping[str, str], arrived: bool = False) -> None:
@@ -277,7 +282,7 @@ class State(Settings):
 
     def restore(self, name: str, channels: Complexes | None) -> None:
         """The browser's answer to `wanted`."""
-        (query, arrived), is_first = self._awaited, len(self.history.entries) == 1
+        query, arrived = self._awaited
         if channels is None:
             self._publish(wanted="")
             self.report(
@@ -286,10 +291,7 @@ class State(Settings):
             )
         elif self.wanted:
             scenario = Scenario(Network(channels, 1), np.array(10.0), name=name)
-            with self._together():
-                self._follow(query, self._own_home(scenario), arrived)
-                if is_first and arrived:
-                    self.history = History(self.entry)
+            self._follow(query, self._own_home(scenario), arrived)
 
     def remember(self, own: Own) -> None:
         """What the browser knows from before a reload."""

@@ -21,7 +21,7 @@ function watchConnection(model, root) {
   function show(lost) {
     const text = lost ? "The connection to the server is lost. This page will pick up where it was once the server is back." : ""
     if (banner.textContent !== text) banner.textContent = text
-    root.classList.toggle("offline", lost)
+    for (const part of root.querySelectorAll(".header, .main, .side")) part.inert = lost  // or edits would vanish
   }
   async function probe() {
     probing = true
