@@ -14,7 +14,7 @@ KINDS.surface = (node) => {
     if (!window.Plotly || !props.figure || !plot.clientWidth) return
     const { data, layout } = structuredClone(props.figure)
     const { eye } = layout.scene.camera
-    if (plot.clientWidth < 500) for (const side in eye) eye[side] *= 1.3  // or the titles are cut off
+    if (plot.clientWidth < 500) for (const side in eye) eye[side] *= 1.45  // or the titles are cut off
     if (camera) layout.scene.camera = camera
     plot.setAttribute("aria-label", props.spoken)
     await Plotly.react(plot, data, { ...layout, width: plot.clientWidth, height: plot.clientHeight }, { displayModeBar: false })
