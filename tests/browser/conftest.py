@@ -146,7 +146,8 @@ def browse(browser):
     yield open_page
     for opened in visits:
         opened.page.close()
-    assert [problem for opened in visits for problem in opened.problems] == []
+    problems = [problem for opened in visits for problem in opened.problems]
+    assert not problems, "\n".join(problems)
 
 
 @pytest.fixture
