@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from .doubts import Alternative, Doubt, UnsettledError
 from .layout import ROLES, Axes, Factor, Layout, parse_axes
-from .stored import Stored
+from .stored import Stored, is_square
 
 _OFFERED = 4
 _MANY = 100  # antennas or rows, from which they are more likely draws
@@ -28,10 +28,6 @@ _ORDERS = (
 )
 
 
-def _is_square(number: int) -> bool:
-    return math.isqrt(number) ** 2 == number
-
-
 def _nouns(entry: tuple[Factor, ...]) -> str:
     text = " × ".join(_NOUNS.get(str(factor.role), "first draw") for factor in entry)
     return f"({text})" if entry[1:] else text
@@ -39,7 +35,7 @@ def _nouns(entry: tuple[Factor, ...]) -> str:
 
 def shape_for(array: Stored, axes: Axes, draws: bool) -> tuple[int, ...]:
     """A table of M² rows counts as (M, M, K) for axes that give tx and rx an entry each."""
-    if array.is_table and _is_square(array.shape[0]):
+    if array.is_table and is_square(array.shape[0]):
         entries, (rows, columns) = parse_axes(axes, draws), array.shape
         if len(entries) > 2 or (columns == 1 and all(len(entry) == 1 for entry in entries)):
             return math.isqrt(rows), math.isqrt(rows), columns
@@ -61,9 +57,9 @@ class Orders:
             rows, columns = array.shape
             if self._draws:
                 return None
-            if rows == columns and (self._gains or not _is_square(rows)):
+            if rows == columns and (self._gains or not is_square(rows)):
                 return self._links
-            return "tx*rx,antenna" if _is_square(rows) else None
+            return "tx*rx,antenna" if is_square(rows) else None
         links = array.shape[self._draws :]
         if len(links) in (2, 3) and links[0] == links[1]:
             return first + self._links + ",antenna" * (len(links) == 3)
@@ -127,7 +123,7 @@ class Orders:
             return None
         if array.is_table and usual != self._links:
             rows, columns = array.shape
-            if rows >= _MANY and (rows % _MANY == 0 or (columns > 1 and _is_square(columns))):
+            if rows >= _MANY and (rows % _MANY == 0 or (columns > 1 and is_square(columns))):
                 cause = f"its {rows:,} rows were read as links, but may be draws"
                 others = ["?,rx*tx", "?,tx*rx", "?,tx*rx*antenna"]
                 return Doubt(cause, self.offers(others)[:2] + self.offers([usual]))

@@ -50,6 +50,11 @@ class Stored:
 Tree = Stored | Unusable | np.ndarray | dict[str, "Tree"]
 
 
+def is_square(count: int) -> bool:
+    """Whether so many rows or columns can be the M² links."""
+    return math.isqrt(count) ** 2 == count
+
+
 def deferred(
     shape: tuple[int, ...], kind: str, load: Callable[[], np.ndarray]
 ) -> Stored | Unusable:

@@ -39,7 +39,7 @@ class Card(param.Parameterized):
 
     def __init__(self, state: State, **others: Any) -> None:
         super().__init__(state=state, **others)
-        self.shown = True
+        self.shown, self.job_status = True, Status.WORKING
         self.missed: dict[Callable[[Any], Any], None] = {}
         self.plates: list[Plate] = []
 
@@ -50,7 +50,11 @@ class Card(param.Parameterized):
 
     def _start_job(self) -> None:
         work, show = self._job
-        self.state.jobs.start(self, work(), show, self.mark)
+        self.state.jobs.start(self, work(), show, self._job_is)
+
+    def _job_is(self, status: Status) -> None:
+        self.job_status = status
+        self.mark(status)
 
     def mark(self, status: Status) -> None:
         """Say that what the card shows is out of date, or no longer is."""
@@ -60,7 +64,7 @@ class Card(param.Parameterized):
     def reveal(self, shown: bool) -> None:
         self.shown = shown
         if not shown and self.state.jobs.cancel(self):
-            self.missed = {type(self)._start_job: None, **self.missed}
+            self.missed = {Card._start_job: None, **self.missed}
         while shown and self.missed:
             update = next(iter(self.missed))
             del self.missed[update]

@@ -139,7 +139,6 @@ class BoundarySlice(FrameCard):
         self.view = self.chart.view
         self._key: Any = None
         self._cut: Slice | None = None
-        self._status = Status.WORKING
         self._recompute()
         self.redraw()
 
@@ -170,25 +169,18 @@ class BoundarySlice(FrameCard):
 
         if ("slice", pair) in known:
             self.state.jobs.cancel(self)
-            self._status = Status.READY
+            self.job_status = Status.READY
             arrived(known["slice", pair])
         else:
             self.compute(section.outline, arrived)
-
-    def _start_job(self) -> None:
-        def status(now: Status) -> None:
-            self._status = now
-            self.mark(now)
-
-        self.state.jobs.start(self, self._job[0](), self._job[1], status)
 
     def draw(self, frame: Frame) -> None:
         cut = self._cut
         if self.state.users < 2:
             self.chart.draw(ONE_USER)
             return
-        if cut is None or len(cut.held) != frame.scenario.network.users or self._status.value:
-            self.mark(self._status)
+        if cut is None or len(cut.held) != frame.scenario.network.users or self.job_status.value:
+            self.mark(self.job_status)
             return
         drawing = rates.sliced(cut, rate_of(frame.scenario.targets))
         path = rates.trail(rate_of(frame.sinr_path[1][:, list(cut.pair)]))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
@@ -15,7 +15,17 @@ from misobeam.core.distributed import STARTS
 from misobeam.core.network import checks, parse_quantities, parse_quantity
 
 from ..lessons import lessons
-from .settings import MAX_ROUND, OF_MODEL, OF_SCENARIO, OF_VIEW, SPECS, PerUser, Settings, value_in
+from .settings import (
+    MAX_ROUND,
+    OF_MODEL,
+    OF_SCENARIO,
+    OF_VIEW,
+    PAPER,
+    SPECS,
+    PerUser,
+    Settings,
+    value_in,
+)
 
 MAX_START_ENTRIES = 128
 # M² K, for channels that a server draws. At four times this, one visitor's Why takes 1.9 GB.
@@ -35,9 +45,6 @@ class Place(NamedTuple):
     scenario: Scenario
     view: dict[str, Any]
     cursor: tuple[int, int] | None = None
-
-
-paper = cache(Scenario.paper)
 
 
 def parse_whole(name: str, text: str) -> int:
@@ -102,7 +109,7 @@ def _generated(base: Scenario) -> Scenario:
     """What a link that describes generated channels starts from."""
     if base.model:
         return base
-    return base.edit(**asdict(ChannelModel()), power=paper().network.power, noise=1)
+    return base.edit(**asdict(ChannelModel()), power=PAPER.network.power, noise=1)
 
 
 def _scenario(
@@ -130,7 +137,7 @@ _shared_scenario = lru_cache(32)(_scenario)
 
 def _lesson(name: str, home: Place, settings: Settings) -> Place:
     view = {n: home.view[n] if n in OF_THE_ROOM else Settings.param[n].default for n in OF_VIEW}
-    found, _ = read(Place(paper(), view), dict(parse_qsl(lessons()[name].link)), settings)
+    found, _ = read(Place(PAPER, view), dict(parse_qsl(lessons()[name].link)), settings)
     return found._replace(view=found.view | {"lesson": name})
 
 

@@ -19,7 +19,7 @@ from .history import Entry, History
 from .jobs import Jobs, Status
 from .link import Place
 from .playback import Playback
-from .settings import OF_SCENARIO, OF_VIEW, SPECS, Settings, same, value_in
+from .settings import OF_SCENARIO, OF_VIEW, PAPER, SPECS, Settings, same, value_in
 
 _PLACE_IN_VIEW = ("lesson", "tab", "compare", "pair")  # what a step back brings with it
 
@@ -72,7 +72,7 @@ class State(Settings):
         super().__init__()
         self.jobs, self.gesture = Jobs(self.report), ""
         self.playback = Playback(self.jobs, self, self._publish)
-        self.home = Place(_honest(scenario) if scenario else link.paper(), self._view())
+        self.home = Place(_honest(scenario) if scenario else PAPER, self._view())
         self.history = History(Entry(self.home))
         self._dropped: dict[int, tuple[float, float, float]] = {}
         self._awaited: tuple[Mapping[str, str], bool] = {}, False

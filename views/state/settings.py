@@ -12,7 +12,7 @@ from misobeam.core.network import KINDS, MAX_ANTENNAS, MAX_USERS
 from ..lessons import lessons
 
 MAX_ROUND = 1_000_000
-_PAPER = Scenario.paper()
+PAPER = Scenario.paper()
 
 
 class Spec(NamedTuple):
@@ -55,7 +55,17 @@ def _of_model(field: str, scale: str, span: Any, models: tuple[str, ...] = KINDS
 def _threshold(name: str, label: str, span: Any, doc: str, most: float | None = None) -> Any:
     bounds: Any = {"bounds": (0, most), "inclusive_bounds": (False, False)}
     spec = _about(field=name, scale="log", span=span)
-    return param.Number(getattr(_PAPER.thresholds, name), label=label, doc=doc, **bounds, **spec)
+    return param.Number(getattr(PAPER.thresholds, name), label=label, doc=doc, **bounds, **spec)
+
+
+def _methods() -> dict[str, str]:
+    return {method.label: name for name, method in METHODS.items()}
+
+
+def _about_methods() -> str:
+    return " ".join(
+        f"{method.label} {method.about}." for method in METHODS.values() if method.about
+    )
 
 
 class Settings(param.Parameterized):
@@ -110,7 +120,7 @@ class Settings(param.Parameterized):
         **_of_model("shadowing_db", "plain", (0, 12, 0.5), ("cellular",)),
     )
     power = PerUser(
-        _PAPER.network.power,
+        PAPER.network.power,
         "Station",
         "20, 13dB or 43dBm",
         label="power budget",
@@ -118,7 +128,7 @@ class Settings(param.Parameterized):
         **_about(field="power"),
     )
     noise = PerUser(
-        _PAPER.network.noise,
+        PAPER.network.noise,
         "User",
         "1, 0dB or -95dBm",
         label="noise power",
@@ -126,18 +136,14 @@ class Settings(param.Parameterized):
         **_about(field="noise"),
     )
     targets = PerUser(
-        _PAPER.targets,
+        PAPER.targets,
         "User",
         "10 or 10dB",
         label="SINR target",
         doc="Each user's SINR target, linear; 0 switches a user off",
         **_about(field="targets"),
     )
-    method: Any = param.Selector(
-        objects={method.label: name for name, method in METHODS.items()},
-        doc=" ".join(f"{method.label} {method.about}." for method in METHODS.values()),
-        **_about(field="method"),
-    )
+    method: Any = param.Selector(objects=_methods(), doc=_about_methods(), **_about(field="method"))
     rule: Any = param.Selector(
         objects={rule.label.capitalize().replace("’", "'"): name for name, rule in RULES.items()},
         label="Stopping rule",
@@ -212,10 +218,7 @@ class Settings(param.Parameterized):
         super().__init__()
         self.param.tab.objects = {tab.label: name for name, tab in TABS.items()}
         if len(METHODS) != len(self.param.method.objects):  # a program has added its own
-            self.param.method.objects = {method.label: name for name, method in METHODS.items()}
-            self.param.method.doc = " ".join(
-                f"{m.label} {m.about}." for m in METHODS.values() if m.about
-            )
+            self.param.method.objects, self.param.method.doc = _methods(), _about_methods()
 
 
 SPECS: dict[str, Spec] = {

@@ -2,12 +2,7 @@
 // plot, the same for every visitor, and then just the data. See render/live.py.
 const LAYERS = ["areas", "lines", "dots", "labels"]
 
-function numbers(packed) {
-  if (typeof packed !== "string") return packed
-  const letters = atob(packed), bytes = new Uint8Array(letters.length)
-  for (let n = 0; n < bytes.length; n++) bytes[n] = letters.charCodeAt(n)
-  return new Float64Array(bytes.buffer)
-}
+const numbers = (packed) => new Float64Array(bytesOf(packed).buffer)
 
 KINDS.plot = (node) => {
   const { props } = node

@@ -1,6 +1,5 @@
 """Tables with no tx and rx columns: a row per link, a matrix, or a draw a row."""
 
-import math
 import re
 from dataclasses import replace
 from functools import partial
@@ -9,7 +8,7 @@ import numpy as np
 
 from .. import names
 from ..pieces import link_label
-from ..stored import Stored
+from ..stored import Stored, is_square
 from .cells import is_value, parse_number
 from .columns import Column, columns_of, looks_like_headings, role_of, views, with_units
 from .placing import place_rows
@@ -27,7 +26,7 @@ def _is_numbering(cells: list[str]) -> bool:
 
 
 def _fits(rows: int, columns: int) -> bool:
-    return rows == columns or math.isqrt(rows) ** 2 == rows
+    return rows == columns or is_square(rows)
 
 
 def _is_data(row: Row) -> bool:
@@ -201,7 +200,7 @@ def read_plain(sheet: Sheet, name: str) -> dict[str, Stored]:
 def _named(view: Stored, axes: str | None, title: str) -> Stored:
     """A column's own heading tells more than the title, and labels count only where they fit."""
     rows, columns = view.shape[0], view.shape[-1]
-    fits = math.isqrt(rows) ** 2 == rows if axes and "*" in axes else rows == columns
+    fits = is_square(rows) if axes and "*" in axes else rows == columns
     return replace(
         view,
         axes=axes if fits or not view.is_table else None,
