@@ -71,6 +71,7 @@ FORMS = {
         "snr,h1,h2,h3,h4,site,foo", *(f"3.5,{row},roof,2.5" for row in MATLAB.splitlines())
     ),
     "pandas": FRAME.to_csv(),
+    "pandas through a spreadsheet": FRAME.to_csv().replace(",0,1,", ",0E+00,1.0,", 1),
     "pandas without an index": FRAME.to_csv(index=False),
     "pandas without a header": FRAME.to_csv(header=False),
     "pandas twice": pd.read_csv(StringIO(FRAME.to_csv())).to_csv(),

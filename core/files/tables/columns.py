@@ -62,6 +62,8 @@ class Column(NamedTuple):
     @property
     def stem(self) -> str:
         """What numbered or lettered headings have in common."""
+        if parse_number(self.heading) is not None:  # a spreadsheet may write 0 as 0E+00
+            return "#"
         return re.sub(r"\d+|(?<=[ _])[a-z]$", "#", self.heading.lower())
 
 
