@@ -1,4 +1,4 @@
-"""Best points and sweeps, against the first release, which is taken from the git history."""
+"""Verdicts, best points and sweeps, against the first release as the git history has it."""
 
 import io
 import json
@@ -53,6 +53,16 @@ def _agree(ours: dict[str, float], theirs: dict[str, float]) -> None:
     require(max(ours["value"], theirs["value"]) <= min(ours["upper"], theirs["upper"]), "bounds")
 
 
+def _verdict(now: Runner, then: Runner, method: str) -> Row:
+    times = 10
+    turns = np.array([[run("verdicts", method, times) for run in (now, then)] for _ in range(41)])
+    require(np.ptp(turns[..., 1]) == 0, "both take the same rounds")
+    ours, theirs = np.median(turns[..., 0], axis=0) / times
+    ratio = np.median(turns[:, 0, 0] / turns[:, 1, 0])
+    cells = duration(ours), duration(theirs), f"{ratio:.2f}× the time", "1.1×"
+    return Row(f"A whole `solve` by {method.upper()}, the paper's setup", *cells, ratio <= 1.1)
+
+
 def _power_control(now: Runner, then: Runner, users: int, goal: float) -> Row:
     ours = [now("best", users, 1, 100, seed, 60) for seed in range(21)]
     theirs = [then("best", users, 1, 100, seed, 2)[1] for seed in range(7)]
@@ -82,6 +92,7 @@ def _sweep(now: Runner, then: Runner, work: str, job: tuple[str, int, bool], goa
 
 def measure() -> Iterator[Row]:
     with _runner() as now, _release() as then:
+        yield from (_verdict(now, then, method) for method in ("apb", "cpb"))
         yield _power_control(now, then, 8, 0.1)
         yield _power_control(now, then, 12, 2)
         yield _best(now, then)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..exact import ConeProblem, Rays, Reduced, Scaled, reach, solve_exactly
+from ..exact import ConeProblem, Rays, Reduced, reach, solve_exactly
 from ..network import Network, Reals, SolverError, Verdict, checks, name_users, to_db
 from ..sets import too_weak, weak_reason
 from .findings import Cause, Diagnosis
@@ -43,9 +43,7 @@ def _power_increase_db(network: Network, targets: Reals) -> float | None:
     served = targets > 0
     if not network.alone[served].all():
         return None
-    factor = ConeProblem(Reduced(Scaled(network, served)).network).least_power_factor(
-        targets[served]
-    )
+    factor = ConeProblem(Reduced.of(network, served).network).least_power_factor(targets[served])
     return None if factor is None else float(to_db(factor))
 
 

@@ -93,7 +93,8 @@ class Run:
 
     def until(self, max_rounds: int, *rules: str) -> Iterator[int]:
         """Go on until these rules all have a verdict, or to `max_rounds`. Yields each round."""
-        while self.length < max_rounds and not (rules and all(r in self.stops for r in rules)):
+        awaited = set(rules)
+        while self.length < max_rounds and not (awaited and awaited <= self.stops.keys()):
             self.extend()
             yield self.length
 

@@ -73,7 +73,7 @@ def least_power_beams(network: Network, targets: Reals, start: Complexes) -> Com
     served = targets > 0
     scaled, wanted = Scaled(network, served), targets[served]
     reduced = Reduced(scaled)
-    problem, own = ConeProblem(reduced.network), reduced.reduce(scaled.scale(start))
+    problem, own = ConeProblem(reduced.network), reduced.from_original(start)
     costs = reduced.network.association.spread(scaled.costs.repeat(reduced.network.antennas, 1))
 
     def just_enough(beams: Complexes) -> Complexes | None:
@@ -87,7 +87,7 @@ def least_power_beams(network: Network, targets: Reals, start: Complexes) -> Com
     if best is None:
         found = _through_clarabel(problem, wanted, costs, float(np.linalg.norm(own)))
         best = found if (exact := just_enough(found)) is None else exact
-    beams = network.association.unstack(scaled.restore_beams(reduced.restore_beams(best)))
+    beams = network.association.unstack(reduced.to_original(best))
     if not (network.unchecked_sinr(beams) >= targets * (1 - MET)).all():
         raise SolverError("The least power could not be located")
     return beams

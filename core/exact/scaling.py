@@ -104,6 +104,11 @@ class Reduced:
             self._basis, reduced = np.linalg.qr(self.channels.mT)
             self.channels = reduced.mT
 
+    @classmethod
+    def of(cls, network: Network, served: Flags | None = None) -> "Reduced":
+        """Both changes of variables at once; by default, for all users."""
+        return cls(Scaled(network, np.ones(network.users, bool) if served is None else served))
+
     @cached_property
     def network(self) -> Network:
         return self._problem.network_of(self.channels)
@@ -118,11 +123,15 @@ class Reduced:
         parts = beams.reshape(*beams.shape[:-1], len(bases), -1, 1)
         return (bases @ parts).reshape(*beams.shape[:-1], -1)
 
-    def reduce(self, beams: Complexes) -> Complexes:
+    def from_original(self, beams: Complexes) -> Complexes:
+        beams = self._problem.scale(beams)
         return beams if self._basis is None else self._through(self._basis.conj().mT, beams)
 
     def restore_beams(self, beams: Complexes) -> Complexes:
         return beams if self._basis is None else self._through(self._basis, beams)
+
+    def to_original(self, beams: Complexes) -> Complexes:
+        return self._problem.restore_beams(self.restore_beams(beams))
 
     def restore(self, ends: Ends) -> Ends:
         for ray, proof in enumerate(ends.proofs if self._problem.error else ()):

@@ -20,7 +20,7 @@ MAX_SNR = 1e20
 
 
 def frozen(array: Array) -> Array:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

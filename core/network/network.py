@@ -314,10 +314,9 @@ class Network(Tabular):
         array([2., 2.])
         """
         heard = self.received(beams)
-        signal = heard.diagonal(axis1=-2, axis2=-1).copy()
         # Subtracting the signal from the total would lose weak interference to rounding.
-        np.einsum("...ii->...i", heard)[...] = 0
-        return signal / (heard.sum(axis=-2) + self.noise)
+        interference = np.vecdot(heard, self.association.others, axis=-2)
+        return heard.diagonal(0, -2, -1) / (interference + self.noise)
 
     def sinr(self, beams: ArrayLike) -> Reals:
         """|h_ii^H w_i|² / (σ_i² + Σ_{j≠i} |h_ji^H w_j|²).

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..exact import Rays, Reduced, Scaled, reach
+from ..exact import Rays, Reduced, reach
 from ..network import Complexes, Network, Reals, SolverError, rate_of, unit
 from ..sets import shared_budgets
 from .objectives import Mean
@@ -20,8 +20,7 @@ class Incumbent:
     def __init__(self, network: Network, mean: Mean) -> None:
         self.network, self.mean = network, mean
         self.value, self.beams = 0.0, np.zeros(network.beam_shape, complex)
-        self._scaled = Scaled(network, np.ones(network.users, bool))
-        self.reduced, self._polished = Reduced(self._scaled), 0.0
+        self.reduced, self._polished = Reduced.of(network), 0.0
 
     @property
     def rates(self) -> Reals:
@@ -34,7 +33,7 @@ class Incumbent:
             self.value, self.beams = float(worth.max()), beams[worth.argmax()]
 
     def offer_reduced(self, beams: Complexes) -> None:
-        self.offer(self._scaled.restore_beams(self.reduced.restore_beams(beams)))
+        self.offer(self.reduced.to_original(beams))
 
     def _ascend(self, starts: Complexes, rounds: int) -> None:
         mean, known = self.mean, self.reduced.network.replace(error=0.0)
@@ -60,7 +59,7 @@ class Incumbent:
         if self.value <= self._polished * (1 + 1e-4) or not self.rates.any():
             return
         if has_wmmse(self.network):
-            self._ascend(self.reduced.reduce(self._scaled.scale(self.beams))[None], _POLISH_ROUNDS)
+            self._ascend(self.reduced.from_original(self.beams)[None], _POLISH_ROUNDS)
         rates = np.where(self.rates > 1e-6 * self.rates.max(), self.rates, 0)
         with suppress(SolverError):  # the beams so far stand
             self.offer(reach(self.network, Rays.of_rates(rates)).beams)

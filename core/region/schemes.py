@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..exact import Reduced, Scaled
+from ..exact import Reduced
 from ..network import (
     Complexes,
     Network,
@@ -67,14 +67,10 @@ def _slnr(network: Network) -> Complexes:
     return network.association.stack(_at_full_power(network, (axes @ parts[..., None])[..., 0]))
 
 
-def _restored(scaled: Scaled, reduced: Reduced, beams: Complexes) -> Complexes:
-    return scaled.restore_beams(reduced.restore_beams(beams))
-
-
 def max_slnr(network: Network) -> Complexes:
     """Full-power beams of greatest signal over noise plus leakage, each over its hearer's noise."""
-    reduced = Reduced(scaled := Scaled(network, np.ones(network.users, bool)))
-    return network.association.unstack(_restored(scaled, reduced, _slnr(reduced.network)))
+    reduced = Reduced.of(network)
+    return network.association.unstack(reduced.to_original(_slnr(reduced.network)))
 
 
 def has_wmmse(network: Network) -> bool:
@@ -86,7 +82,7 @@ def wmmse(network: Network, priority: Reals, max_rounds: int = 500) -> Complexes
     if not has_wmmse(network):
         what = "joint transmission" if network.association.joint else "antenna limits"
         raise NoSuchBeamsError(f"its step has no closed form under {what}")
-    reduced = Reduced(scaled := Scaled(network, np.ones(network.users, bool)))
+    reduced = Reduced.of(network)
     known = reduced.network.replace(error=0.0)
     beams = ascend(known, _slnr(known), lambda _: priority, max_rounds)
-    return _restored(scaled, reduced, shared_budgets(known).project(beams))
+    return reduced.to_original(shared_budgets(known).project(beams))

@@ -8,7 +8,7 @@ and so give an upper bound. Every few rounds the target moves to a point between
 import numpy as np
 
 from ..distributed import RULES, Driver, has_multipliers
-from ..exact import Progress, Rays, Reduced, Scaled, balancing
+from ..exact import Progress, Rays, Reduced, balancing
 from ..network import Complexes, Network, Reals
 from ..sets import budgets_of
 from .bisection import Search
@@ -42,7 +42,7 @@ def steer(
     network: Network, rays: Rays, search: Search, progress: Progress
 ) -> tuple[Reals, Reals, Complexes]:
     """Each ray's lower and upper bound, and beams that reach the lower."""
-    channels = Reduced(Scaled(network, np.ones(network.users, bool))).channels
+    channels = Reduced.of(network).channels
     lower, upper = np.zeros(len(rays)), rays.covered_by(network.alone)
     best, budgets = np.zeros((len(rays), *network.beam_shape), complex), budgets_of(network)
     rows, aim = np.arange(len(rays)), _AIM * upper

@@ -14,7 +14,7 @@ import numpy as np
 from ..network import Complexes, Reals, squared_norm
 from .budgets import ROUNDING, Budgets
 from .cone import SinrCone
-from .newton import Equation, first_root, first_roots
+from .newton import Equation, first_root, first_roots, larger
 from .robust_cone import RobustCone
 from .serving import ServingSet
 from .shared_budgets import AnyBudgets
@@ -30,7 +30,7 @@ def kernel_equation(
     i: int,
     power: Any,
     leaking: list[Any],
-    larger: Callable[..., Any],
+    maximum: Callable[..., Any],
 ) -> Equation:
     """c a_i / s − 1 as a function of t, with c = g_i / √β_i. It is close to linear.
 
@@ -39,7 +39,7 @@ def kernel_equation(
     """
     wanted = c > 0
     start = a[i].real * (wanted | (a[i].real > 0))
-    across = larger(power - abs(a[i]) ** 2, 0.0)
+    across = maximum(power - abs(a[i]) ** 2, 0.0)
     leaks = [(g2, g2 * abs(a[j]) ** 2) for j, g2 in leaking]
 
     def equation(t: Any) -> tuple[Any, Any, Any]:
@@ -53,7 +53,7 @@ def kernel_equation(
         push = c * s
         a_i = start + t * push
         square = a_i * a_i
-        length = larger((square + across) ** 0.5, radius)
+        length = maximum((square + across) ** 0.5, radius)
         fit = radius / length  # scales w_i back into its budget
         turning = 1 - (length > radius) * square / (length * length)
         factor = c * fit / s
@@ -89,7 +89,7 @@ class FloatKernel(_Kernel):
             cone, budgets = self.serving
             return ServingSet(cone.with_target(self.target), budgets).project(y), guess
         a, i = np.vecdot(self.directions, y).tolist(), self.i
-        equation = kernel_equation(c, self.radius, a, i, powers[i], self.leaking, max)
+        equation = kernel_equation(c, self.radius, a, i, powers[i], self.leaking, larger)
         t, (a_i, fit) = first_root(equation, guess * (c > 0), (1 / (c or 1)) ** 2)
         shift = [0j] * len(a)
         for j, g2 in self.leaking:

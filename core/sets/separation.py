@@ -26,8 +26,8 @@ def separates(
     beams share budgets, the sum on the left is their support function. Each d_i may have a weight.
     """
     d = inputs - projections if weights is None else (inputs - projections) * weights[:, None, None]
-    lead = -budgets.support(d.sum(axis=0)) - inner(d, projections).sum(axis=0)
-    if not (lead > 0).any():
+    lead = -budgets.support(d.sum(axis=0)) - np.vecdot(d, projections).real.sum(axis=(0, -1))
+    if not np.count_nonzero(lead > 0):
         return lead > 0
     total = budgets.total
     moved = np.sqrt(total * inner(d, d)).sum(axis=0)

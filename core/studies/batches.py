@@ -22,10 +22,10 @@ def _has_crowd(recipe: Recipe, method: str) -> bool:
     return is_usual and method in METHODS and crowd.fits(METHODS[method])
 
 
-def most_draws(recipe: Recipe) -> int:
-    """In a batch, which should take a few seconds at most: a stop loses all of it."""
-    is_quick = all(method == "exact" or _has_crowd(recipe, method) for method in recipe.methods)
-    return 4096 if is_quick and recipe.variant.is_plain and not recipe.rates else 16
+def is_batched(recipe: Recipe) -> bool:
+    """Whether the kernels answer all that is asked of a usual draw."""
+    has_kernels = all(method == "exact" or _has_crowd(recipe, method) for method in recipe.methods)
+    return has_kernels and recipe.variant.is_plain and not recipe.rates
 
 
 def _exact(recipe: Recipe, scaled: Complexes, known: Known) -> None:

@@ -10,13 +10,14 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
-from .batches import measure_batch, most_draws
+from .batches import is_batched, measure_batch
 from .cluster import cluster
 from .plan import Draw, Plan, Record
 
 Finished = dict[Draw, list[Record]]
 # Batches of slow draws, or a 16th as many of quick ones: enough to feed a large cluster.
 _IN_FLIGHT = 1024
+_QUICK_BATCH, _SLOW_BATCH = 4096, 16  # draws: a few seconds at most, since a stop loses them all
 _BATCH_BYTES = 1 << 22  # of given channels
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _CHECK_SECONDS = 1.0
@@ -67,10 +68,10 @@ def compute(
 ) -> Generator[Finished, None, None]:
     """Batches of finished draws, in whatever order they end."""
     here = workers == 0 and scheduler is None
-    most = most_draws(plan.recipe)
+    is_quick = is_batched(plan.recipe)
+    most = _QUICK_BATCH if is_quick else _SLOW_BATCH
     if plan.channels is not None:
         most = min(most, max(_BATCH_BYTES // plan.channels[0].nbytes, 1))
-    is_quick = most > 16
     size = (most if is_quick else 1) if here else min(most, 1 + count // 32)
     in_flight = _IN_FLIGHT // 16 if is_quick else _IN_FLIGHT
     batches = iter(lambda: [(draw, plan.given(draw)) for draw in islice(draws, size)], [])

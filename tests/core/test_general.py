@@ -24,7 +24,7 @@ from misobeam.core import (
     solve,
     sweep,
 )
-from misobeam.core.exact import Rays, Reduced, Scaled, chain, conic, shared_duality
+from misobeam.core.exact import Rays, Reduced, chain, conic, shared_duality
 from misobeam.core.sets import cone_of, shared_budgets
 from reference import Feasibility, Projection, least_total_power
 from support import (
@@ -160,9 +160,7 @@ def test_the_budgets_projection_and_support(seed):
 @seeds(8)
 def test_the_jacobian_against_finite_differences(seed):
     network, rng = general_network(seed + seed // 3, snr_db=(0, 10))
-    links = shared_duality.SharedLinks(
-        Reduced(Scaled(network, np.ones(network.users, bool))).network
-    )
+    links = shared_duality.SharedLinks(Reduced.of(network).network)
     users, limits = network.users, len(links.limits.sizes)
     rays, barrier = Rays.of_rates(rng.dirichlet([2] * users)), rng.uniform(0.01, 0.1, limits)
 

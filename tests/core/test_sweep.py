@@ -82,7 +82,7 @@ def test_an_interrupted_study_resumes_with_each_draw_once(tmp_path, monkeypatch)
 
     expected = sweep(**GRID, draws=6, workers=0)
     monkeypatch.setattr(workers, "measure_batch", counting)
-    monkeypatch.setattr(workers, "most_draws", lambda recipe: 1)
+    monkeypatch.setattr(workers, "_QUICK_BATCH", 1)
     with pytest.raises(KeyboardInterrupt):
         sweep(**GRID, draws=6, workers=0, checkpoint=path)
     assert stored(path) == 5
