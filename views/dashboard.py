@@ -47,7 +47,9 @@ def _screen(state: State, root: Any, served_alone: Callable[[], Any] = lambda: N
         jobs = state.jobs
         pn.state.on_session_destroyed(lambda _: jobs.cancel_all())
         pn.state.on_session_destroyed(collect_after_leavers)
-        pn.extension()  # or the page would load scripts for widgets that it does not have
+        # Or the page would load scripts for widgets that it does not have. Signatures are for
+        # completion in notebooks, and would be worked out again for each visitor.
+        pn.extension(apply_signatures=False)
         keep_styles_local(pn.state.curdoc)
         tune_once()
     screen = Screen(root, state.acting, state.jobs.is_holding, served_alone)

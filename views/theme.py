@@ -1,5 +1,6 @@
 """One colour per meaning, in light and dark."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 # Okabe and Ito's colour-blind-safe set, less its black and yellow, which one theme would hide.
@@ -79,5 +80,6 @@ def owner(color: str) -> int:
     return getattr(color, "user", -1)
 
 
+@cache
 def user_color(user: int) -> str:
     return Owned(USER_COLORS[user % len(USER_COLORS)], user)

@@ -49,9 +49,8 @@ class Trace(Tabular):
 
     @classmethod
     def of(cls, rows: list[Reals]) -> "Trace":
-        table = np.array(rows)
-        distances, sinr = np.hsplit(table[:, 2:], 2)
-        return cls(table[:, 0].astype(np.int64), table[:, 1], distances, sinr)
+        table, middle = np.array(rows), len(rows[0]) // 2 + 1
+        return cls(table[:, 0].astype(np.int64), table[:, 1], table[:, 2:middle], table[:, middle:])
 
     @property
     def rates(self) -> Reals:

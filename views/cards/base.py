@@ -80,11 +80,12 @@ class Card(param.Parameterized):
         )
 
 
-def save_buttons() -> list[str]:
-    tip = "Download this plot as a vector figure"
-    return [
-        markup.button(f"save:{kind}", kind.upper(), tip, "quiet tiny") for kind in ("svg", "pdf")
-    ]
+_SAVE_BUTTONS = "".join(
+    markup.button(
+        f"save:{kind}", kind.upper(), "Download this plot as a vector figure", "quiet tiny"
+    )
+    for kind in ("svg", "pdf")
+)
 
 
 class Plate:
@@ -111,7 +112,7 @@ class Plate:
 
     def caption(self, drawing: Drawing) -> None:
         self.drawing = drawing
-        self._head.html = markup.heading(drawing.title, *save_buttons(), explain=True) + legend(
+        self._head.html = markup.heading(drawing.title, _SAVE_BUTTONS, explain=True) + legend(
             drawing
         )
         self._note.html = markup.paragraph(drawing.note, "muted")

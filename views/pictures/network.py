@@ -1,5 +1,7 @@
 """The network itself: stations, users, beams, signal and interference."""
 
+from functools import cache
+
 import numpy as np
 
 from misobeam.core import ChannelModel, Scenario
@@ -9,6 +11,7 @@ from ..theme import Owned, user_color
 from .beams import DEPTH_DB, gain_db
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
 from .power import station_color
+from .targets import sinr_text
 
 NULLED_DB = -10  # below the noise: weaker interference does no harm
 _LOUDEST_DB = 45  # over the noise: the thickest line
@@ -18,9 +21,13 @@ _UNCROWDED = 5  # users, up to whom there is room for nulled links, and for SINR
 _MOST_LINKS = 56  # of interference, the strongest; all those of eight stations
 _MOST_LOBES = 64
 _HALF_TURN = np.linspace(0, np.pi, 91)
+_AHEAD = np.linspace(-1.5, 1.5, 75)  # the angles over which a sketched lobe is drawn
+_WAY = np.linspace(0, 1, 9)
+_BENT_WAY = _WAY + 0.25j * _WAY * (1 - _WAY)
 _SPACING = 0.5  # between the rows of a diagram, whose columns are 1 apart
 
 
+@cache
 def _columns(stations: int, users: int) -> tuple[Complexes, Complexes]:
     """Without geometry: stations on the left, and users on the right."""
     height = min(_SPACING * (max(stations, users) - 1), 1.5)
@@ -45,9 +52,9 @@ def _sketched_lobes(scenario: Scenario, beams: Complexes, offsets: Complexes) ->
     most = network.power[:, None] * squared_norm(network.channels)
     shares = np.abs(np.vecdot(network.channels, sent)) ** 2 / np.where(most > 0, most, 1)
     lengths = np.maximum(1 + to_db(shares) / 25, 0)[..., None]
-    angles, width = np.linspace(-1.5, 1.5, 75), min(0.34, 1 / network.users)
-    fingers = np.exp(-(((angles - np.angle(offsets)[..., None]) / width) ** 2))
-    return 0.5 * (lengths * fingers).max(axis=2) * np.exp(1j * angles)
+    width = min(0.34, 1 / network.users)
+    fingers = np.exp(-(((_AHEAD - np.angle(offsets)[..., None]) / width) ** 2))
+    return 0.5 * (lengths * fingers).max(axis=2) * np.exp(1j * _AHEAD)
 
 
 def _heard_db(scenario: Scenario, beams: Complexes) -> tuple[Reals, Reals]:
@@ -56,24 +63,24 @@ def _heard_db(scenario: Scenario, beams: Complexes) -> tuple[Reals, Reals]:
     parts = squared_norm(network.association.by_station(beams))
     shares = (parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)).T
     heard = network.received(beams) / network.noise
-    return to_db(shares * heard.diagonal()), to_db(shares @ (heard * (1 - np.eye(len(heard)))))
+    return to_db(shares * heard.diagonal()), to_db(shares @ (heard * network.association.others))
 
 
 def _links(
     scenario: Scenario, beams: Complexes, stations: Complexes, users: Complexes
 ) -> list[Mark]:
-    network, (signal, interference) = scenario.network, _heard_db(scenario, beams)
+    network = scenario.network
+    signal, interference = (levels.tolist() for levels in _heard_db(scenario, beams))
     serves = network.association.serves.T
 
     def width(level: float) -> float:
-        return 1 + 7 * float(np.clip((level - NULLED_DB) / (_LOUDEST_DB - NULLED_DB), 0, 1))
+        return 1 + 7 * min(max((level - NULLED_DB) / (_LOUDEST_DB - NULLED_DB), 0), 1)
 
     marks: list[Mark] = []
-    disturbs = np.argwhere(serves.sum(axis=1, keepdims=True) - serves > 0)
-    way = np.linspace(0, 1, 9)
-    for s, i in sorted(disturbs, key=lambda link: interference[*link])[-_MOST_LINKS:]:
-        bend = 0.25j * way * (1 - way) * serves[s, i]  # or it would lie under the signal
-        path, level = stations[s] + (users[i] - stations[s]) * (way + bend), interference[s, i]
+    disturbs = np.argwhere(serves.sum(axis=1, keepdims=True) > serves).tolist()
+    for level, s, i in sorted((interference[s][i], s, i) for s, i in disturbs)[-_MOST_LINKS:]:
+        way = _BENT_WAY if serves[s, i] else _WAY  # or it would lie under the signal
+        path = stations[s] + (users[i] - stations[s]) * way
         name = f"station {s + 1} disturbs user {i + 1}: " + (
             f"{level:z.0f} dB over the noise" if level > -60 else "not at all"
         )
@@ -83,9 +90,10 @@ def _links(
             )
         elif network.users <= _UNCROWDED:
             marks.append(Line(path.real, path.imag, Owned("muted", i), name, False, "dotted", 1.2))
-    for s, i in np.argwhere(serves)[: 4 * _MOST_LINKS]:
-        path, name = np.r_[stations[s], users[i]], f"signal from station {s + 1} to user {i + 1}"
-        marks.append(Line(path.real, path.imag, user_color(i), name, width=width(signal[s, i])))
+    for s, i in np.argwhere(serves)[: 4 * _MOST_LINKS].tolist():
+        path = np.array((stations[s], users[i]))
+        name = f"signal from station {s + 1} to user {i + 1}"
+        marks.append(Line(path.real, path.imag, user_color(i), name, width=width(signal[s][i])))
     return marks
 
 
@@ -95,24 +103,17 @@ def _nodes(
     network, marks = scenario.network, list[Mark]()
     is_few = max(network.users, network.stations) <= _LABELLED
     met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
-    for s, place in enumerate(stations):
+    for s, place in enumerate(stations.tolist()):
         look = station_color(network, s), f"station {s + 1}"
         marks.append(
             Dots([place.real], [place.imag], *look, marker="triangle", size=11 + 9 * is_few)
         )
         marks += [Label(place.real, place.imag, f"{s + 1}    ", "muted", "right")] * is_few
-    for i, place in enumerate(users):
+    for i, place in enumerate(users.tolist()):
         name, at = f"user {i + 1}", ([place.real], [place.imag])
         marks.append(Dots(*at, user_color(i), name, size=9 + 10 * is_few, handle=name * movable))
         if is_few:
-            state = (
-                f"{sinr[i]:,.0f}"
-                if sinr[i] >= 100
-                else f"{sinr[i]:.3g}"
-                if sinr[i] >= 0.01
-                else "0"
-            )
-            state += " ✓" if met[i] else " ✗"
+            state = f"{sinr_text(sinr[i])} {'✓' if met[i] else '✗'}"
             is_north = movable and place.imag > stations[network.association.hosts[i]].imag
             state = f"{state}\n\n\n " if is_north else f"\n\n\n{state}"  # clear of the signal
             marks.append(Label(place.real, place.imag, str(i + 1), "#ffffff"))
@@ -150,7 +151,7 @@ def network_picture(scenario: Scenario, beams: Complexes, title: str = "The netw
         lobes = (
             _true_lobes(scenario, beams) if on_map else _sketched_lobes(scenario, beams, offsets)
         )
-        for i, s in pairs:
+        for i, s in pairs.tolist():
             lobe, name = stations[s] + lobes[i, s], f"beam of station {s + 1} for user {i + 1}"
             marks.append(Area(lobe.real, lobe.imag, user_color(i), name, alpha=0.25))
     marks += _links(scenario, beams, stations, users)

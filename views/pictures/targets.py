@@ -12,6 +12,13 @@ from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, numbered, rec
 _SHORT = 0.5  # percent: a smaller miss gets no label
 
 
+def sinr_text(sinr: float) -> str:
+    """Short enough to stand beside a dot or on a bar."""
+    return (
+        f"{sinr:,.0f}" if sinr >= 100 else f"{sinr:.3g}" if sinr >= 0.01 else "≈0" if sinr else "0"
+    )
+
+
 def shares_of_targets(rounds: Reals, sinr: Reals, targets: Reals, last: float) -> Drawing:
     """All targets are one line, so that nobody seems served by reaching another's."""
     x, users = rounds_axis(last), np.flatnonzero(targets).tolist()
@@ -61,7 +68,6 @@ def best_sinrs(network: Network, sinr: Reals, targets: Reals, met: bool) -> Draw
         if low < alone < high:
             marks.append(Line(ends, [alone] * 2, "muted", "with the others silent", True, width=1))
         if len(sinr) <= LEGEND_USERS:
-            text = f"{sinr[i]:,.0f}" if sinr[i] >= 100 else f"{sinr[i]:.3g}"
-            marks.append(Label(i + 1, 1.1 * low, text, baseline="bottom"))
+            marks.append(Label(i + 1, 1.1 * low, sinr_text(level), baseline="bottom"))
     title = f"Best SINRs: {'enough' if met else 'too low'}"
     return Drawing(title, numbered("User", len(sinr)), Axis("SINR", low, high, log=True), marks)

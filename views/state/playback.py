@@ -86,8 +86,9 @@ class Film:
             latest = run.round(number + bool(turn)) if number or turn else None
             solution = run.solution(scenario.rule, number)
             ahead = max(number + bool(turn), min(max(self.end, self.horizon), run.length))
+            assert solution.trace is not None
             if self._outlook is None or self._outlook.rounds[-1] != ahead:
-                self._outlook = run.trace(ahead)
+                self._outlook = solution.trace if ahead == number else run.trace(ahead)
             outlook = self._outlook
             traffic, first = run.sent_by(number, turn), max(number - _RECENT, 0) + 1
             recent = (
@@ -96,7 +97,6 @@ class Film:
             if stop := run.stops.get(scenario.rule):
                 self.end = stop.round
         beams = latest.projections[turn - 1] if latest and turn else solution.beams
-        assert solution.trace is not None
         paper = run.stops.get("paper")
         return Frame(
             scenario,

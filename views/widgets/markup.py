@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from html import escape
 
 from ..terms import TERMS
@@ -76,6 +77,7 @@ def explained(text: str, seen: set[str] | None = None) -> str:
     return _TERM.sub(wrapped, escape(text))
 
 
+@lru_cache(256)
 def heading(text: str, *extras: str, explain: bool = False) -> str:
     return row(
         f'<h2 class="grow">{explained(text) if explain else escape(text)}</h2>',

@@ -1,6 +1,6 @@
 """A Bokeh plot that the browser builds, from a blank figure that all visitors share."""
 
-import base64
+from binascii import b2a_base64
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +14,7 @@ from .nodes import Node, Prop
 
 def _packed(values: Any) -> str:
     """Doubles as text. JSON would take ten times as long to write, and has no NaN."""
-    return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode()
+    return b2a_base64(np.asarray(values, "<f8").tobytes(), newline=False).decode()
 
 
 class Plot(Node):

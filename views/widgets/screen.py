@@ -10,6 +10,7 @@ from typing import Any
 
 import param
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from .nodes import Node
 
@@ -101,6 +102,11 @@ class Screen(JSComponent):
             ]
             # As one string, which Bokeh passes on without walking through it.
             self._send_msg(json.dumps({"version": self._version, "patches": patches, "mail": mail}))
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        """Without Panel's busy flag: it takes an eighth of a step, and is down before it shows."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     def _handle_msg(self, data: Any) -> None:
         if "id" not in data:  # a heartbeat, with the last patch that the browser has
