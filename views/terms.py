@@ -21,5 +21,8 @@ TERMS = {
     "[Nn]ulls?": "A direction in which a station sends nothing, so that a user there is not "
     "disturbed.",
     "centre": "A computer that all stations can reach. It knows no channels, only their messages.",
-    "iterate": "The beams of all stations, as they stand after a round.",
+    "iterate": "The beams of all stations, as they stand after a round. Like a beam's length, "
+    "how far it moves is the square root of a power.",
+    "weakly optimal": "Here one user has all that it can get, but the other could still get more "
+    "at no cost to it.",
 }

@@ -113,3 +113,11 @@ def test_why_offers_the_best_few_remedies_and_folds_the_rest():
     text = Why(State(query={"users": "19", "antennas": "20", "targets": "1"}))._text.html
     shown, folded = text.split("<details>")
     assert (shown.count("<button"), folded.count("<button")) == (4, 16)
+
+
+def test_the_verdict_above_why_leaves_the_obstacles_to_it():
+    state = State(query={"users": "8", "antennas": "1"})
+    line = Page(state)._verdict.view
+    assert "too weak" in line.html
+    state.tab = "why"
+    assert "Infeasible" in line.html and "too weak" not in line.html

@@ -112,9 +112,8 @@ class Plate:
 
     def caption(self, drawing: Drawing) -> None:
         self.drawing = drawing
-        self._head.html = markup.heading(drawing.title, _SAVE_BUTTONS, explain=True) + legend(
-            drawing
-        )
+        heading = markup.heading(drawing.title, _SAVE_BUTTONS, explain=True)
+        self._head.html = heading + legend(drawing, markup.name)
         self._note.html = markup.paragraph(drawing.note, "muted")
         self.mark(Status.READY)
 

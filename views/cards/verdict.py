@@ -100,7 +100,10 @@ class VerdictLine(Card):
         self._describe(frame)
 
     def _describe(self, frame: Frame) -> None:
-        self._say(_headline(frame), _run_sentence(frame), frame.exact, _paper_sentence(frame))
+        run = _run_sentence(frame)
+        if self.state.tab == "why" and frame.solution.certificate and not frame.end:
+            run = "That is plain before the first round."  # a weak station may be the least of it
+        self._say(_headline(frame), run, frame.exact, _paper_sentence(frame))
 
     def _say(self, headline: str, run: str, exact: Solution, paper: str) -> None:
         reason = markup.explained(_with_margin(exact))

@@ -26,6 +26,7 @@ _STYLES = (
     ("good", "solid"),
 )
 _LEAST_SHORTFALL = 1e-4
+_LABEL_ROOM = 0.09  # of a plot's height
 
 
 def rounds_axis(last: float) -> Axis:
@@ -103,6 +104,16 @@ def distances(
     return Drawing(title, x, y, marks)
 
 
+def _target_labels(levels: Reals, x: Axis, y: Axis) -> list[Mark]:
+    """Or a user that settles on another's line would seem served. Only those with room get one."""
+    gaps = np.abs(levels - levels[:, None]) + np.diag(np.full(len(levels), np.inf))
+    has_room = (gaps.min(axis=1) > _LABEL_ROOM * (y.high - y.low)) & (levels > y.low)
+    return [
+        Label(x.high, levels[i], f"target {i + 1} ", user_color(i), "right", "bottom")
+        for i in np.flatnonzero(has_room & (len(levels) > 1)).tolist()
+    ]
+
+
 def sinrs(
     rounds: Reals,
     sinr: Reals,
@@ -129,7 +140,7 @@ def sinrs(
         marks.append(Line([0, x.high], [level] * 2, tone, owner, dash="dashed", width=1.2))
         marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS, grows=True))
         marks.append(Dots(rounds[-1:], sinr[-1:, i], color, name, size=7))
-    marks.append(Line([], [], "muted", "target", True, "dashed", 1.2))
+    marks += [Line([], [], "muted", "target", True, "dashed", 1.2), *_target_labels(levels, x, y)]
     return Drawing("Each user's SINR against its target", x, y, marks)
 
 

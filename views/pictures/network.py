@@ -154,12 +154,14 @@ def network_picture(scenario: Scenario, beams: Complexes, title: str = "The netw
         for i, s in pairs.tolist():
             lobe, name = stations[s] + lobes[i, s], f"beam of station {s + 1} for user {i + 1}"
             marks.append(Area(lobe.real, lobe.imag, user_color(i), name, alpha=0.25))
+            if network.association.shares_stations:  # their fills alone would merge
+                marks.append(Line(lobe.real, lobe.imag, user_color(i), name, width=1, alpha=0.8))
     marks += _links(scenario, beams, stations, users)
     marks += _nodes(scenario, network.unchecked_sinr(beams), stations, users, bool(on_map))
     if on_map:
         x, y = map_extent(on_map)
-        marks.append(Line([x.low, x.low + 100], [y.low + 8] * 2, "ink"))
-        marks.append(Label(x.low, y.low + 12, "100 m", "muted", "left", "bottom"))
+        marks.append(Line([x.high - 100, x.high], [y.low + 8] * 2, "ink"))
+        marks.append(Label(x.high, y.low + 12, "100 m", "muted", "right", "bottom"))
         return Drawing(title, x, y, marks, "Drag a user. Thicker lines are louder.", diagram=True)
     top = users.imag.max(initial=stations.imag.max())
     x, y = Axis("", -0.17, 1.17), Axis("", -top - 0.22, top + 0.14)

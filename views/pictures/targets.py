@@ -14,9 +14,9 @@ _SHORT = 0.5  # percent: a smaller miss gets no label
 
 def sinr_text(sinr: float) -> str:
     """Short enough to stand beside a dot or on a bar."""
-    return (
-        f"{sinr:,.0f}" if sinr >= 100 else f"{sinr:.3g}" if sinr >= 0.01 else "≈0" if sinr else "0"
-    )
+    if 0 < sinr < 0.01:
+        return "≈0"
+    return f"{sinr:,.0f}" if sinr >= 100 else f"{sinr:.3g}"
 
 
 def shares_of_targets(rounds: Reals, sinr: Reals, targets: Reals, last: float) -> Drawing:

@@ -1,5 +1,6 @@
 """A drawing's legend as HTML, which wraps and costs the plot no layout."""
 
+from collections.abc import Callable
 from html import escape
 
 from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line
@@ -22,12 +23,12 @@ def _swatch(mark: Line | Area | Dots) -> str:
     return f'<svg viewBox="0 0 18 12" aria-hidden="true"><path d="M0 6H18" style="{style}"/></svg>'
 
 
-def _entry(name: str, mark: Line | Area | Dots) -> str:
+def _entry(html: str, mark: Line | Area | Dots) -> str:
     whose = f' data-user="{owner(mark.color)}"' * (owner(mark.color) >= 0)
-    return f"<span{whose}>{_swatch(mark)}{escape(name)}</span>"
+    return f"<span{whose}>{_swatch(mark)}{html}</span>"
 
 
-def legend(drawing: Drawing) -> str:
+def legend(drawing: Drawing, as_html: Callable[[str], str] = escape) -> str:
     keyed = {mark.name: mark for mark in drawing.marks if not isinstance(mark, Label) and mark.key}
-    entries = "".join(_entry(name, mark) for name, mark in keyed.items())
+    entries = "".join(_entry(as_html(name), mark) for name, mark in keyed.items())
     return f'<div class="row legend">{entries}</div>'

@@ -77,6 +77,11 @@ def explained(text: str, seen: set[str] | None = None) -> str:
     return _TERM.sub(wrapped, escape(text))
 
 
+def name(text: str) -> str:
+    """The name of a thing, which explains itself if the whole of it is a term."""
+    return explained(text) if _TERM.fullmatch(text) else escape(text)
+
+
 @lru_cache(256)
 def heading(text: str, *extras: str, explain: bool = False) -> str:
     return row(
