@@ -77,13 +77,13 @@ def panel_serve(log, *arguments, port=None):
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         # The flag allows WebGL without a graphics card, for the three-user surface.
         browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--enable-unsafe-swiftshader"]
+            executable_path=CHROMIUM, args=["--enable-unsafe-swiftshader", *flags]
         )
         yield browser
         browser.close()

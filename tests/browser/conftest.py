@@ -8,6 +8,14 @@ from playwright.sync_api import expect
 from serving import CHROMIUM, chromium, panel_serve, tracebacks
 
 PATIENCE = 60  # seconds; generous, because no test here is about speed
+# Each window would start a process for its address bar. The flag replaces Playwright's own list,
+# so the features that reach the network or delay a paint are named again.
+UNUSED = (
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "InitialWebUI"),
+    *("SpareRendererForSitePerProcess", "DestroyProfileOnBrowserClose", "PaintHolding"),
+    *("MediaRouter", "OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch"),
+    *("AimEnabled", "HttpsUpgrades"),
+)
 expect.set_options(timeout=1000 * PATIENCE)
 
 
@@ -106,6 +114,18 @@ class Visit:
             [plot, x, y],
         )
 
+    def record(self, expression):
+        """A function that gives its value in each frame since. Polling would miss some."""
+        log = self.page.evaluate_handle(
+            f"""() => {{
+                const log = []
+                const note = () => {{ log.push({expression}); requestAnimationFrame(note) }}
+                note()
+                return log
+            }}"""
+        )
+        return log.json_value
+
     def link(self, query):
         self.until(lambda: self.page.url.partition("?")[2] == query)
 
@@ -124,7 +144,7 @@ def browser():
     if CHROMIUM is None:
         reason = "no chromium, chromium-browser or google-chrome on PATH"
         pytest.fail(reason) if os.environ.get("MISOBEAM_REQUIRE_BROWSER") else pytest.skip(reason)
-    with chromium() as launched:
+    with chromium("--disable-gpu", f"--disable-features={','.join(UNUSED)}") as launched:
         yield launched
 
 

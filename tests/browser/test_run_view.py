@@ -99,8 +99,10 @@ def test_play_survives_a_change_of_size_and_pauses(visit):
 
 def test_play_stops_at_a_feasible_verdict(visit):
     user = visit("method=cpb")
+    user.choose("Speed", "1/s")
     user.press("Play")
     user.sees("no verdict yet")
+    user.choose("Speed", "60/s")
     user.sees("✓ Feasible")
     user.sees("Play")
     user.shows("Round", verdict_round(PAPER.edit(method="cpb")))

@@ -23,11 +23,16 @@ FRAMES = """() => Bokeh.documents.flatMap(d => d.roots()).filter(root => root.x_
         const touches = (p, n) => n && Math.abs(p - at[n - 1]) < (size(n) + size(n - 1)) / 2
         return axis.visible && at.some(touches)
     })])"""
+RANGES = f"name => [{FIGURE}].flatMap(p => [p.x_range, p.y_range]).flatMap(r => [r.start, r.end])"
 
 
 def ranges(user, name):
-    ends = "[p.x_range.start, p.x_range.end, p.y_range.start, p.y_range.end]"
-    return user.page.evaluate(f"name => {{ const p = {FIGURE}; return {ends} }}", name)
+    return user.page.evaluate(RANGES, name)
+
+
+def in_source(name, value):
+    """JavaScript for a value that is worked out from this source's `data`."""
+    return f"((name, data = {FIGURE}.data) => {value})({name!r})"
 
 
 def grip(user, name):
@@ -101,10 +106,11 @@ def test_axes_hold_still_during_play(visit):
     user, names = visit("method=cpb"), ("distance", "sinr", "boundary", "network")
     user.place("boundary", 1, 1)
     before = [ranges(user, name) for name in names]
+    shown = in_source("sinr-lines", "data.xs[data.name.indexOf('user 1')].length")
+    frames = user.record(f"[{shown}, {list(names)}.map({RANGES})]")
     user.press("Play")
-    user.sees("no verdict yet")
-    while user.box("Round").input_value() != "22":
-        assert [ranges(user, name) for name in names] == before
+    user.until(lambda: (seen := [points for points, _ in frames()])[-1] == 23 > min(seen))
+    assert all(spans == before for _, spans in frames())
 
 
 def test_pointing_at_a_user_marks_it_everywhere(visit):
@@ -181,11 +187,13 @@ def test_every_lesson_has_room_on_a_projector_and_its_answer_last(visit):
 
 def test_cpb_jumps_to_and_fro(visit):
     user = visit("lesson=projection&step=3")
+    user.until(lambda: len(user.plotted("geometry", "iterate", "dots")))
+    place = "[data.x, data.y].map(column => column[data.name.lastIndexOf('iterate')])"
+    places = user.record(in_source("geometry-dots", place))
     user.press("Let them take turns")
-    user.shows("Round", 3)
-    sides = set()
-    user.until(
-        lambda: (
-            sides.add(np.ptp(user.plotted("geometry", "iterate", "dots")) > 0.7) or len(sides) > 1
-        )
-    )
+
+    def jumps():
+        sides = [x > y for x, y in places() if abs(x - y) > 0.2]
+        return np.count_nonzero(np.diff(sides))
+
+    user.until(lambda: jumps() >= 4)

@@ -4,6 +4,8 @@ import pytest
 
 from misobeam.core import Network, Scenario, diagnose, pareto_boundary, solve, sweep
 from misobeam.views import plot
+from misobeam.views.pictures.convergence import sinrs
+from misobeam.views.pictures.drawing import Label
 
 PAPER = Scenario.paper().network
 RESULTS = {
@@ -36,3 +38,13 @@ def test_a_plot_holds_the_results_numbers():
 def test_what_has_no_plot_is_refused(result):
     with pytest.raises(ValueError, match="plot takes"):
         plot(result)
+
+
+@pytest.mark.parametrize(
+    ("targets", "labelled"),
+    [([50, 40, 60], {1: 50, 2: 40, 3: 60}), ([10, 10, 10], {}), ([10, 10.1, 30], {3: 30})],
+)
+def test_a_target_says_whose_it_is_where_there_is_room(targets, labelled):
+    marks = sinrs(np.zeros(1), np.zeros((1, 3)), np.array(targets, float)).marks
+    labels = {mark.text.strip(): mark.y for mark in marks if isinstance(mark, Label)}
+    assert labels == {f"target {user}": level for user, level in labelled.items()}
