@@ -16,9 +16,9 @@ TERMS = {
     "another's falls. Targets inside it can be met.",
     "proof|prove[sd]?": "Evidence that anyone can check by arithmetic, and that rules out every "
     "choice of beams, not just those that were tried.",
-    "[Ss]tations?": "A transmitter with several antennas, such as a mobile network's mast.",
+    "[Ss]tations?": "A transmitter, such as a mobile network's mast. Several antennas let it aim.",
     "[Bb]eams?": "The weights on a station's antennas. They set how much power goes which way.",
-    "[Nn]ulls?": "A direction in which a station sends nothing, so that a user there is not "
+    "[Nn]ull(?:s|ed)?": "A direction in which a station sends nothing, so that a user there is not "
     "disturbed.",
     "centre": "A computer that all stations can reach. It knows no channels, only their messages.",
     "iterate": "The beams of all stations, as they stand after a round. Like a beam's length, "

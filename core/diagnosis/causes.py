@@ -123,7 +123,7 @@ def _obstacles(
         if len(weak) > 1:
             obstacles[-1] = (
                 found[0],
-                f"{found[1]} In all, {name_users(weak)} are out of reach alone.",
+                f"{found[1]} With the others silent, {name_users(weak)} each fall short.",
             )
         rest = np.where(is_weak, 0, targets)
         if not beyond_power and _verdict(network, rest) is Verdict.INFEASIBLE:

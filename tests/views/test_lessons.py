@@ -121,3 +121,11 @@ def test_the_verdict_above_why_leaves_the_obstacles_to_it():
     assert "too weak" in line.html
     state.tab = "why"
     assert "Infeasible" in line.html and "too weak" not in line.html
+    state.targets = 0.026  # just inside, where APB gives up
+    assert state.verdict == "undecided" and "✓ Feasible" in line.html
+
+
+def test_the_network_picture_follows_decibels():
+    state = State(query={"db": "1"})
+    marks = Page(state).cards["run"][0].chart.drawing.marks
+    assert [getattr(mark, "text", "").strip() for mark in marks].count("10.0 dB ✓") == 3

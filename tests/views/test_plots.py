@@ -40,11 +40,20 @@ def test_what_has_no_plot_is_refused(result):
         plot(result)
 
 
-@pytest.mark.parametrize(
-    ("targets", "labelled"),
-    [([50, 40, 60], {1: 50, 2: 40, 3: 60}), ([10, 10, 10], {}), ([10, 10.1, 30], {3: 30})],
-)
-def test_a_target_says_whose_it_is_where_there_is_room(targets, labelled):
-    marks = sinrs(np.zeros(1), np.zeros((1, 3)), np.array(targets, float)).marks
-    labels = {mark.text.strip(): mark.y for mark in marks if isinstance(mark, Label)}
-    assert labels == {f"target {user}": level for user, level in labelled.items()}
+def target_labels(*targets):
+    drawing = sinrs(np.zeros(1), np.zeros((1, len(targets))), np.array(targets, float))
+    labels = [mark for mark in drawing.marks if isinstance(mark, Label)]
+    return {mark.text: mark.y for mark in labels}, drawing.y.high
+
+
+def test_unequal_targets_say_whose_they_are():
+    assert target_labels(10, 10, 10)[0] == {}
+    assert target_labels(50, 40, 60)[0] == pytest.approx({"1": 50, "2": 40, "3": 60})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_labels_of_close_targets_keep_their_order_and_never_touch(seed):
+    targets = [1, *np.random.default_rng(seed).choice([0.01, 9, 9.1, 10], 7)]
+    labels, top = target_labels(*targets)
+    places = [labels[str(user + 1)] for user in np.argsort(targets, kind="stable")]
+    assert places[0] > 0 and places[-1] < top and np.diff(places).min() > 0.07 * top

@@ -120,7 +120,7 @@ class Beams(FrameCard):
         self._choice.display(view, views)
         self._invitation.visible = not (model and model.has_geometry)
         if model and model.has_geometry:
-            self._map.draw(network_picture(scenario, frame.beams))
+            self._map.draw(network_picture(scenario, frame.beams, decibels=self.state.decibels))
         else:
             self._map.draw(who_hears_whom(network, frame.beams, "this round's"))
         self._table.visible = kind == "power"

@@ -37,7 +37,8 @@ class NetworkPicture(FrameCard):
         return frame.beams
 
     def draw(self, frame: Frame) -> None:
-        self.chart.draw(network_picture(frame.scenario, self.beams(frame), self.title))
+        beams = self.beams(frame)
+        self.chart.draw(network_picture(frame.scenario, beams, self.title, self.state.decibels))
 
 
 class BestNetwork(NetworkPicture):

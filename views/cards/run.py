@@ -92,7 +92,7 @@ class Distances(ChartCard):
             drawing = drawing._replace(y=drawing.y._replace(label="Amplitude"))
         if not frame.latest:
             waiting = frame.solution.verdict is Verdict.UNDECIDED
-            text = "Press Step or Play" if waiting else "No rounds: one set is empty"
+            text = "Press Step or Play" if waiting else "No rounds: a target is out of reach"
             drawing = drawing._replace(marks=[*drawing.marks, centred(drawing, text + "\n\n\n ")])
         self.chart.draw(drawing)
 

@@ -38,11 +38,9 @@ def _run_sentence(frame: Frame) -> str:
         return f"{label}, round {frame.round + 1:,}: station {mover} has just moved."
     if found.verdict is Verdict.UNDECIDED:
         return found.reason if _gave_up(frame) else f"{label} has no verdict yet."
-    return (
-        f"{label}, round {frame.end:,}: {found.reason[0].lower()}{found.reason[1:]}"
-        if frame.end
-        else found.reason
-    )
+    if not frame.end:  # a station too weak alone, which can hide a deeper obstacle
+        return found.reason + " There may be more in the way." * (frame.scenario.network.users > 1)
+    return f"{label}, round {frame.end:,}: {found.reason[0].lower()}{found.reason[1:]}"
 
 
 def _paper_sentence(frame: Frame) -> str:
@@ -97,19 +95,22 @@ class VerdictLine(Card):
             doing = "Fetching your channels." if state.wanted else "The run is being computed."
             self.view.html = markup.row('<b class="muted">Working…</b>', doing, style="verdict")
             return
-        self._describe(frame)
+        self._say(_headline(frame), _run_sentence(frame), frame.exact, _paper_sentence(frame))
 
-    def _describe(self, frame: Frame) -> None:
-        run = _run_sentence(frame)
-        if self.state.tab == "why" and frame.solution.certificate and not frame.end:
-            run = "That is plain before the first round."  # a weak station may be the least of it
-        self._say(_headline(frame), run, frame.exact, _paper_sentence(frame))
+    @property
+    def _is_exact_alone(self) -> bool:
+        """Why is about the targets, and a run sees only the plainest obstacle, or none."""
+        return self.state.tab == "why"
 
     def _say(self, headline: str, run: str, exact: Solution, paper: str) -> None:
         reason = markup.explained(_with_margin(exact))
+        if self._is_exact_alone:
+            text = f'<p class="grow">{reason}</p>'
+            self.view.html = markup.row(_HEADLINES[exact.verdict], text, style="tight verdict")
+            return
         truth = f"Exact solver: {markup.verdict_tag(exact.verdict)}. {reason}"
         why = ""
-        if exact.verdict is Verdict.INFEASIBLE and self.state.tab != "why":
+        if exact.verdict is Verdict.INFEASIBLE:
             why = markup.button("why", "Why?", "See the cause, and what would mend it", "primary")
         self.view.html = markup.row(
             headline,
@@ -123,9 +124,4 @@ class VerdictLine(Card):
 class ExactVerdict(VerdictLine):
     """The exact solver's alone."""
 
-    def _describe(self, frame: Frame) -> None:
-        self._say("", "", frame.exact, "")
-
-    def _say(self, headline: str, run: str, exact: Solution, paper: str) -> None:
-        text = f'<p class="grow">{markup.explained(_with_margin(exact))}</p>'
-        self.view.html = markup.row(_HEADLINES[exact.verdict], text, style="tight verdict")
+    _is_exact_alone = True

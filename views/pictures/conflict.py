@@ -74,7 +74,7 @@ def link_gains(channels: Complexes, serves: Flags) -> Drawing:
 
 
 def who_hears_whom(network: Network, beams: Complexes, whose: str) -> Drawing:
-    note = f"Power over noise with {whose} beams: signal on the diagonal, interference off it."
+    note = f"In dB over the noise, with {whose} beams: signal on the diagonal, interference off it."
     sender = "station" if network.association.one_each else "the beam for user"
     return heat_map(
         network.received(beams) / network.noise, "Who is heard by whom", note, -15, sender

@@ -26,11 +26,12 @@ _STYLES = (
     ("good", "solid"),
 )
 _LEAST_SHORTFALL = 1e-4
-_LABEL_ROOM = 0.09  # of a plot's height
+_LABEL_ROOM = 0.08  # of a plot's height
+_BEFORE_LABEL = 0.955  # of its width
 
 
 def rounds_axis(last: float) -> Axis:
-    return Axis("Round", 0, round_up(max(last * 1.02, 10)))
+    return Axis("Round", 0, round_up(max(last * 1.08, 10)))
 
 
 def _distance_axis(values: Reals) -> tuple[Axis, float]:
@@ -105,12 +106,19 @@ def distances(
 
 
 def _target_labels(levels: Reals, x: Axis, y: Axis) -> list[Mark]:
-    """Or a user that settles on another's line would seem served. Only those with room get one."""
-    gaps = np.abs(levels - levels[:, None]) + np.diag(np.full(len(levels), np.inf))
-    has_room = (gaps.min(axis=1) > _LABEL_ROOM * (y.high - y.low)) & (levels > y.low)
+    """Each line's user, or one that settles on another's line would seem served."""
+    order = [i for i in np.argsort(levels, kind="stable").tolist() if levels[i] > y.low]
+    if len(levels) > LEGEND_USERS or len(set(levels)) < 2 or not order:
+        return []
+    steps = _LABEL_ROOM * (y.high - y.low) * np.arange(len(order))
+    # Close ones part evenly: the mean of pushing them all up, and of pushing them all down.
+    base = levels[order] - steps
+    base = (np.maximum.accumulate(base) + np.minimum.accumulate(base[::-1])[::-1]) / 2
+    margin = _LABEL_ROOM * (y.high - y.low) / 2
+    places = np.clip(base, y.low + margin, y.high - margin - steps[-1]) + steps
     return [
-        Label(x.high, levels[i], f"target {i + 1} ", user_color(i), "right", "bottom")
-        for i in np.flatnonzero(has_room & (len(levels) > 1)).tolist()
+        Label(x.high, place, str(i + 1), user_color(i), "right")
+        for i, place in zip(order, places.tolist(), strict=True)
     ]
 
 
@@ -131,16 +139,17 @@ def sinrs(
         sinr, levels = (np.maximum(to_db(values), low) for values in (sinr, targets))
     else:
         y, levels = Axis("SINR (linear)", 0, round_up(1.08 * top)), targets
-    marks = _paper_stop(paper_stop, x, y, labelled=False)
+    marks, labels = _paper_stop(paper_stop, x, y, labelled=False), _target_labels(levels, x, y)
+    span = [0, x.high * (_BEFORE_LABEL if labels else 1)]
     for i, level in enumerate(levels):
         color, name = user_color(i), f"user {i + 1}"
         # Equal targets would hide each other's lines, so they share a neutral one.
         shared = np.count_nonzero(levels == level) > 1
         tone, owner = ("muted", "target") if shared else (color, f"target of {name}")
-        marks.append(Line([0, x.high], [level] * 2, tone, owner, dash="dashed", width=1.2))
+        marks.append(Line(span, [level] * 2, tone, owner, dash="dashed", width=1.2))
         marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS, grows=True))
         marks.append(Dots(rounds[-1:], sinr[-1:, i], color, name, size=7))
-    marks += [Line([], [], "muted", "target", True, "dashed", 1.2), *_target_labels(levels, x, y)]
+    marks += [Line([], [], "muted", "target", True, "dashed", 1.2), *labels]
     return Drawing("Each user's SINR against its target", x, y, marks)
 
 

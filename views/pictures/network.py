@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from misobeam.core import ChannelModel, Scenario
+from misobeam.core import ChannelModel, Network, Scenario
 from misobeam.core.network import SITE_DISTANCE, Complexes, Reals, squared_norm, to_db
 
 from ..theme import Owned, user_color
@@ -24,6 +24,8 @@ _HALF_TURN = np.linspace(0, np.pi, 91)
 _AHEAD = np.linspace(-1.5, 1.5, 75)  # the angles over which a sketched lobe is drawn
 _WAY = np.linspace(0, 1, 9)
 _BENT_WAY = _WAY + 0.25j * _WAY * (1 - _WAY)
+_ABOVE, _BELOW, _BESIDE = "{}\n\n\n ", "\n\n\n{}", "    {}"
+_STACKED = 4  # users in a column, up to whom each has room for its SINR below it
 _SPACING = 0.5  # between the rows of a diagram, whose columns are 1 apart
 
 
@@ -97,12 +99,8 @@ def _links(
     return marks
 
 
-def _nodes(
-    scenario: Scenario, sinr: Reals, stations: Complexes, users: Complexes, movable: bool
-) -> list[Mark]:
-    network, marks = scenario.network, list[Mark]()
-    is_few = max(network.users, network.stations) <= _LABELLED
-    met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
+def _nodes(network: Network, stations: Complexes, users: Complexes, movable: bool) -> list[Mark]:
+    is_few, marks = max(network.users, network.stations) <= _LABELLED, list[Mark]()
     for s, place in enumerate(stations.tolist()):
         look = station_color(network, s), f"station {s + 1}"
         marks.append(
@@ -112,17 +110,25 @@ def _nodes(
     for i, place in enumerate(users.tolist()):
         name, at = f"user {i + 1}", ([place.real], [place.imag])
         marks.append(Dots(*at, user_color(i), name, size=9 + 10 * is_few, handle=name * movable))
-        if is_few:
-            state = f"{sinr_text(sinr[i])} {'✓' if met[i] else '✗'}"
-            is_north = movable and place.imag > stations[network.association.hosts[i]].imag
-            state = f"{state}\n\n\n " if is_north else f"\n\n\n{state}"  # clear of the signal
-            marks.append(Label(place.real, place.imag, str(i + 1), "#ffffff"))
-            if movable and network.users > _UNCROWDED:
-                continue
-            marks.append(
-                Label(place.real, place.imag, state, Owned("good" if met[i] else "ink", i))
-            )
+        marks += [Label(place.real, place.imag, str(i + 1), "#ffffff")] * is_few
     return marks
+
+
+def _sinr_labels(
+    scenario: Scenario, sinr: Reals, users: Complexes, forms: list[str], decibels: bool
+) -> list[Mark]:
+    """A label has no offset, so blanks in its form move the text away from its dot."""
+    met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
+    return [
+        Label(
+            users[i].real,
+            users[i].imag,
+            form.format(f"{sinr_text(sinr[i], decibels)} {'✓' if met[i] else '✗'}"),
+            Owned("good" if met[i] else "ink", i),
+            "left" if form is _BESIDE else "center",
+        )
+        for i, form in enumerate(forms)
+    ]
 
 
 def map_extent(model: ChannelModel) -> tuple[Axis, Axis]:
@@ -133,7 +139,9 @@ def map_extent(model: ChannelModel) -> tuple[Axis, Axis]:
     return x, y
 
 
-def network_picture(scenario: Scenario, beams: Complexes, title: str = "The network") -> Drawing:
+def network_picture(
+    scenario: Scenario, beams: Complexes, title: str = "The network", decibels: bool = False
+) -> Drawing:
     """A map where the model has geometry, and otherwise a diagram."""
     network, model = scenario.network, scenario.model
     on_map = model if model and model.has_geometry else None
@@ -157,14 +165,22 @@ def network_picture(scenario: Scenario, beams: Complexes, title: str = "The netw
             if network.association.shares_stations:  # their fills alone would merge
                 marks.append(Line(lobe.real, lobe.imag, user_color(i), name, width=1, alpha=0.8))
     marks += _links(scenario, beams, stations, users)
-    marks += _nodes(scenario, network.unchecked_sinr(beams), stations, users, bool(on_map))
+    marks += _nodes(network, stations, users, bool(on_map))
+    sinr, is_few = network.unchecked_sinr(beams), max(network.users, network.stations) <= _LABELLED
     if on_map:
+        if is_few and network.users <= _UNCROWDED:  # clear of the signal
+            is_north = users.imag > stations[network.association.hosts].imag
+            forms = [_ABOVE if north else _BELOW for north in is_north]
+            marks += _sinr_labels(scenario, sinr, users, forms, decibels)
         x, y = map_extent(on_map)
         marks.append(Line([x.high - 100, x.high], [y.low + 8] * 2, "ink"))
         marks.append(Label(x.high, y.low + 12, "100 m", "muted", "right", "bottom"))
         return Drawing(title, x, y, marks, "Drag a user. Thicker lines are louder.", diagram=True)
     top = users.imag.max(initial=stations.imag.max())
-    x, y = Axis("", -0.17, 1.17), Axis("", -top - 0.22, top + 0.14)
+    form = _BESIDE if is_few and (network.users > _STACKED or decibels) else _BELOW
+    marks += _sinr_labels(scenario, sinr, users, [form] * network.users * is_few, decibels)
+    x = Axis("", -0.17, 1.6 + 0.1 * decibels if form is _BESIDE else 1.17)
+    y = Axis("", -top - 0.22, top + 0.14)
     return Drawing(
         title, x, y, marks, "Thicker lines are louder. Distances mean nothing here.", diagram=True
     )

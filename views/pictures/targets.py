@@ -3,7 +3,7 @@
 import numpy as np
 
 from misobeam.core import Network
-from misobeam.core.network import Reals
+from misobeam.core.network import Reals, to_db
 
 from ..theme import user_color
 from .convergence import LEGEND_USERS, rounds_axis
@@ -12,8 +12,10 @@ from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, numbered, rec
 _SHORT = 0.5  # percent: a smaller miss gets no label
 
 
-def sinr_text(sinr: float) -> str:
+def sinr_text(sinr: float, decibels: bool = False) -> str:
     """Short enough to stand beside a dot or on a bar."""
+    if decibels and sinr:
+        return f"{to_db(sinr):z.1f} dB"
     if 0 < sinr < 0.01:
         return "≈0"
     return f"{sinr:,.0f}" if sinr >= 100 else f"{sinr:.3g}"
