@@ -315,7 +315,7 @@ class Network(Tabular):
         """
         heard = self.received(beams)
         # Subtracting the signal from the total would lose weak interference to rounding.
-        interference = np.vecdot(heard, self.association.others, axis=-2)
+        interference = np.vecdot(heard.mT, self.association.others)
         return heard.diagonal(0, -2, -1) / (interference + self.noise)
 
     def sinr(self, beams: ArrayLike) -> Reals:
