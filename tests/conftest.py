@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import numpy as np
@@ -5,6 +6,10 @@ import pytest
 
 from misobeam.core import ChannelModel, Scenario, save_scenario
 from support import DATA
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk all the libraries again
 
 
 @pytest.fixture

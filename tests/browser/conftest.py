@@ -16,6 +16,8 @@ UNUSED = (
     *("MediaRouter", "OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch"),
     *("AimEnabled", "HttpsUpgrades"),
 )
+# A page that lives for seconds never repays the optimising compilers.
+FLAGS = "--disable-gpu", "--js-flags=--no-opt --no-maglev", f"--disable-features={','.join(UNUSED)}"
 expect.set_options(timeout=1000 * PATIENCE)
 
 
@@ -144,7 +146,7 @@ def browser():
     if CHROMIUM is None:
         reason = "no chromium, chromium-browser or google-chrome on PATH"
         pytest.fail(reason) if os.environ.get("MISOBEAM_REQUIRE_BROWSER") else pytest.skip(reason)
-    with chromium("--disable-gpu", f"--disable-features={','.join(UNUSED)}") as launched:
+    with chromium(*FLAGS) as launched:
         yield launched
 
 
