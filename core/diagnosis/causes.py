@@ -57,7 +57,7 @@ def _shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]:
     if not found.lower[0]:
         return 1.0 * (weights > 0), 1.0 * (weights > 0) @ network.association.serves, antennas
     heard = network.received(found.beams[0])
-    costs = weights * (network.noise + (heard * (1 - np.eye(network.users))).sum(axis=0))
+    costs = weights * (network.noise + (heard * network.association.others).sum(axis=0))
     stations, antennas = found.proof(0).prices(network, found.ceiling[0])
     if network.antenna_power is not None:
         load = network.antenna_load(found.beams[0])

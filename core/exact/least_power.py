@@ -28,7 +28,7 @@ def _limits_aside(network: Network, targets: Reals, costs: Reals, beams: Complex
     By turns: the uplink weights λ with which the directions just meet the targets, and the
     directions v_u = (diag(costs) + Σ_{i≠u} λ_i g_ui g_ui^H)⁻¹ g_uu. Σλ is the total power.
     """
-    links, cross, total = network.links, 1 - np.eye(network.users), np.inf
+    links, cross, total = network.links, network.association.others, np.inf
     for _ in range(_MAX_STEPS):
         checkpoint()
         heard = network.received(beams)

@@ -28,7 +28,7 @@ class Association:
         self.users, self.stations = serves.shape
         self.station_of = serves.argmax(axis=1)  # under joint transmission, the first of them
         self.one_each = np.array_equal(serves, np.eye(self.users, dtype=bool))
-        self.others = 1 - np.eye(self.users)  # one where beam j is interference to user i
+        self.others = frozen(1 - np.eye(self.users))  # one where beam j is interference to user i
         self.is_stated = not self.one_each and self.stations > 1
         self.shares_stations = bool(serves.sum(axis=0).max() > 1)
         self.beam_shape = (self.users, *[self.stations] * joint, antennas)

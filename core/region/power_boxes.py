@@ -18,7 +18,7 @@ class PowerBoxes:
         power = usable(network.power, network.antenna_power)[network.association.station_of]
         self._loudest = unit(network.direct) * np.sqrt(power)[:, None]
         gains = network.received(self._loudest) / network.noise
-        self.own, self.cross = gains.diagonal(), gains * (1 - np.eye(self.users))
+        self.own, self.cross = gains.diagonal(), gains * network.association.others
         self.batch = (1 << 15) // self.users
 
     @staticmethod

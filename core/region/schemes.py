@@ -61,7 +61,7 @@ def zero_forcing(network: Network) -> Complexes:
 def _slnr(network: Network) -> Complexes:
     """At unit noise."""
     levels, axes = covariances(
-        network.links, _shares(network)[:, None] * (1 - np.eye(network.users))
+        network.links, _shares(network)[:, None] * network.association.others
     )
     parts = np.vecdot(axes.mT, network.direct[:, None]) / (1 + levels)
     return network.association.stack(_at_full_power(network, (axes @ parts[..., None])[..., 0]))

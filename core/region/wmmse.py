@@ -36,7 +36,7 @@ def ascend(
     `priority` gives the weights for these rates. It stops once no start gains any more.
     """
     serves, value = network.association.serves, -np.inf
-    links, direct, cross = network.links, network.direct, 1 - np.eye(network.users)
+    links, direct, cross = network.links, network.direct, network.association.others
     together = 1.0 * serves @ serves.T  # on the same station
     is_power_control = network.antennas == 1 and not network.association.shares_stations
     gains = np.abs(links[..., 0]) ** 2

@@ -99,8 +99,10 @@ def _links(
     return marks
 
 
-def _nodes(network: Network, stations: Complexes, users: Complexes, movable: bool) -> list[Mark]:
-    is_few, marks = max(network.users, network.stations) <= _LABELLED, list[Mark]()
+def _nodes(
+    network: Network, stations: Complexes, users: Complexes, movable: bool, is_few: bool
+) -> list[Mark]:
+    marks: list[Mark] = []
     for s, place in enumerate(stations.tolist()):
         look = station_color(network, s), f"station {s + 1}"
         marks.append(
@@ -165,8 +167,8 @@ def network_picture(
             if network.association.shares_stations:  # their fills alone would merge
                 marks.append(Line(lobe.real, lobe.imag, user_color(i), name, width=1, alpha=0.8))
     marks += _links(scenario, beams, stations, users)
-    marks += _nodes(network, stations, users, bool(on_map))
     sinr, is_few = network.unchecked_sinr(beams), max(network.users, network.stations) <= _LABELLED
+    marks += _nodes(network, stations, users, bool(on_map), is_few)
     if on_map:
         if is_few and network.users <= _UNCROWDED:  # clear of the signal
             is_north = users.imag > stations[network.association.hosts].imag
