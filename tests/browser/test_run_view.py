@@ -97,6 +97,17 @@ def test_play_survives_a_change_of_size_and_pauses(visit):
     check_plots(user, PAPER.edit(users=4, targets=3), stopped)
 
 
+def test_typing_replaces_a_value_that_moved_after_the_click(visit):
+    user = visit()
+    user.choose("Speed", "1/s")
+    user.press("Play")
+    user.sees("no verdict yet")
+    user.box("Round").click()
+    expect(user.box("Round")).not_to_have_value(user.box("Round").input_value())
+    user.page.keyboard.type("57")
+    assert user.box("Round").input_value() == "57"
+
+
 def test_play_stops_at_a_feasible_verdict(visit):
     user = visit("method=cpb")
     user.choose("Speed", "1/s")

@@ -22,7 +22,10 @@ KINDS.slider = (node) => {
   }
   function show() {
     const { low, high, step, position, text } = props.reading
-    if (!typing) box.value = text
+    if (!typing && box.value !== text) {
+      box.value = text
+      if (box.matches(":focus")) box.select()  // or the keys that follow would add to it
+    }
     range.setAttribute("aria-valuetext", text)
     range.hidden = low === high
     if (performance.now() - touched < SETTLE) return
