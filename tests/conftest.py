@@ -1,4 +1,5 @@
 import gc
+import os
 import shutil
 
 import numpy as np
@@ -6,6 +7,9 @@ import pytest
 
 from misobeam.core import ChannelModel, Scenario, save_scenario
 from support import DATA
+
+# The tests start dozens of Pythons, and each would compile the same modules again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_collection_finish():

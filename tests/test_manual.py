@@ -4,9 +4,7 @@ import re
 import shlex
 from unittest.mock import patch
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from misobeam.core.distributed.methods import METHODS
 from misobeam.views.catalogue import CARDS
@@ -62,6 +60,9 @@ def test_every_name_is_documented(page, names):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_are_stored_bare_and_run(path, tmp_path):
+    import nbformat  # takes seconds, which only the worker that runs this need spend
+    from nbclient import NotebookClient
+
     notebook = nbformat.read(path, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs or cell.execution_count for cell in code)

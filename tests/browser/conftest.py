@@ -1,5 +1,6 @@
 import os
 import time
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,31 +17,34 @@ UNUSED = (
     *("MediaRouter", "OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch"),
     *("AimEnabled", "HttpsUpgrades"),
 )
-# A page that lives for seconds never repays the optimising compilers.
-FLAGS = "--disable-gpu", "--js-flags=--no-opt --no-maglev", f"--disable-features={','.join(UNUSED)}"
+FLAGS = (
+    "--disable-gpu",
+    f"--disable-features={','.join(UNUSED)}",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # nothing leaves this machine
+    "--process-per-site",  # so that tabs share their compiled scripts
+)
 expect.set_options(timeout=1000 * PATIENCE)
 
 
 class Visit:
     """A page, used as a person would, that remembers errors and requests off this machine."""
 
-    def __init__(self, browser, url, size, **options):
+    def __init__(self, page, url, size):
         self.problems = []
-        self.page = page = browser.new_page(
-            viewport={"width": size[0], "height": size[1]}, **options
-        )
+        self.page = page
+        page.set_viewport_size({"width": size[0], "height": size[1]})
         page.set_default_timeout(1000 * PATIENCE)
         page.on(
             "console",
             lambda message: message.type == "error" and self.problems.append(message.text),
         )
         page.on("pageerror", lambda error: self.problems.append(str(error)))
-        page.route(lambda url: url.startswith("http") and "//127.0.0.1:" not in url, self._refuse)
+        page.on("request", self._note_if_outside)
         page.goto(url)
 
-    def _refuse(self, route):
-        self.problems.append(f"outside request: {route.request.url}")
-        route.abort()
+    def _note_if_outside(self, request):
+        if request.url.startswith("http") and "//127.0.0.1:" not in request.url:
+            self.problems.append(f"outside request: {request.url}")
 
     def press(self, name, exact=True):
         self.page.get_by_role("button", name=name, exact=exact).first.click()
@@ -59,7 +63,7 @@ class Visit:
         self.page.get_by_role("combobox", name=name, exact=True).select_option(label=label)
 
     def sees(self, text):
-        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        self.page.get_by_text(text).locator("visible=true").first.wait_for()
 
     def shows(self, name, value):
         expect(self.box(name)).to_have_value(str(value))
@@ -140,7 +144,7 @@ class Visit:
         self.page.locator("input[type=file]").set_input_files(path)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     """Not for the session: Playwright leaves an event loop running, which other tests would see."""
     if CHROMIUM is None:
@@ -154,15 +158,28 @@ def browser():
 def app(tmp_path_factory):
     log = tmp_path_factory.mktemp("server") / "log"
     with panel_serve(log, "app.py") as (_, address):
-        yield f"{address}/app", log
+        yield address, log
+
+
+@pytest.fixture(scope="package")
+def device(browser, app):
+    """A profile with or without touch, whose tabs find the page's scripts loaded already."""
+
+    @cache
+    def profile(touch):
+        context = browser.new_context(is_mobile=touch, has_touch=touch)
+        context.new_page().goto(f"{app[0]}/favicon.ico")  # this tab keeps their process alive
+        return context
+
+    return profile
 
 
 @pytest.fixture
 def browse(browser):
     visits = []
 
-    def open_page(url, size=(1366, 768), **options):
-        visits.append(Visit(browser, url, size, **options))
+    def open_page(url, size=(1366, 768), profile=browser):
+        visits.append(Visit(profile.new_page(), url, size))
         return visits[-1]
 
     yield open_page
@@ -173,12 +190,12 @@ def browse(browser):
 
 
 @pytest.fixture
-def visit(browse, app):
-    url, log = app
+def visit(browse, device, app):
+    address, log = app
     before = len(log.read_text())
 
-    def open_app(query="", **options):
-        opened = browse(f"{url}?{query}", **options)
+    def open_app(query="", touch=False, **options):
+        opened = browse(f"{address}/app?{query}", profile=device(touch), **options)
         opened.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
         opened.sees("misobeam")
         return opened

@@ -16,7 +16,7 @@ TOO_WIDE = """all => all.filter(e => {
 
 @pytest.mark.parametrize("size", [(390, 844), (820, 1180)], ids=["phone", "tablet"])
 def test_every_tab_fits_and_answers_to_touch(visit, size):
-    user = visit("lesson=cpb", size=size, is_mobile=True, has_touch=True)
+    user = visit("lesson=cpb", size=size, touch=True)
     for name in ("Reset", "Step"):
         user.page.get_by_role("button", name=name, exact=True).tap()
     user.shows("Round", 1)

@@ -24,9 +24,9 @@ def test_the_fold_changes_the_network_and_the_link(visit):
     joint = CELLS.edit(joint=True, antenna_power=3)
     sees_margin(page, joint)
     page.link("users=4&cells=2&targets=3&serving=1,1,1,2&joint=1&antenna_power=3")
-    own, other = (
+    other, own = (  # in this order, or `own` could be the last network's
         page.until(lambda name=name: page.plotted("boundary", name).tolist())
-        for name in ("boundary", "without cooperation or antenna limits")
+        for name in ("without cooperation or antenna limits", "boundary")
     )
     assert not np.allclose(np.max(own, axis=0), np.max(other, axis=0))
     page.type("Channel error", 5)

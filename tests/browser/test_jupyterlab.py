@@ -1,4 +1,4 @@
-import nbformat
+import shutil
 
 from misobeam.core import Scenario, solve
 from serving import jupyterlab
@@ -6,8 +6,7 @@ from support import ROOT
 
 
 def test_the_tour_is_live_in_jupyterlab(browse, tmp_path):
-    tour = nbformat.read(ROOT / "notebooks" / "1-tour.ipynb", as_version=4)
-    nbformat.write(tour, tmp_path / "1-tour.ipynb")
+    shutil.copy(ROOT / "notebooks" / "1-tour.ipynb", tmp_path)
     with jupyterlab(tmp_path) as address:
         user = browse(f"{address}/lab/tree/1-tour.ipynb?token=test", size=(1700, 4600))
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus"

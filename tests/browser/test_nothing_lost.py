@@ -81,10 +81,10 @@ def test_back_returns_to_a_tab_and_undo_stays_on_it(visit):
     user.link("tab=compare")
 
 
-def test_uploaded_channels_outlive_everything_and_stay_private(visit):
+def test_uploaded_channels_outlive_everything_and_stay_private(visit, browse):
     user = visit()
     bring_channels(user)
-    stranger = visit(user.page.url.partition("?")[2])
+    stranger = browse(user.page.url)
     stranger.sees("opened in another browser tab")
     expect(stranger.page.get_by_text("with_power.npz")).to_have_count(0)
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from misobeam.core import Scenario, solve
 from misobeam.views.lessons import lessons
 
-PHONE = {"size": (390, 844), "is_mobile": True, "has_touch": True}
+PHONE = {"size": (390, 844), "touch": True}
 FIGURE = "Bokeh.documents.map(d => d.get_model_by_name(name)).findLast(Boolean)"
 # For each plot on show: its frame's height, and whether any two labels of an axis overlap.
 FRAMES = """() => Bokeh.documents.flatMap(d => d.roots()).filter(root => root.x_range)
