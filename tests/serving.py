@@ -13,9 +13,11 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).parent.parent
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+BROWSERS = "chromium", "chromium-browser", "google-chrome"
+
+
+def on_path(*names):
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def tracebacks(log_text):
@@ -77,13 +79,13 @@ def panel_serve(log, *arguments, port=None):
 
 
 @contextmanager
-def chromium(*flags):
+def chromium(*flags, names=BROWSERS):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         # The flag allows WebGL without a graphics card, for the three-user surface.
         browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--enable-unsafe-swiftshader", *flags]
+            executable_path=on_path(*names), args=["--enable-unsafe-swiftshader", *flags]
         )
         yield browser
         browser.close()

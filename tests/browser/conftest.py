@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from serving import CHROMIUM, chromium, panel_serve, tracebacks
+from serving import BROWSERS, chromium, on_path, panel_serve, tracebacks
 
 PATIENCE = 60  # seconds; generous, because no test here is about speed
 # Each window would start a process for its address bar. The flag replaces Playwright's own list,
@@ -21,6 +21,7 @@ FLAGS = (
     "--disable-gpu",
     f"--disable-features={','.join(UNUSED)}",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # nothing leaves this machine
+    "--js-flags=--no-opt --no-maglev",  # a short visit never repays the optimising compilers
     "--process-per-site",  # so that tabs share their compiled scripts
 )
 expect.set_options(timeout=1000 * PATIENCE)
@@ -147,10 +148,11 @@ class Visit:
 @pytest.fixture(scope="package")
 def browser():
     """Not for the session: Playwright leaves an event loop running, which other tests would see."""
-    if CHROMIUM is None:
-        reason = "no chromium, chromium-browser or google-chrome on PATH"
+    names = "chromium-headless-shell", *BROWSERS  # the shell draws no window around the page
+    if not on_path(*names):
+        reason = f"none of {', '.join(names)} is on PATH"
         pytest.fail(reason) if os.environ.get("MISOBEAM_REQUIRE_BROWSER") else pytest.skip(reason)
-    with chromium(*FLAGS) as launched:
+    with chromium(*FLAGS, names=names) as launched:
         yield launched
 
 
