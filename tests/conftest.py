@@ -8,8 +8,11 @@ import pytest
 from misobeam.core import ChannelModel, Scenario, save_scenario
 from support import DATA
 
-# The tests start dozens of Pythons, and each would compile the same modules again.
+# For the workers and the dozens of Pythons that they start: compile each module once, and keep no
+# threads spinning on a core that another could use.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # the usual 700 costs a worker some 5% of its time
 
 
 def pytest_collection_finish():
