@@ -1,4 +1,4 @@
-"""What a program can see of the library: its names, arguments, attributes and results.
+"""What a program can see of misobeam: its names, arguments, attributes, flags and results.
 
 `python tests/release_probe.py FOLDER`, run on a release, records them for test_releases.py.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from misobeam import core, views
+from support import PAGES, samples
 
 
 def _arguments(function):
@@ -41,6 +42,7 @@ def objects():
     scenario = core.Scenario.paper()
     network = scenario.network
     run = core.solve(network, [50, 40, 60], "cpb")
+    backhaul = core.Backhaul(loss=0.2, bits=12)
     return {
         "network": network,
         "scenario": scenario,
@@ -60,6 +62,11 @@ def objects():
         "baseline": core.baselines(network)["zf"],
         "diagnosis": core.diagnose(network, 50),
         "study": core.sweep(draws=2, rates=False, workers=0),
+        "backhaul": backhaul,
+        "lossy solution": core.solve(network, 10, "admm", backhaul=backhaul),
+        "cuts": core.solve(network, 44, "cuts").certificate,
+        "general network": network.replace(serving="all", antenna_power=4),
+        "least power": core.least_power(network, 10),
     }
 
 
@@ -74,14 +81,40 @@ def interface():
         if not (inspect.isclass(thing) and issubclass(thing, str | Exception))
     }
     others = {"run": core.Scenario.paper().run(), "method": METHODS["cpb-fast"]}
+    others["cvxpy"] = core.as_cvxpy(core.Scenario.paper().network, 10)
     members = {name: _members(thing) for name, thing in (objects() | others).items()}
     members["method"].pop("step", None)  # the driver's side of a method
     return {"names": sorted(public), "arguments": takes, "members": members}
 
 
+def words():
+    """The flags of each command, and the parameters of a link."""
+    from misobeam.views.cli.arguments import _build
+    from misobeam.views.state.link import PARAMETERS
+
+    commands = next(action for action in _build()._actions if action.dest == "command").choices
+    flags = {name: sorted(parser._option_string_actions) for name, parser in commands.items()}
+    return flags | {"link": sorted(PARAMETERS)}
+
+
+def _beyond_the_paper():
+    """Rounds that go through Clarabel may change with its version, so they are left out."""
+    paper = core.Scenario.paper().network
+    networks = {
+        "cells": core.Scenario.paper().edit(users=4, cells=2).network,
+        "joint": paper.replace(serving="all"),
+        "antenna limits": paper.replace(antenna_power=2),
+        "channel error": paper.replace(error=0.05),
+    }
+    for name, network in networks.items():
+        edge = 10 ** (core.solve(network, 1).margin_db / 10)
+        verdicts = [core.solve(network, share * edge, "cuts").verdict for share in (0.5, 2)]
+        yield name, [edge, core.least_power(network, edge / 2).total_power, verdicts]
+
+
 def results():
     """Whole numbers and words must stay the same, and other numbers to rounding."""
-    found = {}
+    found = dict(_beyond_the_paper())
     for seed, (users, antennas) in enumerate([(3, 4), (2, 1), (4, 2), (5, 6)]):
         network = core.Network.rayleigh(users, antennas, 20, seed=seed)
         edge = 10 ** (core.solve(network, 1).margin_db / 10)
@@ -111,7 +144,10 @@ def results():
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
+    (folder := Path(sys.argv[1])).mkdir(exist_ok=True)
+    manual = {page: code for page in PAGES if (code := samples(page, "python"))}
+    (folder / "manual.json").write_text(json.dumps(manual, indent=1))
+    (folder / "words.json").write_text(json.dumps(words()))
     (folder / "interface.json").write_text(json.dumps(interface()))
     (folder / "results.json").write_text(json.dumps(results()))
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects()))

@@ -12,6 +12,7 @@ from misobeam.core.distributed import METHODS
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 PROJECTIONS = tuple(METHODS)
 OF_THE_PAPER = tuple(name for name, method in METHODS.items() if method.from_paper)
 
@@ -83,11 +84,19 @@ def weights_refute(network, targets, weights):
     return (weights >= 0).all() and weights @ network.noise > cost
 
 
-def assert_prints_what_it_says(samples, page):
+def text_of(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def samples(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+
+
+def assert_prints_what_it_says(sources, page):
     """A comment after a print gives the start of its output."""
     printed, promised = [], []
     names = {"print": lambda *values: printed.append(" ".join(map(str, values)))}
-    for sample in samples:
+    for sample in sources:
         exec(compile(sample, page, "exec"), names)
         promised += re.findall(r"^\s*print\(.*\)  # (.*)$", sample, re.MULTILINE)
     assert promised and len(printed) == len(promised)

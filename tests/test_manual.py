@@ -12,17 +12,7 @@ from misobeam.views.cli import main
 from misobeam.views.cli.arguments import parse
 from misobeam.views.lessons import lessons
 from misobeam.views.state.link import PARAMETERS
-from support import ROOT, assert_prints_what_it_says
-
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-
-
-def text_of(page):
-    return PAGES[page].read_text(encoding="utf-8")
-
-
-def samples(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+from support import PAGES, ROOT, assert_prints_what_it_says, samples, text_of
 
 
 def commands(page):

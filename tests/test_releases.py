@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from functools import cache
 from unittest.mock import patch
 
 import numpy as np
@@ -14,6 +15,9 @@ from support import DATA, assert_prints_what_it_says
 
 every_release = pytest.mark.parametrize(
     "release", sorted(DATA.glob("release-*")), ids=lambda folder: folder.name
+)
+interface, objects, results = map(
+    cache, (release_probe.interface, release_probe.objects, release_probe.results)
 )
 
 
@@ -39,7 +43,7 @@ def assert_same(now, then, where):
 
 @every_release
 def test_names_arguments_and_attributes(release):
-    then, now = json.loads((release / "interface.json").read_text()), release_probe.interface()
+    then, now = json.loads((release / "interface.json").read_text()), interface()
     assert set(then["names"]) <= set(now["names"])
     for name, arguments in then["arguments"].items():
         assert_takes(now["arguments"][name], arguments, name)
@@ -50,25 +54,30 @@ def test_names_arguments_and_attributes(release):
 
 
 @every_release
+def test_flags_and_link_parameters(release):
+    now = release_probe.words()
+    for place, then in json.loads((release / "words.json").read_text()).items():
+        assert set(then) <= set(now[place]), place
+
+
+@every_release
 def test_results(release):
-    now = release_probe.results()
+    now = results()
     for case, then in json.loads((release / "results.json").read_text()).items():
         assert_same(now[case], then, case)
 
 
 @every_release
 def test_pickles(release):
-    old, new = pickle.loads((release / "objects.pickle").read_bytes()), release_probe.objects()
+    old, new = pickle.loads((release / "objects.pickle").read_bytes()), objects()
     assert [type(old[name]) for name in old] == [type(new[name]) for name in old]
     np.testing.assert_array_equal(old["network"].channels, new["network"].channels)
     assert solve(old["network"], [50, 40, 60], "cpb").rounds == old["solution"].rounds
     assert old["separation"].verify(old["scenario"].network, [50, 40, 60])
 
 
-@pytest.mark.parametrize(
-    "path", sorted(DATA.glob("release-*/manual.json")), ids=lambda path: path.parent.name
-)
+@every_release
 @patch.dict(METHODS)  # one sample adds a method
-def test_the_samples_of_its_manual(path, manual_files):
-    for page, samples in json.loads(path.read_text()).items():
+def test_the_samples_of_its_manual(release, manual_files):
+    for page, samples in json.loads((release / "manual.json").read_text()).items():
         assert_prints_what_it_says(samples, page)
