@@ -43,6 +43,11 @@ def test_it_opens_finished_and_fits(visit, size):
         )
 
 
+def test_the_table_shows_eight_users_on_a_projector(visit):
+    user = visit("users=8&antennas=1", size=(1280, 720))
+    expect(user.page.get_by_role("row").filter(has_text="User 8")).to_be_in_viewport(ratio=0.99)
+
+
 def test_buttons_keys_and_scrubber(visit):
     user = visit()
     for name in ("Reset", "Step", "Step", "Step", "Back"):
