@@ -223,6 +223,12 @@ def test_a_fifth_of_the_messages_may_be_lost(seed, method):
     assert_decides(network, edge_of(network), method, 0.1, backhaul=Backhaul(0.2, seed=seed))
 
 
+@pytest.mark.parametrize(("method", "bits"), [("apb", 16), ("cpb", 16), ("cuts", 8), ("admm", 4)])
+def test_the_bits_that_the_manual_says_are_enough(method, bits):
+    network = Network.rayleigh(3, 4, [15, 18, 21], seed=3)
+    assert_decides(network, edge_of(network), method, 0.01, backhaul=Backhaul(bits=bits))
+
+
 @seeds(12)
 @every_method
 def test_no_backhaul_makes_a_verdict_wrong(seed, method):
