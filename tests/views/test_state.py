@@ -110,6 +110,27 @@ def test_a_bad_edit_loses_nothing():
     assert state.scenario is before and "power must be a number" in state.notice
 
 
+@pytest.mark.parametrize(
+    ("name", "bad", "notice"),
+    [
+        ("users", 65, "users must be at most 64, not 65."),
+        ("round", -4, "round must be at least 0, not -4."),
+    ],
+)
+def test_a_value_out_of_range_is_named_until_it_is_mended(name, bad, notice):
+    state = State()
+    for value, expected in ((bad, notice), (2, "")):
+        with state.acting():
+            setattr(state, name, value)
+        assert state.notice == expected
+
+
+def test_the_tolerance_may_be_typed_as_a_percentage():
+    state = State()
+    state.type_in("tolerance", "1%")
+    assert state.tolerance == 0.01
+
+
 def test_stepping_by_station_and_past_the_verdict():
     playback = linked("method=cpb&stations=1").playback
     playback.wake(True)

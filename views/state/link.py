@@ -93,7 +93,7 @@ def parse(name: str, text: str) -> Any:
         return np.reshape(numbers, (-1, 3)) - [1, 0, 0]
     if isinstance(declared, Stations):
         return parse_serving(url, text)
-    if SPECS[name].scale == "percent":
+    if SPECS[name].scale == "percent" or (name == "tolerance" and "%" in text):
         return parse_fraction(url, text)
     if isinstance(declared, param.Boolean):
         return checks.one_of(url, text, ("0", "1")) == "1"

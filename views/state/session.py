@@ -21,7 +21,7 @@ from .history import Entry, History
 from .jobs import Jobs, Status
 from .link import Place
 from .playback import Playback
-from .settings import OF_SCENARIO, OF_VIEW, PAPER, SPECS, Settings, same, value_in
+from .settings import OF_SCENARIO, OF_VIEW, PAPER, SPECS, Settings, check, same, value_in
 
 _PLACE_IN_VIEW = ("lesson", "step", "tab", "compare", "pair")  # what a step back brings with it
 
@@ -89,9 +89,10 @@ class State(Settings):
             super().__setattr__(name, value)
             return
         if name != "start" or isinstance(value, str):
-            self.param[name]._validate(value)
+            check(self.param[name], value)
         with self._together(patient=not self.jobs.is_holding()):
             if name == "round":
+                self.notice = ""
                 self.playback.seek(int(value))
             elif name in OF_SCENARIO:
                 self.edit(**{SPECS[name].field: value})

@@ -1,5 +1,6 @@
 """Each setting, declared once. Its checks, its control and its name in the URL follow."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -314,6 +315,15 @@ SPECS: dict[str, Spec] = {
 OF_SCENARIO = [name for name, spec in SPECS.items() if spec.field]
 OF_MODEL = [name for name, spec in SPECS.items() if spec.models]
 OF_VIEW = [name for name, spec in SPECS.items() if not spec.field]
+
+
+def check(declared: param.Parameter, value: Any) -> None:
+    """Param's own check, whose message would name classes that a visitor never sees."""
+    try:
+        declared._validate(value)
+    except ValueError as error:
+        message = re.sub(r"\w+ parameter '\w+\.(\w+)'", r"\1", str(error))
+        raise ValueError(message.removesuffix(".")) from None
 
 
 def value_in(scenario: Scenario, name: str) -> Any:
