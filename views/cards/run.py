@@ -74,7 +74,8 @@ class Distances(ChartCard):
         drawing = convergence.distances(
             frame.trace, _paper_round(frame, self.state), *names, frame.outlook
         )
-        if last := self.state.ghost:
+        waiting = frame.solution.verdict is Verdict.UNDECIDED
+        if (last := self.state.ghost) and (frame.latest or waiting):
             series = np.c_[last.trace.movement, last.trace.distances][1:]
             colors = ["ink", *map(user_color, range(series.shape[1]))]
             marks = convergence.ghost(
@@ -91,7 +92,6 @@ class Distances(ChartCard):
         if not METHODS[frame.scenario.method].projects_beams:
             drawing = drawing._replace(y=drawing.y._replace(label="Amplitude"))
         if not frame.latest:
-            waiting = frame.solution.verdict is Verdict.UNDECIDED
             text = "Press Step or Play" if waiting else "No rounds: a target is out of reach"
             drawing = drawing._replace(marks=[*drawing.marks, centred(drawing, text + "\n\n\n ")])
         self.chart.draw(drawing)

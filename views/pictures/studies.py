@@ -76,7 +76,8 @@ def rounds(study: Study) -> Drawing:
         cpb, on=["users", "antennas", "power", "target", "draw"], suffixes=("", "_cpb")
     )
     slow, quick = both["rounds"].to_numpy(float), both["rounds_cpb"].to_numpy(float)
-    top = 10 ** np.ceil(np.log10(np.append(slow, quick).max(initial=9) * 1.1))
+    # Under two decades, Bokeh would label every whole number, and the labels would touch.
+    top = 10 ** np.ceil(np.log10(np.append(slow, quick).max(initial=10) * 1.1))
     marks: list[Mark] = [Line([1, top], [1, top], "muted", "equal", True, "dotted", 1.2)]
     for verdict, color, marker in (("feasible", "good", "circle"), ("infeasible", "bad", "x")):
         chosen = (both["outcome"] == verdict).to_numpy()
