@@ -45,6 +45,7 @@ class _Found(NamedTuple):
     numbers: Reals
     unit: str
     per_hertz: bool
+    rank: int  # of its pattern
 
     @property
     def linear(self) -> Reals:
@@ -66,6 +67,15 @@ def _noise_offer(label: str, watts: Reals) -> Alternative:
     return _offer("noise", f"{label}: {to_db(watts[0]) + 30:.1f} dBm", watts)
 
 
+def _on_tie(kind: str, tied: dict[str, Reals]) -> Doubt | None:
+    """Equally telling names must agree, if only to the digits with which one was typed."""
+    (name, values), *others = tied.items()
+    rivals = {rival: own for rival, own in others if not np.allclose(own, values, 0.01, 0)}
+    offers = tuple(_offer(kind, *entry) for entry in ({name: values} | rivals).items())
+    cause = f"{name} was taken as the {kind}, though the file also has {', '.join(rivals)}"
+    return Doubt(cause, offers) if rivals else None
+
+
 class StoredLevels:
     """`stations` and `users` are those kept."""
 
@@ -81,13 +91,13 @@ class StoredLevels:
 
     def _find(self, patterns: Sequence[str]) -> list[_Found]:
         found = []
-        for pattern in patterns:
+        for rank, pattern in enumerate(patterns):
             for name, array in self._vectors.items():
                 texts = (re.sub(r"[^a-z\d]", "", t.lower()) for t in (array.label, own_name(name)))
                 matches = (re.fullmatch(f"(?:{pattern}){_UNIT}", text) for text in texts)
                 if match := next(filter(None, matches), None):
                     numbers, unit = array.read().ravel().astype(float), match[1] or ""
-                    found.append(_Found(name, numbers, unit, bool(match[2]) or unit == "hz"))
+                    found.append(_Found(name, numbers, unit, bool(match[2]) or unit == "hz", rank))
         return found
 
     def _fitted(self, kind: str, values: Reals) -> Reals | None:
@@ -115,8 +125,16 @@ class StoredLevels:
     def _first_usable(self, kind: str, candidates: list[_Found]) -> Level:
         """A better name that cannot be used still leaves its doubt."""
         levels = [self._level(kind, found) for found in candidates] or [Level()]
-        usable = next((level for level in levels if level.values is not None), levels[0])
-        return usable._replace(doubt=levels[0].doubt)
+        usable = [
+            (found, level.values)
+            for found, level in zip(candidates, levels, strict=False)
+            if level.values is not None
+        ]
+        if not usable:
+            return levels[0]
+        best, values = usable[0]
+        tied = {found.name: others for found, others in usable if found.rank == best.rank}
+        return Level(values, best.name, levels[0].doubt or _on_tie(kind, tied))
 
     def power(self) -> Level:
         return self._first_usable("power", self._find(_BUDGETS))

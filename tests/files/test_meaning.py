@@ -225,6 +225,9 @@ def test_a_listing_starts_with_the_likely_and_counts_the_rest(saved):
         ({"P": 1, "noise": [1, 2]}, 1, 1, "2 entries"),
         ({"P_dB": np.arange(0, 31, 5), "P": 1000, "nVar": 0.1}, 1000, 0.1, "7 entries"),
         ({"P": 2, "Pmax": -10}, 2, 1, 'power="-10dBm"'),
+        ({"Pt": 5, "power": 7}, 5, 1, 'also has power; pass power="5" .Pt. or power="7"'),
+        ({"P": 1, "sigma2": 3, "noise": 2}, 1, 3, "sigma2 was taken as the noise"),
+        ({"Pt": 20, "Pt_dBm": 43}, 20, 1, None),
     ],
     ids=lambda value: ",".join(value) if isinstance(value, dict) else "",
 )
