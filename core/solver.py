@@ -7,7 +7,16 @@ from numpy.typing import ArrayLike
 
 from .distributed import LEAST_POWER, Backhaul, Run, Thresholds, check_backhaul, check_choices
 from .exact import ACCURACY, least_power_beams, solve_exactly
-from .network import Network, Solution, SolverError, Verdict, beam_power, checks, frozen
+from .network import (
+    Network,
+    Solution,
+    SolverError,
+    Verdict,
+    beam_power,
+    check_network,
+    checks,
+    frozen,
+)
 
 _LEAST_POWER_TOLERANCE = 1e-5  # in SINR; near the boundary, the power is far more sensitive
 
@@ -63,6 +72,7 @@ def solve(
     >>> solve(network, 10, method="apb").rounds
     121
     """
+    check_network(network)
     check_choices(method, rule, max_rounds, check_backhaul(backhaul))
     thresholds = Thresholds(tolerance, epsilon, xi)
     if method == "exact":
@@ -119,6 +129,7 @@ def least_power(
     >>> round(least_power(Scenario.paper().network, 10).total_power, 2)
     10.65
     """
+    check_network(network)
     if checks.one_of("the method of least_power", method, ("exact", "cuts")) == "cuts":
         return _least_by_cuts(network, targets, max_rounds, check_backhaul(backhaul))
     found = solve(network, targets)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..exact import ConeProblem, Rays, Reduced, reach, solve_exactly
-from ..network import Network, Reals, SolverError, Verdict, checks, name_users, to_db
+from ..network import Network, Reals, SolverError, Verdict, check_network, checks, name_users, to_db
 from ..sets import too_weak, weak_reason
 from .findings import Cause, Diagnosis
 
@@ -157,6 +157,7 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
     >>> print(found.cause, round(found.margin_db, 2))
     power -0.39
     """
+    check_network(network)
     wanted = checks.sinr_targets(targets, network.users)
     exact = solve_exactly(network, wanted)
     if exact.margin_db is None:

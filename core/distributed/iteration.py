@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Network, checks
+from ..network import Network, check_network, checks
 from ..sets import too_weak, weak_reason
 from .backhaul import Backhaul, check_backhaul
 from .driver import Driver
@@ -55,6 +55,7 @@ def iterate(
     >>> first.round, first.beams.shape
     (1, (3, 4))
     """
+    check_network(network)
     wanted, chosen = checks.sinr_targets(targets, network.users), method_named(method)
     for user in np.flatnonzero(too_weak(network, wanted)).tolist():
         raise ValueError(f"targets leave F_i empty. {weak_reason(network, user, wanted[user])}")
@@ -96,6 +97,7 @@ def iterate_stations(
     >>> next(iterate_stations(Scenario.paper().network, targets=10)).sinr.round(6)
     array([10.,  0.,  0.])
     """
+    check_network(network)
     checks.one_of("method", method, [name for name, known in METHODS.items() if known.cyclic])
     return (
         Turn(finished.round, i, beams, network.sinr(beams), float(finished.distances[i]))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Network, checks, squared_norm, usable
+from ..network import Network, check_network, checks, squared_norm, usable
 
 
 class CvxpyModel(NamedTuple):
@@ -53,6 +53,7 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     """
     import cvxpy as cp
 
+    check_network(network)
     wanted, association = checks.sinr_targets(targets, network.users), network.association
     users, stations, antennas = network.users, network.stations, network.antennas
     power = usable(network.power, network.antenna_power)

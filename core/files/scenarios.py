@@ -171,6 +171,9 @@ def save_scenario(path: PathLike, scenario: Scenario) -> None:
     >>> from misobeam.core import Scenario, save_scenario
     >>> save_scenario("paper.json", Scenario.paper())
     """
+    if not isinstance(scenario, Scenario):
+        kind = type(scenario).__name__
+        raise ValueError(f"scenario must be a Scenario(network, targets), got {kind}")
     write_atomically(path, scenario_bytes(scenario))
 
 

@@ -14,7 +14,7 @@ from .association import (
 from .cancel import Cancelled, checkpoint, supervisor
 from .checks import MAX_ANTENNAS, MAX_USERS, Complexes, Flags, Reals, frozen
 from .models import KINDS, SITE_DISTANCE, ChannelModel, beam_pattern
-from .network import Network, check_combination
+from .network import Network, check_combination, check_network
 from .outcome import Certificate, Solution, SolverError, Verdict
 from .power import fitted, usable
 from .seeding import MOST_SEED, rayleigh_draws

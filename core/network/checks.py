@@ -102,6 +102,8 @@ def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
 def number(name: str, value: Any) -> float:
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
+    if value is None or isinstance(value, str):
+        raise ValueError(f"{name} must be a number, got {value!r:.60}")
     array = finite(name, value, float)
     if array.ndim:
         raise ValueError(f"{name} must be one number, got shape {array.shape}")

@@ -430,3 +430,12 @@ class Network(Tabular):
             "noise": self.noise,
             "sinr_alone": self.alone,
         }
+
+
+def check_network(network: object) -> None:
+    """Bare channels, or a whole scenario, are easily passed in its place."""
+    if not isinstance(network, Network):
+        raise ValueError(
+            "network must be a Network, such as Network(channels, power) or scenario.network; "
+            f"got {type(network).__name__}"
+        )

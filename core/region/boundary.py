@@ -17,6 +17,7 @@ from ..network import (
     Tabular,
     beam_power,
     by_user,
+    check_network,
     checks,
     rate_of,
 )
@@ -202,6 +203,7 @@ def bisect(
     >>> round(last.lower, 1), last.upper - last.lower <= 0.01
     (16.2, True)
     """
+    check_network(network)
     method_named(method)
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
     assert search is not None
@@ -250,6 +252,7 @@ def boundary_point(
     >>> round(boundary_point(Scenario.paper().network, [1, 1, 1]).sum_rate, 3)
     16.231
     """
+    check_network(network)
     share = checks.shares("profile", profile, network.users)
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
     found = _along(network, share[None], search)
@@ -311,6 +314,7 @@ def pareto_boundary(
     >>> pareto_boundary(Scenario.paper().network, points=10).rates.shape
     (10, 3)
     """
+    check_network(network)
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
     most = min(MAX_POINTS, _MAX_BEAM_NUMBERS // network.direct.size)
     if profiles is not None:

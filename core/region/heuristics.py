@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, Tabular, by_user, checks, rate_of
+from ..network import Complexes, Network, Reals, Tabular, by_user, check_network, checks, rate_of
 from .schemes import NoSuchBeamsError, max_slnr, wmmse, zero_forcing
 
 
@@ -56,6 +56,7 @@ def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
     >>> baselines(Scenario.paper().network)["mrt"].rates.round(2)
     array([1.69, 2.92, 1.86])
     """
+    check_network(network)
     priority = checks.shares("weights", weights, network.users)
 
     def reached(label: str, scheme: Callable[[Network], Complexes]) -> Baseline:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..exact import Rays, reach
-from ..network import Complexes, Network, Reals, Tabular, beam_power, checks, rate_of
+from ..network import Complexes, Network, Reals, Tabular, beam_power, check_network, checks, rate_of
 from .heuristics import Baselines, baselines
 from .incumbent import Incumbent
 from .objectives import OBJECTIVES, mean_of
@@ -145,5 +145,6 @@ def best_point(
     >>> round(best_point(Scenario.paper().network, "max-min").value, 2)
     5.41
     """
+    check_network(network)
     *_, last = improving_points(network, objective, weights, gap, seconds)
     return last

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, SolverError, checks
+from ..network import Complexes, Network, SolverError, check_network, checks
 from .kernels import FloatKernel
 from .robust_cone import cone_of
 from .rows import ConeRows, minimise
@@ -66,6 +66,7 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
     array([[2.],
            [1.]])
     """
+    check_network(network)
     user = checks.whole("user", user, 0, network.users - 1)
     wanted = checks.sinr_targets(checks.number("target", target), network.users)
     point = network.check_beams(beams)

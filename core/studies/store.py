@@ -65,9 +65,9 @@ class Store:
         stored = usual | json.loads(str(self._one("SELECT identity FROM study")))
         for key, value in identity.items():
             if stored.get(key) != value:
-                raise ValueError(
-                    f"it was run with {key} = {stored.get(key)}, not {value}; name a new file"
-                )
+                change = f"{key} = {stored.get(key)}, not {value}"
+                change = "other channels" if key == "channels" else change  # a hash says nothing
+                raise ValueError(f"it was run with {change}; name a new file")
 
     @contextmanager
     def _faults(self) -> Iterator[None]:

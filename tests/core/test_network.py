@@ -1,3 +1,4 @@
+import inspect
 import pickle
 import subprocess
 import sys
@@ -5,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+from misobeam import core
 from misobeam.core import ChannelModel, Network, boundary_point, iterate, project, solve
 from misobeam.core.network import beam_pattern, parse_quantity
 from support import gaussian, plain_sinr, random_network, seeds
@@ -100,6 +102,21 @@ def test_the_pattern_towards_a_user_is_what_it_hears():
 )
 def test_quantities(text, value):
     assert parse_quantity("power", text) == pytest.approx(value, abs=0, rel=1e-12)
+
+
+def test_what_is_passed_for_a_network_or_a_scenario_is_named(tmp_path):
+    network = Network.rayleigh(2, 2)
+    signatures = {f: inspect.signature(f) for f in vars(core).values() if inspect.isfunction(f)}
+    takers = {f: s.parameters.values() for f, s in signatures.items() if "network" in s.parameters}
+    assert len(takers) >= 12
+    for function, parameters in takers.items():
+        others = [1 for parameter in parameters if parameter.default is parameter.empty][1:]
+        with pytest.raises(ValueError, match=r"network must be a Network.*got ndarray"):
+            function(network.channels, *others)
+    with pytest.raises(ValueError, match=r"scenario must be a Scenario.*got Network"):
+        core.save_scenario(tmp_path / "scenario.json", network)
+    with pytest.raises(ValueError, match="tolerance must be a number, got 'x'"):
+        core.solve(network, 1, "apb", tolerance="x")
 
 
 def test_core_loads_no_interface_and_no_heavy_library():

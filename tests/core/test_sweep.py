@@ -95,6 +95,8 @@ def test_a_checkpoint_of_something_else_is_refused_and_kept(tmp_path):
     sweep(**GRID, draws=1, workers=0, checkpoint=tmp_path / "study.db")
     with pytest.raises(ValueError, match="run with seed = 0, not 1"):
         sweep(**GRID, draws=1, seed=1, checkpoint=tmp_path / "study.db")
+    with pytest.raises(ValueError, match="run with other channels;"):
+        sweep(**GRID, channels=np.ones((1, 3, 3, 4)), checkpoint=tmp_path / "study.db")
     (tmp_path / "notes.txt").write_text("my notes " * 100)
     with pytest.raises(ValueError, match=r"notes\.txt: cannot be used"):
         sweep(checkpoint=tmp_path / "notes.txt")
