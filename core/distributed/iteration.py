@@ -97,7 +97,6 @@ def iterate_stations(
     >>> next(iterate_stations(Scenario.paper().network, targets=10)).sinr.round(6)
     array([10.,  0.,  0.])
     """
-    check_network(network)
     checks.one_of("method", method, [name for name, known in METHODS.items() if known.cyclic])
     return (
         Turn(finished.round, i, beams, network.sinr(beams), float(finished.distances[i]))

@@ -124,17 +124,14 @@ class StoredLevels:
 
     def _first_usable(self, kind: str, candidates: list[_Found]) -> Level:
         """A better name that cannot be used still leaves its doubt."""
-        levels = [self._level(kind, found) for found in candidates] or [Level()]
-        usable = [
-            (found, level.values)
-            for found, level in zip(candidates, levels, strict=False)
-            if level.values is not None
-        ]
+        levels = [(found, self._level(kind, found)) for found in candidates]
+        doubt = levels[0][1].doubt if levels else None
+        usable = [(found, level.values) for found, level in levels if level.values is not None]
         if not usable:
-            return levels[0]
+            return Level(doubt=doubt)
         best, values = usable[0]
         tied = {found.name: others for found, others in usable if found.rank == best.rank}
-        return Level(values, best.name, levels[0].doubt or _on_tie(kind, tied))
+        return Level(values, best.name, doubt or _on_tie(kind, tied))
 
     def power(self) -> Level:
         return self._first_usable("power", self._find(_BUDGETS))
