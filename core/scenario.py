@@ -152,8 +152,13 @@ class Scenario:
             users=users, antennas=antennas, cells=None if stations == users else stations
         )
 
-    def run(self) -> Run:
+    def run(self, split: bool = False) -> Run:
         """A run of this scenario's method, which can be stepped and replayed.
+
+        Parameters
+        ----------
+        split
+            Whether to run the split form, as in `iterate`.
 
         Returns
         -------
@@ -167,7 +172,13 @@ class Scenario:
         121
         """
         return Run(
-            self.network, self.targets, self.method, self.start, self.thresholds, self.backhaul
+            self.network,
+            self.targets,
+            self.method,
+            self.start,
+            self.thresholds,
+            self.backhaul,
+            split,
         )
 
     def _redrawn(self, model: ChannelModel) -> dict[str, Any]:

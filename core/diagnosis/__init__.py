@@ -1,4 +1,11 @@
-"""Why targets fail, and what would mend them."""
+"""Why targets fail, what would mend them, and where feasibility ends."""
 
 from .causes import diagnose
 from .findings import Cause, Diagnosis
+from .frontier import (
+    FeasibilityFrontier,
+    feasibility_frontier,
+    most_power_change_db,
+    with_more_power,
+)
+from .limits import highest_target, least_power_change_db, margin_db

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from ..exact import ConeProblem, Rays, Reduced, reach, solve_exactly
 from ..network import Network, Reals, SolverError, Verdict, check_network, checks, name_users, to_db
-from ..sets import too_weak, weak_reason
+from ..sets import too_weak, weak_reason, weak_summary
 from .findings import Cause, Diagnosis
+from .limits import highest_target
 
 _FULL = 1 - 1e-5  # of a limit: a load above this binds
 
@@ -16,17 +17,6 @@ def _verdict(network: Network, targets: Reals) -> Verdict:
     if found.margin_db is None:
         raise SolverError(found.reason)
     return found.verdict
-
-
-def _highest_target(network: Network, targets: Reals, user: int) -> float | None:
-    direction = np.eye(network.users)[user]
-    others = targets * (1 - direction)
-    room = reach(network, Rays.of_sinr(others)).lower[0] if others.any() else np.inf
-    if room < 1 - 1e-6:
-        return None
-    # Others that sit on their own boundary get a hair of slack, or the ray has no interior.
-    held = others * min(1, room * (1 - 3e-7))
-    return float(reach(network, Rays.of_rates(direction, held)).sinr[0, user])
 
 
 def _conflict(network: Network, targets: Reals, shares: Reals) -> tuple[int, ...]:
@@ -120,18 +110,14 @@ def _obstacles(
                 "The users get in each other's way, and no amount of power meets these targets."
             )
             obstacles.insert(0, (Cause.INTERFERENCE, reason))
-        if len(weak) > 1:
-            obstacles[-1] = (
-                found[0],
-                f"{found[1]} With the others silent, {name_users(weak)} each fall short.",
-            )
+        obstacles[-1] = found[0], weak_summary(network, targets)
         rest = np.where(is_weak, 0, targets)
         if not beyond_power and _verdict(network, rest) is Verdict.INFEASIBLE:
             obstacles.append(
                 (Cause.POWER, "The other users, too, lack the power to be served together.")
             )
     elif len(weak):
-        obstacles.append((Cause.WEAK_STATION, weak_reason(network, weak[0], targets[weak[0]])))
+        obstacles.append((Cause.WEAK_STATION, weak_summary(network, targets)))
     return tuple(obstacles)
 
 
@@ -171,7 +157,7 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
         increase = _power_increase_db(network, wanted)
         cause, reason, conflict = _cause(network, wanted, target_shares, increase)
         obstacles = _obstacles(network, wanted, (cause, reason), increase)
-    highest = tuple(_highest_target(network, wanted, user) for user in range(network.users))
+    highest = tuple(highest_target(network, wanted, user) for user in range(network.users))
     return Diagnosis(
         exact.verdict,
         exact.margin_db,

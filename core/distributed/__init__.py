@@ -7,8 +7,10 @@ from .driver import Driver
 from .interface import Method
 from .iteration import iterate, iterate_stations
 from .methods import METHODS, check_choices, check_rule, has_multipliers, method_named, rules_for
+from .plateau import has_settled, until_settled
 from .rounds import Round
 from .rules import RULES, Rule, Stop, Thresholds
 from .run import Run
+from .splitting import why_no_split
 from .starts import STARTS
 from .trace import Trace

@@ -12,7 +12,7 @@ from .interface import Method
 from .momentum import with_momentum
 from .rounds import Claims, Round
 from .rules import Rule
-from .splitting import ending_in_budgets
+from .splitting import ending_in_budgets, on_cones_alone
 
 
 class Position(NamedTuple):
@@ -46,13 +46,17 @@ class Driver:
         method: Method,
         start: Complexes,
         backhaul: Backhaul | None = None,
+        split: bool = False,
         **rules: Rule,
     ) -> None:
         method.check(network)
         start = network.association.stack(start)
         self.network, self.targets, self.rules = network, targets, rules
         self.wire = Wire(backhaul or Backhaul(), start)
-        if method.projects_beams and not (network.is_plain and self.wire.backhaul.bits is None):
+        if split:
+            method = on_cones_alone(method)
+        keeps_budgets = network.is_plain and not split and self.wire.backhaul.bits is None
+        if method.projects_beams and not keeps_budgets:
             method = ending_in_budgets(method)
         self.method = with_momentum(method) if method.momentum else method
         self.position = Position(0, start, self.method.start(start), {}, Traffic())

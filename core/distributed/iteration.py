@@ -11,6 +11,7 @@ from .backhaul import Backhaul, check_backhaul
 from .driver import Driver
 from .methods import METHODS, method_named
 from .rounds import Round, Turn
+from .splitting import why_no_split
 from .starts import start_point
 
 
@@ -21,6 +22,7 @@ def iterate(
     start: ArrayLike | str | None = None,
     *,
     backhaul: Backhaul | None = None,
+    split: bool = False,
 ) -> Iterator[Round]:
     """The rounds of a projection method, without end.
 
@@ -36,6 +38,9 @@ def iterate(
         zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
     backhaul
         A `Backhaul` that loses or rounds messages. By default it is perfect.
+    split
+        Whether each station projects onto its user's cone alone, and the round ends with a
+        projection onto the budgets. This form runs even if a station is too weak alone.
 
     Returns
     -------
@@ -46,7 +51,8 @@ def iterate(
     Raises
     ------
     ValueError
-        If a station is too weak even alone.
+        Without `split`, if a station is too weak even alone. With it, if a direct channel is
+        zero, or if the method has no split form, as admm has none.
 
     Examples
     --------
@@ -54,12 +60,20 @@ def iterate(
     >>> first = next(iterate(Scenario.paper().network, targets=10))
     >>> first.round, first.beams.shape
     (1, (3, 4))
+    >>> next(iterate(Scenario.paper().network, targets=1000, split=True)).round
+    1
     """
     check_network(network)
     wanted, chosen = checks.sinr_targets(targets, network.users), method_named(method)
-    for user in np.flatnonzero(too_weak(network, wanted)).tolist():
-        raise ValueError(f"targets leave F_i empty. {weak_reason(network, user, wanted[user])}")
-    driver = Driver(network, wanted, chosen, start_point(network, start), check_backhaul(backhaul))
+    obstacle = why_no_split(network, wanted, chosen)
+    if split and obstacle:
+        raise ValueError(f"split=True cannot run here. {obstacle}")
+    if not split and (weak := np.flatnonzero(too_weak(network, wanted))).size:
+        reason = weak_reason(network, int(weak[0]), wanted[weak[0]])
+        advice = "" if obstacle else " Pass split=True to run all the same."
+        raise ValueError(f"targets leave F_i empty. {reason}{advice}")
+    first = start_point(network, start)
+    driver = Driver(network, wanted, chosen, first, check_backhaul(backhaul), split)
     return (finished for finished in driver)
 
 
@@ -70,6 +84,7 @@ def iterate_stations(
     start: ArrayLike | str | None = None,
     *,
     backhaul: Backhaul | None = None,
+    split: bool = False,
 ) -> Iterator[Turn]:
     """A cyclic method one station at a time, without end.
 
@@ -85,6 +100,9 @@ def iterate_stations(
         zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
     backhaul
         A `Backhaul` that loses or rounds messages. By default it is perfect.
+    split
+        Whether each station projects onto its user's cone alone, and the round ends with a
+        projection onto the budgets. This form runs even if a station is too weak alone.
 
     Returns
     -------
@@ -100,6 +118,6 @@ def iterate_stations(
     checks.one_of("method", method, [name for name, known in METHODS.items() if known.cyclic])
     return (
         Turn(finished.round, i, beams, network.sinr(beams), float(finished.distances[i]))
-        for finished in iterate(network, targets, method, start, backhaul=backhaul)
+        for finished in iterate(network, targets, method, start, backhaul=backhaul, split=split)
         for i, beams in enumerate(finished.projections)
     )

@@ -15,6 +15,7 @@ from .interface import Method
 from .methods import check_rule, method_named, rules_for
 from .rounds import Round
 from .rules import RULES, Stop, Thresholds
+from .splitting import why_no_split
 from .starts import start_point
 from .trace import Thinned, Trace, row_of
 
@@ -23,7 +24,11 @@ _KEPT_NUMBERS = 1 << 20  # complex numbers held for going back
 
 
 class Run:
-    """One method on one problem. `stops` holds each rule's verdict once it has one."""
+    """One method on one problem. `stops` holds each rule's verdict once it has one.
+
+    If a station is too weak even alone, every rule says infeasible at round 0. The run then has
+    no rounds (`can_step` is false), unless it is in the `split` form.
+    """
 
     def __init__(
         self,
@@ -33,17 +38,21 @@ class Run:
         start: ArrayLike | str | None = None,
         thresholds: Thresholds | None = None,
         backhaul: Backhaul | None = None,
+        split: bool = False,
     ) -> None:
         self.network, self.targets = network, checks.sinr_targets(targets, network.users)
         self.method = method if isinstance(method, Method) else method_named(method)
         self.thresholds, self.backhaul = thresholds or Thresholds(), check_backhaul(backhaul)
         self.rules = rules_for(self.method, self.backhaul)
         self.start = start_point(network, start)
-        self.stops: dict[str, Stop] = {}
+        if split and (obstacle := why_no_split(network, self.targets, self.method)):
+            raise ValueError(f"split=True cannot run here. {obstacle}")
+        self.stops = self._stops_at_start()
+        self.can_step = split or not self.stops
         terms = self.thresholds.least_sinr(self.targets), budgets_of(network), self.thresholds
-        rules = {name: RULES[name](*terms) for name in self.rules}
+        rules = {name: RULES[name](*terms) for name in self.rules if name not in self.stops}
         self._driver = Driver(
-            network, self.targets, self.method, self.start, self.backhaul, **rules
+            network, self.targets, self.method, self.start, self.backhaul, split, **rules
         )
         self._rows: Thinned[Reals] = Thinned(TRACE_ROWS)
         blank = np.full(network.users + 1, np.nan)
@@ -53,13 +62,15 @@ class Run:
         recent = np.clip(_KEPT_NUMBERS // network.links.size, 1, 64)
         self._recent: deque[tuple[Position, Round]] = deque(maxlen=int(recent))
 
-        weak = np.flatnonzero(too_weak(network, self.targets))
-        self.can_step = not weak.size
-        if weak.size:
-            user = int(weak[0])
-            proof = WeightCertificate(np.eye(network.users)[user] / network.noise[user])
-            reason = weak_reason(network, user, self.targets[user])
-            self.stops = dict.fromkeys(self.rules, Stop(0, Verdict.INFEASIBLE, reason, proof))
+    def _stops_at_start(self) -> dict[str, Stop]:
+        """A station that is too weak alone needs no round to know it (the paper's Remark 1)."""
+        network, weak = self.network, np.flatnonzero(too_weak(self.network, self.targets))
+        if not weak.size:
+            return {}
+        user = int(weak[0])
+        proof = WeightCertificate(np.eye(network.users)[user] / network.noise[user])
+        reason = weak_reason(network, user, self.targets[user])
+        return dict.fromkeys(self.rules, Stop(0, Verdict.INFEASIBLE, reason, proof))
 
     def copy(self) -> "Run":
         """A run that goes on from here by itself. It shares the unchanging rounds so far."""

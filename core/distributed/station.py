@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..network import Complexes, Network, Reals
-from ..sets import AnyBudgets, Budgets, SinrCone, budgets_of, cone_of, kernel_for
+from ..sets import AnyBudgets, Budgets, SinrCone, budgets_of, cone_of, kernel_for, shared_budgets
 from .backhaul import CENTRE, Wire
 
 
@@ -37,13 +37,17 @@ class Station:
     def project(self, beams: Complexes, guess: Any) -> tuple[Complexes, Any]:
         """The point of F_i nearest to `beams`, and its multiplier: a good guess for the next.
 
-        Beyond the paper's problem, it is the nearest point of the cone alone.
+        In the split form, it is the nearest point of the cone alone.
         """
         return self._kernel(beams, guess)
 
 
-def projecting_stations(network: Network, targets: Reals, wire: Wire) -> list[Station]:
-    budgets, hosts = budgets_of(network), network.association.hosts
+def projecting_stations(
+    network: Network, targets: Reals, wire: Wire, split: bool = False
+) -> list[Station]:
+    """A station for each user. With `split`, each projects onto its cone instead of onto F_i."""
+    budgets = shared_budgets(network) if split else budgets_of(network)
+    hosts = network.association.hosts
     return [
         Station(cone_of(network, i, 0.0), budgets, target, hosts[i], wire)
         for i, target in enumerate(targets.T)

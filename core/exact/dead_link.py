@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..network import Flags
-from .accuracy import DEAD_SNR
+from ..sets import DEAD_SNR
 from .rays import Ends, Rays
 from .scaling import Scaled
 

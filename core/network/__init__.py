@@ -12,7 +12,7 @@ from .association import (
     typed_serving,
 )
 from .cancel import Cancelled, checkpoint, supervisor
-from .checks import MAX_ANTENNAS, MAX_USERS, Complexes, Flags, Reals, frozen
+from .checks import MAX_ANTENNAS, MAX_SNR, MAX_USERS, Complexes, Flags, Reals, frozen
 from .models import KINDS, SITE_DISTANCE, ChannelModel, beam_pattern
 from .network import Network, check_combination, check_network
 from .outcome import Certificate, Solution, SolverError, Verdict
@@ -26,6 +26,7 @@ from .units import (
     parse_quantities,
     parse_quantity,
     rate_of,
+    significant,
     sinr_for,
     targets_for,
     to_db,

@@ -67,3 +67,9 @@ def parse_fraction(name: str, text: str) -> float:
     if not match or match[2]:
         raise ValueError(f"{name} must be a number such as 0.05 or 5%, got {text!r:.60}")
     return float(match[1]) / (100 if "%" in text else 1)
+
+
+def significant(values: ArrayLike, digits: int) -> Reals:
+    """The values rounded to so many significant digits, as they would be typed."""
+    rounded = [float(f"{value:.{digits}g}") for value in np.ravel(values)]
+    return np.reshape(rounded, np.shape(values))

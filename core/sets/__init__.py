@@ -9,6 +9,6 @@ from .projection import project
 from .robust_cone import RobustCone, cone_of
 from .rows import ConeRows, Optimum, minimise
 from .separation import CutsCertificate, SeparationCertificate, separates
-from .serving import ServingSet, too_weak, weak_reason
+from .serving import DEAD_SNR, ServingSet, name_weak, too_weak, unlinked, weak_reason, weak_summary
 from .shared_budgets import AnyBudgets, SharedBudgets, budgets_of, shared_budgets
 from .weights import PriceCertificate, WeightCertificate

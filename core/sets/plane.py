@@ -1,12 +1,15 @@
 """With M = 2 and K = 1 the problem lies in a plane: that of the two beams' amplitudes."""
 
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
 
 from ..network import Complexes, Network, Reals
+from .serving import unlinked
 
 _SAMPLES = 120
+_PAST_THE_TIP = 1.4  # times its amplitude: how much is shown of a cone outside the budgets
 
 
 class Plane:
@@ -53,6 +56,18 @@ class Plane:
         other = np.linspace(0, top, _SAMPLES // 3)
         own = np.append(self._least(user, other), [self.box[user]] * 2)
         return np.column_stack((own, np.append(other, [top, 0])))[:, :: 1 - 2 * user]
+
+    def window(self) -> Reals:
+        """The far corner of a box that holds the power box, and the tip of each user's cone."""
+        tips = np.array([self._least(user, np.zeros(1))[0] for user in (0, 1)])
+        is_outside = (tips > self.box) & ~unlinked(self.network, self.targets)
+        return np.where(is_outside, _PAST_THE_TIP * tips, self.box)
+
+    def cone(self, user: int) -> Reals:
+        """The outline of the user's cone within the `window`, whatever power that takes."""
+        wider = copy(self)
+        wider.box = self.window()
+        return wider.serves(user)
 
     def serves_both(self) -> Reals:
         """The outline of F_1 ∩ F_2, whose corner is where both users just meet their targets."""

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import Complexes, Flags, Network, Reals, squared_norm
+from ..network import Complexes, Flags, Network, Reals, name_users, squared_norm
 from .budgets import Budgets
 from .cone import SinrCone, least_multiplier
 
+DEAD_SNR = 1e-30  # a direct link with a lower SNR counts as no link
 _EQUAL_SINR = 1e-14  # relative: a target set to the single-user limit is still within reach
 
 
@@ -55,6 +56,20 @@ def too_weak(network: Network, targets: Reals) -> Flags:
     return network.alone * (1 + _EQUAL_SINR) < targets
 
 
+def unlinked(network: Network, targets: Reals) -> Flags:
+    """The users who have a target and no direct channel. Even their cone is empty."""
+    return (network.alone < DEAD_SNR) & (targets > 0)
+
+
+def name_weak(network: Network, targets: Reals) -> str:
+    """The start of a sentence that names every station that is too weak alone."""
+    weak = np.flatnonzero(too_weak(network, targets))
+    verb = "are" if weak.size > 1 else "is"
+    if network.association.one_each:
+        return f"{name_users(weak, 'station').capitalize()} {verb} too weak even alone"
+    return f"{name_users(weak).capitalize()} {verb} out of reach even alone"
+
+
 def weak_reason(network: Network, user: int, target: float) -> str:
     gets = f"gets SINR {network.alone[user]:.4g}, short of the target {target:.4g}."
     power = "at full power" if network.antenna_power is None else "within the antennas' limits"
@@ -63,3 +78,15 @@ def weak_reason(network: Network, user: int, target: float) -> str:
         return f"{alone}: {power} and with no interference its user {gets}"
     alone = f"User {user + 1} is out of reach even alone"
     return f"{alone}: {power} and with no interference it {gets}"
+
+
+def weak_summary(network: Network, targets: Reals) -> str:
+    """A sentence on every station that is too weak alone, with the figures of the weakest."""
+    weak = np.flatnonzero(too_weak(network, targets))
+    user = int(weak[np.argmin(network.alone[weak] / targets[weak])])
+    if weak.size == 1:
+        return weak_reason(network, user, targets[user])
+    return (
+        f"{name_weak(network, targets)}. User {user + 1} is furthest from its target of "
+        f"{targets[user]:.4g}: with no interference it gets an SINR of {network.alone[user]:.4g}."
+    )

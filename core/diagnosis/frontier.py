@@ -1,0 +1,70 @@
+"""Where feasibility ends in the plane of a common change of power and a common change of target."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network import MAX_SNR, Network, Reals, from_db, to_db
+from .limits import margin_db
+
+_COARSE_POINTS, _FINE_POINTS = 6, 21
+_NOISE_FREE_DB = 60  # this far above what the targets need alone, noise no longer matters
+_LEVEL_DB = 0.02  # a margin that gains less from ten times the power has reached its ceiling
+
+
+class FeasibilityFrontier(NamedTuple):
+    """All values are in dB, and relative to the powers and targets that were given.
+
+    With every budget and antenna limit raised by `power_db[n]`, all targets could rise by
+    `margin_db[n]`. Above `single_user_db + power_db`, some station is too weak even alone. Above
+    `ceiling_db`, interference defeats any power; that is infinite if no ceiling was found.
+    """
+
+    power_db: Reals
+    margin_db: Reals
+    single_user_db: float
+    ceiling_db: float
+    complete: bool
+
+
+def with_more_power(network: Network, change_db: float) -> Network:
+    """The network with every budget and antenna limit raised by the same number of decibels."""
+    factor, limits = from_db(change_db), network.antenna_power
+    return network.replace(
+        power=factor * network.power, antenna_power=None if limits is None else factor * limits
+    )
+
+
+def most_power_change_db(network: Network) -> float:
+    """The largest common rise in power that a `Network` accepts, less a little for rounding."""
+    return float(to_db(MAX_SNR) - to_db(network.link_snr.max())) - 0.01
+
+
+def _ceiling_db(network: Network, targets: Reals, power_db: float) -> float:
+    """The margin at so high a power, if more power no longer raises it."""
+    power_db = min(power_db, most_power_change_db(network))
+    below, at = (margin_db(with_more_power(network, power_db - d), targets) for d in (10, 0))
+    return max(below, at) if at - below < _LEVEL_DB else np.inf
+
+
+def feasibility_frontier(
+    network: Network, targets: Reals, power_span: tuple[float, float], highest_db: float
+) -> Iterator[FeasibilityFrontier]:
+    """The frontier over `power_span`, first coarse and then fine.
+
+    A ceiling is looked for up to `highest_db`. Some user must have a target, and each who has
+    one must have a direct channel.
+    """
+    served = targets > 0
+    single_user = float(to_db(np.min(network.alone[served] / targets[served])))
+    ceiling = _ceiling_db(network, targets, highest_db - single_user + _NOISE_FREE_DB)
+    power = np.linspace(*power_span, _FINE_POINTS)
+    margin = np.full(_FINE_POINTS, np.nan)
+    for stride in ((_FINE_POINTS - 1) // (_COARSE_POINTS - 1), 1):
+        for n in range(0, _FINE_POINTS, stride):
+            if np.isnan(margin[n]):
+                margin[n] = margin_db(with_more_power(network, power[n]), targets)
+        yield FeasibilityFrontier(
+            power[::stride], margin[::stride].copy(), single_user, ceiling, stride == 1
+        )
