@@ -7,6 +7,7 @@ from .cards.base import Card
 from .cards.beams import Beams
 from .cards.boundary import BoundarySlice
 from .cards.compare import Compare
+from .cards.feasibility import FeasibilityMap
 from .cards.header import Steps
 from .cards.network import BestNetwork, BestSinrs, FirstPattern, NetworkPicture, Shares
 from .cards.projections import Geometry, Scheme
@@ -35,6 +36,7 @@ CARDS: dict[str, Callable[[State], Card]] = {
     "region": partial(BoundarySlice, with_run=False),
     "table": Numbers,
     "why": Why,
+    "feasibility": FeasibilityMap,
     "compare": Compare,
     "runs": partial(Compare, bare=True),
     "geometry": Geometry,

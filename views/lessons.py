@@ -11,7 +11,8 @@ from urllib.parse import parse_qsl
 class Step(NamedTuple):
     """A button. It applies `link`, and perhaps plays, and `text` then says what to see.
 
-    `play` is the round to play to from the start, or −1 for the verdict, at `speed` steps a second.
+    `play` is the round to play to from the start, or −1 for the end of the run. `speed` is in
+    steps a second.
     """
 
     label: str = ""

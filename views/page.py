@@ -91,7 +91,7 @@ class Page(Card):
         shown = _STAGE if staged else self.state.tab
         self._transport.view.visible = tab.transport and not staged
         self._verdict.view.visible = tab.verdict and not staged
-        self._sidebar.view.visible = not staged
+        self._sidebar.reveal(not staged)
         for name, slot in self._slots.items():
             slot.visible = name == shown
             for card in self.cards[name]:

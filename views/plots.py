@@ -10,7 +10,7 @@ import panel as pn
 
 from misobeam.core import Boundary, Diagnosis, Network, Solution, Study
 
-from .pictures import conflict, convergence, rates, studies
+from .pictures import comparison, conflict, convergence, rates, studies
 from .pictures.drawing import Axis, Dots, Drawing, round_up
 from .render.overlays import overlay
 from .theme import Look
@@ -52,7 +52,7 @@ def _drawings(result: Any) -> list[Drawing]:
         return [convergence.distances(trace), convergence.sinrs(rounds, trace.sinr, result.targets)]
     runs = result.values() if isinstance(result, Mapping) else ()
     if runs and all(getattr(run, "trace", None) for run in runs):
-        return [convergence.overlaid({str(name): run.trace for name, run in result.items()})]
+        return [comparison.overlaid({str(name): run.trace for name, run in result.items()})]
     if isinstance(result, Boundary):
         return _boundary(result)
     if isinstance(result, Diagnosis):

@@ -1,6 +1,6 @@
 """A lesson's stage: just the cards and the controls that it needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import param
@@ -43,6 +43,7 @@ class Stage(Card):
         self._cards: dict[str, Card] = {}
         self._controls: dict[str, Any] = {}
         self._names: tuple[str, ...] = ()
+        self._control_names: Sequence[str] = ()
         self._above, self._plots = box("stack whole"), box("columns fill")
         self.view = box("stack fill tab", self._above, self._plots, label="Lesson")
         self.controls = box("", label="Settings of this lesson", label_width="5.9em")
@@ -60,13 +61,16 @@ class Stage(Card):
         for name, card in self._cards.items():
             if card.shown != (wanted := self.shown and name in self._names):
                 card.reveal(wanted)
+        for name, control in self._controls.items():
+            if isinstance(control, Card):
+                control.reveal(self.shown and name in self._control_names)
 
     @param.depends("state.lesson", "state.step", watch=True)
     @while_shown
     def _arrange(self) -> None:
         if not (lesson := lessons().get(self.state.lesson)):
             return
-        self._names = lesson.cards_at(self.state.step)
+        self._names, self._control_names = lesson.cards_at(self.state.step), lesson.controls
         for name in self._names:
             self._cards[name] = self._cards.get(name) or CARDS[name](self.state)
         for name in lesson.controls:

@@ -9,6 +9,7 @@ from .cards.bisection import ChosenPoint, Landmarks, Trials
 from .cards.boundary import BoundarySlice
 from .cards.compare import Compare
 from .cards.downloads import Downloads
+from .cards.feasibility import FeasibilityMap
 from .cards.network import NetworkPicture
 from .cards.projections import Geometry, Scheme
 from .cards.region import RegionPicture
@@ -44,6 +45,11 @@ def _run(state: State) -> Contents:
     return columns(box("stack aside", *cards[:2]), plots, 0.47, "first"), cards
 
 
+def _why(state: State) -> Contents:
+    cards = [Why(state), FeasibilityMap(state)]
+    return columns(cards[1], cards[0], 0.75), cards
+
+
 def _projections(state: State) -> Contents:
     cards = [Geometry(state), Scheme(state)]
     return columns(cards[0], cards[1], 1.3), cards
@@ -62,7 +68,7 @@ def _files(state: State) -> Contents:
 
 TABS = {
     "run": Tab("Run", "Watch a method converge", _run, transport=True),
-    "why": Tab("Why", "Why targets fail, and what would mend them", _alone(Why)),
+    "why": Tab("Why", "Where feasibility ends, why, and what would move it", _why),
     "compare": Tab("Compare", "The methods side by side", _alone(Compare)),
     "projections": Tab(
         "Projections", "The geometry of a round, and who talks to whom", _projections, True

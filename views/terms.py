@@ -20,6 +20,8 @@ TERMS = {
     "[Bb]eams?": "The weights on a station's antennas. They set how much power goes which way.",
     "[Nn]ull(?:s|ed)?": "A direction in which a station sends nothing, so that a user there is not "
     "disturbed.",
+    "cone": "All the beams that give one user its target, whatever power they take. The paper's "
+    "set is the part of this cone that lies within the power budgets.",
     "centre": "A computer that all stations can reach. It knows no channels, only their messages.",
     "iterate": "The beams of all stations, as they stand after a round. Like a beam's length, "
     "how far it moves is the square root of a power.",

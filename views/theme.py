@@ -22,6 +22,7 @@ LIGHT = {
     "line": "#e0e3ea",
     "accent": "#5b3fd0",
     "good": "#136c3a",
+    "caution": "#a35f00",
     "bad": "#b3261e",
 }
 DARK = {
@@ -32,6 +33,7 @@ DARK = {
     "line": "#333947",
     "accent": "#ad9bff",
     "good": "#6fd69b",
+    "caution": "#f2b852",
     "bad": "#ff9289",
 }
 

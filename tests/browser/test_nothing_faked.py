@@ -10,8 +10,8 @@ import pathlib, time
 from misobeam.core import SolverError
 from misobeam.core.region import section
 from misobeam.views import Dashboard
-from misobeam.views.cards import why
-from misobeam.views.state import playback
+from misobeam.views.cards import feasibility, why
+from misobeam.views.state import frames
 
 def held(module, name, flag=pathlib.Path(__file__).with_name("flag"), time=time, error=SolverError):
     real = getattr(module, name)
@@ -24,7 +24,8 @@ def held(module, name, flag=pathlib.Path(__file__).with_name("flag"), time=time,
     if real.__name__ == name:
         setattr(module, name, waiting)
 
-for patched in ((why, "diagnose"), (playback, "solve"), (section, "reach")):
+solvers = (why, "diagnose"), (feasibility, "margin_db"), (frames, "solve"), (section, "reach")
+for patched in solvers:
     held(*patched)
 Dashboard(link="users=9&antennas=9&targets=1").servable()
 """
@@ -35,20 +36,20 @@ def test_work_says_so_and_so_does_its_failure(browse, tmp_path):
     with panel_serve(tmp_path / "log", tmp_path / "slow.py") as (_, address):
         user = browse(f"{address}/slow?tab=why")
         covers, verdict = user.page.locator(".cover:visible"), user.page.locator(".verdict")
-        expect(covers).to_have_text(["Working…"] * 2)
+        expect(covers).to_have_text(["Working…"] * 3)
         expect(verdict).to_contain_text("Working…")
 
         (tmp_path / "flag").write_text("go")
         expect(verdict).to_contain_text("Feasible")
-        expect(covers).to_have_text([""] * 2)
+        expect(covers).to_have_text([""] * 3)
 
         (tmp_path / "flag").unlink()
-        user.type("Every SINR target", 2)
+        user.type("User 1 SINR target", 2)
         expect(verdict).to_contain_text("Working…")
-        expect(covers).to_have_text(["Working…"] * 2)
+        expect(covers).to_have_text(["Working…"] * 3)
         (tmp_path / "flag").write_text("fail")
         user.sees("It stalled.")
-        expect(covers).to_have_text(["This could not be computed."] * 2)
+        expect(covers).to_have_text(["This could not be computed."] * 3)
         expect(user.page.get_by_text("Working…").locator("visible=true")).to_have_count(0)
         user.press("Rate region")
         user.sees("Chosen point: This could not be computed.")

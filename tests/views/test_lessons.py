@@ -47,6 +47,10 @@ def holds(key, expected, scenario):
             return [
                 t.verdict for t in islice(bisect(network, 1, method), len(expected))
             ] == expected
+        case "power_helps":
+            boosts = network.power * (1 + 1000 * np.eye(network.stations))
+            helps = [solve(network.replace(power=p), targets).verdict == "feasible" for p in boosts]
+            return (np.flatnonzero(helps) + 1).tolist() == expected
         case "breaks_the_bound":
             return np.sum(targets / (1 + targets)) >= network.antennas
         case "all_arrive":
@@ -112,7 +116,7 @@ def test_why_names_the_fundamental_obstacle_first():
 def test_why_offers_the_best_few_remedies_and_folds_the_rest():
     text = Why(State(query={"users": "19", "antennas": "20", "targets": "1"}))._text.html
     shown, folded = text.split("<details>")
-    assert (shown.count("<button"), folded.count("<button")) == (4, 16)
+    assert (shown.count("<button"), folded.count("<button")) == (5, 16)
 
 
 def test_the_verdict_above_why_leaves_the_obstacles_to_it():

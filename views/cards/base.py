@@ -129,8 +129,9 @@ class Chart(Plate):
         *controls: Any,
         clicked: Callable[[float, float], Any] | None = None,
         dragged: Callable[[str, float, float], Any] | None = None,
+        dropped: Callable[[], Any] = lambda: None,
     ) -> None:
-        super().__init__(card, name, title, Plot(name, clicked, dragged), *controls)
+        super().__init__(card, name, title, Plot(name, clicked, dragged, dropped), *controls)
         card.plates.append(self)
         self.mark(Status.WORKING)
 

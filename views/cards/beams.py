@@ -11,8 +11,8 @@ from ..pictures.beams import pattern
 from ..pictures.conflict import who_hears_whom
 from ..pictures.network import network_picture
 from ..pictures.power import AT_LIMIT, MOST_BARS, antenna_power
+from ..state.frames import Frame
 from ..state.jobs import Status, once
-from ..state.playback import Frame
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Choice, Markup
@@ -81,15 +81,17 @@ class Beams(FrameCard):
         """The plots do not wait for the least power."""
         self.job_status = status
 
-    def _aim(self, scenario: Scenario) -> tuple[Reals | None, str]:
+    def _aim(self, frame: Frame) -> tuple[Reals | None, str]:
         """The least power that would do; or if none would, that of the best beams."""
+        scenario = frame.scenario
         if not self._least or self._least[0] is not scenario:
             return None, _LEAST
         found = self._least[1]
         if found.verdict is Verdict.UNDECIDED:
             return None, _LEAST
-        name = _LEAST if found.verdict is Verdict.FEASIBLE else "best try (none would do)"
-        return scenario.network.antenna_load(found.beams), name
+        if found.verdict is Verdict.INFEASIBLE:
+            return scenario.network.antenna_load(frame.best.beams), "best try (none would do)"
+        return scenario.network.antenna_load(found.beams), _LEAST
 
     def _tabulate(self, scenario: Scenario, load: Reals, least: Reals | None, aim: str) -> None:
         instead = "…" if self.job_status is Status.WORKING else "unknown"
@@ -122,12 +124,13 @@ class Beams(FrameCard):
         if model and model.has_geometry:
             self._map.draw(network_picture(scenario, frame.beams, decibels=self.state.decibels))
         else:
-            self._map.draw(who_hears_whom(network, frame.beams, "this round's"))
+            whose = "this round's" if frame.can_step else "the best"
+            self._map.draw(who_hears_whom(network, frame.beams, whose))
         self._table.visible = kind == "power"
         if kind == "pattern" and model:
             self._pattern.draw(pattern(model, network, frame.beams, station or 0))
             return
-        load, (least, aim) = network.antenna_load(frame.beams), self._aim(scenario)
+        load, (least, aim) = network.antenna_load(frame.beams), self._aim(frame)
         shown = list(range(network.stations)) if station is None else [station]
         self._pattern.draw(
             antenna_power(network, load, least, shown, " W" * scenario.in_watts, aim)

@@ -14,8 +14,8 @@ from ..pictures import rates
 from ..pictures.convergence import GHOST, with_ghost
 from ..pictures.drawing import Line, xy
 from ..state import shared
+from ..state.frames import Frame
 from ..state.jobs import Status
-from ..state.playback import Frame
 from ..state.session import State
 from ..widgets.components import Choice
 from .base import Chart, while_shown
@@ -138,14 +138,20 @@ class BoundarySlice(FrameCard):
         if cuts is None or len(cuts.own.held) != users or self.job_status.value:
             self.mark(self.job_status)
             return
-        drawing = rates.sliced(cuts.own, rate_of(frame.scenario.targets), "the target")
+        target = rate_of(frame.scenario.targets)
+        drawing = rates.sliced(cuts.own, target, "the target")
         if cuts.other:
             drawing = rates.beside(drawing, cuts.other, cuts.label)
-        path = rates.trail(rate_of(frame.sinr_path[1][:, list(cuts.own.pair)]))
+        sinr = frame.sinr_path[1] if frame.can_step else frame.sinr[None]
+        path = rates.trail(rate_of(sinr[:, list(cuts.own.pair)]))
         drawing = rates.holding(
             drawing,
             frame.outlook.rates[[*range(min(10, len(frame.outlook.rounds))), -1]][:, cuts.own.pair],
         )
+        if self._with_run:
+            drawing = rates.explaining_trail(
+                drawing, cuts.own, target, rate_of(frame.sinr), frame.outlook.rates
+            )
         if (last := self.state.ghost) and (old := self._earlier.get(last.scenario)):
             moved = old.pair == cuts.own.pair and not np.array_equal(old.rates, cuts.own.rates)
             drawing = with_ghost(

@@ -2,14 +2,20 @@
 
 from collections.abc import Iterator
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 import param
 
-from misobeam.core import Scenario, Solution
-from misobeam.core.distributed import METHODS, rules_for
+from misobeam.core import Scenario, Solution, Verdict, solve
+from misobeam.core.distributed import METHODS, rules_for, why_no_split
+from misobeam.core.network import from_db
+from misobeam.core.sets import name_weak, too_weak
 
-from ..pictures import convergence
+from ..pictures.comparison import ShownRun, overlaid, race
+from ..pictures.drawing import Drawing
+from ..pictures.targets import best_attempt_picture
+from ..state.frames import best_attempt, rounds_after_verdict, run_of
 from ..state.jobs import Status
 from ..state.link import check_served_size
 from ..state.playback import ROUNDS_AT_A_TIME
@@ -47,13 +53,24 @@ def _three_targets(scenario: Scenario) -> Entries:
     return entries
 
 
-def _runs(entries: Entries) -> Iterator[dict[str, Solution]]:
-    found: dict[str, Solution] = {}
+class Results(NamedTuple):
+    """The runs that have finished so far, and the exact solver's answers on the scenario."""
+
+    runs: dict[str, ShownRun]
+    exact: Solution
+    best: Solution
+
+
+def _results(scenario: Scenario, entries: Entries) -> Iterator[Results]:
+    exact, runs = solve(scenario.network, scenario.targets), dict[str, ShownRun]()
+    best = best_attempt(scenario, exact)
     for name, one in entries.items():
         if isinstance(one, Scenario):
-            run = one.run()
-            rounds = run.run_to_verdict(one.rule, ROUNDS_AT_A_TIME)
-            yield (found := {**found, name: run.solution(one.rule, rounds)})
+            run = run_of(one)
+            verdict_round = run.run_to_verdict(one.rule, ROUNDS_AT_A_TIME)
+            end = max(rounds_after_verdict(run, one.rule), default=verdict_round)
+            shown = ShownRun(run.solution(one.rule, verdict_round), run.solution(one.rule, end))
+            yield Results(runs := {**runs, name: shown}, exact, best)
 
 
 def _remark(text: str) -> str:
@@ -68,7 +85,7 @@ class Compare(Card):
         choices = box("line", choice(state, "compare", buttons=True), self._method, self._race)
         self.chart = Chart(self, "compare", "How each run settles", *[choices] * (not bare))
         self._table = Markup(classes="card scroll")
-        self._found: dict[str, Solution] = {}
+        self._found: Results | None = None
         self.view = box("stack fill", self.chart.view, *[self._table] * (not bare))
         self.mark(Status.WORKING)
         self._recompute()
@@ -76,7 +93,7 @@ class Compare(Card):
     def mark(self, status: Status) -> None:
         super().mark(status)
         if status is not Status.READY:
-            self._found, self._table.html = {}, markup.paragraph(status.value, "muted")
+            self._found, self._table.html = None, markup.paragraph(status.value, "muted")
 
     @param.depends("state.look", "state.race", watch=True)
     @while_shown
@@ -92,40 +109,60 @@ class Compare(Card):
         entries = (
             _entrants(scenario, self.state.jobs.is_served) if races else _three_targets(scenario)
         )
-        self._entries, self._found = entries, {}
-        self.compute(lambda: _runs(entries), self._draw)
+        self._scenario, self._entries, self._found = scenario, entries, None
+        self.compute(lambda: _results(scenario, entries), self._draw)
 
-    def _caveat(self, entry: Scenario | str, run: Solution) -> str:
+    def _caveat(self, entry: Scenario, run: Solution, exact: Solution) -> str:
         """Under the paper's rule: who is wrong, and who cannot use it."""
-        frame = self.state.frame
-        if isinstance(entry, str) or self.state.rule != "paper":
+        if self.state.rule != "paper":
             return ""
         if entry.rule != "paper":
             return " <small>(certified rule)</small>"
-        truth = frame.exact.verdict if frame and self.state.compare == "methods" else run.verdict
+        truth = exact.verdict if self.state.compare == "methods" else run.verdict
         return ' <b class="bad">wrong</b>' * ({truth, run.verdict} == {"feasible", "infeasible"})
 
-    def _row(self, name: str, races: bool) -> tuple[str, ...]:
-        entry, run = self._entries[name], self._found.get(name)
-        remark = _remark(entry if isinstance(entry, str) else METHODS[entry.method].knows)
-        cells = ("…" * isinstance(entry, Scenario), "", "", "")
-        if run:
+    def _row(self, name: str, found: Results, races: bool) -> tuple[str, ...]:
+        entry, shown = self._entries[name], found.runs.get(name)
+        if isinstance(entry, str):
+            return escape(name), "", "", "", "", _remark(entry)
+        cells, remark = ("…", "", "", ""), METHODS[entry.method].knows
+        if shown:
+            run = shown.at_verdict
             lost = f" ({run.lost:,} lost)" * bool(run.lost)
             counts = f"{run.rounds:,}", f"{run.messages:,}{lost}", f"{run.numbers:,}"
-            cells = (markup.verdict_tag(run.verdict) + self._caveat(entry, run), *counts)
-        return escape(name), *cells, *[remark] * races
+            verdict = markup.verdict_tag(run.verdict) + self._caveat(entry, run, found.exact)
+            cells = (verdict, *counts)
+        return escape(name), *cells, *[_remark(remark)] * races
 
-    def _draw(self, found: dict[str, Solution]) -> None:
+    def _picture(self, found: Results, races: bool) -> Drawing:
+        scenario, method = self._scenario, METHODS[self._scenario.method]
+        network, targets = scenario.network, scenario.targets
+        if not any(shown.at_end.rounds for shown in found.runs.values()):
+            reason = why_no_split(network, targets, method)
+            return best_attempt_picture(scenario, found.best, reason)
+        if not races:
+            traces = {
+                name: run.at_end.trace for name, run in found.runs.items() if run.at_end.trace
+            }
+            return overlaid(traces, f"How {method.label} settles")
+        fails = found.exact.verdict is Verdict.INFEASIBLE
+        least = float(1 - from_db(found.exact.margin_db or 0)) * fails
+        runs = {name: found.runs.get(name) for name in self._entries}
+        drawing = race(runs, self.state.race == "numbers", least)
+        if not too_weak(network, targets).any():
+            return drawing
+        note = (
+            f"{name_weak(network, targets)}, so every method has its verdict before round 1. The "
+            "lines show the methods that have a split form, with the shortfall as a share of the "
+            "target."
+        )
+        return drawing._replace(note=note)
+
+    def _draw(self, found: Results) -> None:
         self._found, races = found, self.state.compare == "methods"
-        if races:
-            runs = {name: found.get(name) for name in self._entries}
-            self.chart.draw(convergence.race(runs, by_numbers=self.state.race == "numbers"))
-        else:
-            who = METHODS[self.state.scenario.method].label
-            traces = {name: run.trace for name, run in found.items() if run.trace}
-            self.chart.draw(convergence.overlaid(traces, f"How {who} settles, up to its verdict"))
+        self.chart.draw(self._picture(found, races))
         headers = "", "Verdict", "Rounds", "Messages", "Real numbers sent"
         self._table.html = markup.table(
             (*headers, *["What a station must know"] * races),
-            (self._row(name, races) for name in self._entries),
+            (self._row(name, found, races) for name in self._entries),
         )

@@ -5,7 +5,8 @@ from misobeam.core.distributed import METHODS
 from misobeam.core.files import beams_bytes, csv_bytes, scenario_bytes
 from misobeam.core.region import Slice, boundary_slice
 
-from ..state.playback import Frame
+from ..pictures.convergence import Annotations
+from ..state.frames import Frame, run_of
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
@@ -34,14 +35,14 @@ def content(name: str, frame: Frame, pair: tuple[int, int]) -> bytes:
     scenario, network = frame.scenario, frame.scenario.network
     match name:
         case "run.csv":
-            return csv_bytes(scenario.run().full_trace(frame.round))
+            return csv_bytes(run_of(scenario).full_trace(frame.round))
         case "run.html":
             from ..render.slides import slide_bytes
 
             title = f"{METHODS[scenario.method].label} on {scenario.name or network.summary()}"
-            return slide_bytes(
-                title, frame.solution, _slice(frame, pair) if network.users > 1 else None
-            )
+            cut = _slice(frame, pair) if network.users > 1 else None
+            notes = Annotations(proof=frame.proof_round, best=frame.best_sinr)
+            return slide_bytes(title, frame.solution, cut, notes)
         case "slice.csv":
             return csv_bytes(_slice(frame, pair))
         case "boundary.csv":

@@ -6,8 +6,8 @@ from misobeam.core.network import Complexes
 from ..pictures.beams import pattern
 from ..pictures.drawing import notice
 from ..pictures.network import map_extent, network_picture
-from ..pictures.targets import best_sinrs, shares_of_targets
-from ..state.playback import Frame
+from ..pictures.targets import best_attempt_picture, best_sinrs, shares_of_targets
+from ..state.frames import Frame
 from ..state.session import State
 from .base import Chart
 from .run import ChartCard, FrameCard
@@ -45,7 +45,7 @@ class BestNetwork(NetworkPicture):
     title = "The network, with the best beams"
 
     def beams(self, frame: Frame) -> Complexes:
-        return frame.exact.beams
+        return frame.best.beams
 
 
 class BestSinrs(ChartCard):
@@ -55,7 +55,7 @@ class BestSinrs(ChartCard):
     def draw(self, frame: Frame) -> None:
         exact, network = frame.exact, frame.scenario.network
         self.chart.draw(
-            best_sinrs(network, exact.sinr, exact.targets, exact.verdict is Verdict.FEASIBLE)
+            best_sinrs(network, frame.best.sinr, exact.targets, exact.verdict is Verdict.FEASIBLE)
         )
 
 
@@ -63,8 +63,11 @@ class Shares(ChartCard):
     chart_name, title = "shares", "Each user's SINR, as a share of its own target"
 
     def draw(self, frame: Frame) -> None:
-        last = frame.outlook.rounds[-1]
-        self.chart.draw(shares_of_targets(*frame.sinr_path, frame.scenario.targets, last))
+        if not frame.can_step:
+            self.chart.draw(best_attempt_picture(frame.scenario, frame.best))
+            return
+        targets, last = frame.scenario.targets, frame.outlook.rounds[-1]
+        self.chart.draw(shares_of_targets(*frame.sinr_path, targets, last, frame.best_sinr))
 
 
 class FirstPattern(ChartCard):

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from misobeam.core.distributed import METHODS
+from misobeam.core.distributed import METHODS, why_no_split
 from misobeam.core.sets import Plane
 
 from ..pictures.geometry import projections
 from ..pictures.levels import levels
 from ..pictures.scheme import scheme
-from ..state.playback import Frame
+from ..pictures.targets import best_attempt_picture
+from ..state.frames import Frame, run_of
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
@@ -71,18 +72,23 @@ class Geometry(FrameCard):
         flat = has_levels or Plane.holds(scenario.network)
         self.chart.view.visible, self._invitation.visible = flat, not flat
         self.view.classes = "fill" if flat else "inviting"
-        if has_levels:
+        if has_levels and frame.can_step:
             self.chart.draw(levels(scenario.network, frame.recent))
+        elif has_levels:
+            reason = why_no_split(scenario.network, scenario.targets, METHODS[scenario.method])
+            self.chart.draw(best_attempt_picture(scenario, frame.best, reason))
         if has_levels or not flat:
             return
-        run, plane = scenario.run(), Plane(scenario.network, scenario.targets)
+        run, plane = run_of(scenario), Plane(scenario.network, scenario.targets)
         rounds = []
         if latest := frame.latest:
             if self._early[0] is not scenario:
                 self._early = scenario, [run.round(n) for n in range(1, PATH_ROUNDS)]
             rounds = [*self._early[1][: latest.round - 1], latest]
         drawing = projections(plane, plane.amplitudes(run.start), rounds, frame.turn, run.method)
-        if plane.hides_phases(run.start):
+        if not frame.can_step:
+            drawing = drawing._replace(note=why_no_split(run.network, run.targets, run.method))
+        elif plane.hides_phases(run.start):
             drawing = drawing._replace(
                 note=f"This start also has phases, which the plane hides. {drawing.note}"
             )

@@ -1,19 +1,20 @@
 """The main view: distances, SINRs, the boundary, and the numbers."""
 
 from functools import partial
+from textwrap import fill
 from typing import Any, ClassVar
 
 import numpy as np
 import param
 
-from misobeam.core import Verdict
-from misobeam.core.distributed import METHODS
+from misobeam.core.distributed import METHODS, has_settled, why_no_split
 from misobeam.core.network import beam_power, rate_of, to_db
 
 from ..pictures import convergence
-from ..pictures.drawing import Dots, centred, notice
+from ..pictures.drawing import Dots, Drawing, centred, notice
+from ..pictures.targets import as_judged, best_attempt_picture, meets_targets
+from ..state.frames import Frame
 from ..state.jobs import Status
-from ..state.playback import Frame
 from ..state.session import State
 from ..theme import user_color
 from ..widgets import markup
@@ -21,6 +22,8 @@ from ..widgets.components import Choice, Markup
 from ..widgets.layout import box
 from .base import Card, Chart, while_shown
 from .controls import follow
+
+_NOTICE_WIDTH = 36  # characters in a line, so that it fits a phone
 
 
 class FrameCard(Card):
@@ -60,51 +63,65 @@ def _distance_names(frame: Frame) -> tuple[str, str]:
     return "How far each user's set moves the iterate", "user"
 
 
-def _paper_round(frame: Frame, state: State) -> int | None:
-    """Once it has been reached, and unless a lesson is about something else."""
-    stop = None if state.lesson and state.rule != "paper" else frame.paper_stop
-    return stop.round if stop and stop.round <= frame.round else None
+def _annotations(frame: Frame, state: State) -> convergence.Annotations:
+    """A stop is marked once it is reached. The paper's is left out of lessons on other things."""
+    paper = None if state.lesson and state.rule != "paper" else frame.paper_stop
+    return convergence.Annotations(
+        paper_stop=paper.round if paper and paper.round <= frame.round else None,
+        proof=frame.proof_round,
+        best=frame.best_sinr,
+    )
+
+
+def _without_rounds(frame: Frame, title: str) -> Drawing:
+    scenario = frame.scenario
+    reason = why_no_split(scenario.network, scenario.targets, METHODS[scenario.method])
+    return notice(title, fill(f"There are no rounds to show. {reason}", _NOTICE_WIDTH))
 
 
 class Distances(ChartCard):
     chart_name, title = "distance", convergence.DISTANCES
 
     def draw(self, frame: Frame) -> None:
-        names, scenario = _distance_names(frame), frame.scenario
-        drawing = convergence.distances(
-            frame.trace, _paper_round(frame, self.state), *names, frame.outlook
-        )
-        waiting = frame.solution.verdict is Verdict.UNDECIDED
-        if (last := self.state.ghost) and (frame.latest or waiting):
+        (title, mover), scenario = _distance_names(frame), frame.scenario
+        if not frame.can_step:
+            self.chart.draw(_without_rounds(frame, title))
+            return
+        notes = _annotations(frame, self.state)
+        drawing = convergence.distances(frame.trace, notes, title, mover, frame.outlook)
+        if last := self.state.ghost:
             series = np.c_[last.trace.movement, last.trace.distances][1:]
             colors = ["ink", *map(user_color, range(series.shape[1]))]
             marks = convergence.ghost(
-                last.trace.rounds[1:], np.maximum(series, drawing.y.low), colors
+                last.trace.rounds[1:], np.maximum(series, drawing.y.low / 10), colors
             )
             drawing = convergence.with_ghost(drawing, marks)
         if scenario.rule == "paper":
             drawing = convergence.with_xi(drawing, scenario.thresholds.xi)
+        if not METHODS[scenario.method].projects_beams:
+            drawing = drawing._replace(y=drawing.y._replace(label="Amplitude"))
+        marks = [*drawing.marks]
         for user in range(frame.turn if frame.latest else 0):  # those who have moved in this round
             at = frame.round + (user + 1) / scenario.network.users
             moved = max(frame.latest.distances[user], drawing.y.low) if frame.latest else 0
-            dot = Dots([at], [moved], user_color(user), f"{names[1]} {user + 1}", size=7)
-            drawing = drawing._replace(marks=[*drawing.marks, dot])
-        if not METHODS[frame.scenario.method].projects_beams:
-            drawing = drawing._replace(y=drawing.y._replace(label="Amplitude"))
+            marks.append(Dots([at], [moved], user_color(user), f"{mover} {user + 1}", size=7))
         if not frame.latest:
-            text = "Press Step or Play" if waiting else "No rounds: a target is out of reach"
-            drawing = drawing._replace(marks=[*drawing.marks, centred(drawing, text + "\n\n\n ")])
-        self.chart.draw(drawing)
+            marks.append(centred(drawing, "Press Step or Play\n\n\n "))
+        elif notes.proof is not None and has_settled(frame.trace):
+            marks.append(convergence.plateau_label(drawing, frame.trace))
+        self.chart.draw(drawing._replace(marks=marks))
 
 
 class Sinrs(ChartCard):
     chart_name, title = "sinr", "Each user's SINR against its target"
 
     def draw(self, frame: Frame) -> None:
+        if not frame.can_step:
+            self.chart.draw(best_attempt_picture(frame.scenario, frame.best))
+            return
         targets, decibels = frame.scenario.targets, self.state.decibels
-        drawing = convergence.sinrs(
-            *frame.sinr_path, targets, decibels, _paper_round(frame, self.state), frame.outlook
-        )
+        notes = _annotations(frame, self.state)
+        drawing = convergence.sinrs(*frame.sinr_path, targets, decibels, notes, frame.outlook)
         if last := self.state.ghost:
             series = (
                 np.maximum(to_db(last.trace.sinr), drawing.y.low) if decibels else last.trace.sinr
@@ -128,9 +145,9 @@ class Numbers(FrameCard):
         self.view.html = markup.paragraph(status.value, "muted")
 
     def draw(self, frame: Frame) -> None:
-        scenario, sinr = frame.scenario, frame.sinr_path[1][-1]
+        scenario, sinr = frame.scenario, frame.sinr
         decibels, watts = self.state.decibels, scenario.in_watts
-        met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
+        met = meets_targets(scenario, sinr)
         used = beam_power(frame.beams)
         budgets = scenario.network.association.serves @ scenario.network.power
         self.view.html = markup.table(
@@ -139,7 +156,9 @@ class Numbers(FrameCard):
                 (
                     markup.user_tag(i),
                     markup.amount(scenario.targets[i], decibels),
-                    markup.amount(sinr[i], decibels)
+                    markup.amount(
+                        as_judged(sinr[i], scenario.targets[i], met[i], 4, decibels), decibels
+                    )
                     + (' <span class="good">✓</span>' if met[i] else ""),
                     f"{rate:.3f}",
                     markup.amount(used[i], decibels or watts, watts)

@@ -57,12 +57,15 @@ class Sidebar(Card):
         self._beyond = Fold("Stations, limits and error", lambda: [Beyond(state)])
         self._backhaul = Fold("Backhaul", lambda: [slider(state, "loss"), slider(state, "bits")])
         targets = Markup(markup.heading("SINR targets", explain=True), "grow")
+        self._levels = (
+            Levels(state, "targets", box("line", targets, units)),
+            Levels(state, "power", Markup(markup.heading("Power budgets"))),
+        )
         self.view = box(
             "side",
             # First, so that these sliders stay under the pointer while rows come and go.
             box("", self._origin, slider(state, "users"), slider(state, "antennas"), self._beyond),
-            Levels(state, "targets", box("line", targets, units)),
-            Levels(state, "power", Markup(markup.heading("Power budgets"))),
+            *self._levels,
             Fold("Channel and noise", self._channel_settings),
             Fold("Start and stopping rule", self._run_settings),
             self._backhaul,
@@ -71,6 +74,12 @@ class Sidebar(Card):
             label_width="5.9em",
         )
         self._describe_origin()
+
+    def reveal(self, shown: bool) -> None:
+        super().reveal(shown)
+        self.view.visible = shown
+        for card in self._levels:
+            card.reveal(shown)
 
     def _new_channel(self) -> None:
         self.state.seed = ((self.state.seed or 0) + 1 + secrets.randbelow(998)) % 1000

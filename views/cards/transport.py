@@ -2,7 +2,6 @@
 
 import param
 
-from misobeam.core import Verdict
 from misobeam.core.distributed import METHODS
 
 from ..state.link import parse_whole
@@ -14,6 +13,7 @@ from .base import Card
 from .controls import choice, method_choice
 
 SPEEDS = {speed: f"{speed}/s" for speed in (1, 4, 15, 60, 300, 2000)}
+_FINISH_TIP = "Run to the verdict, and on infeasible targets until the distances settle (End)"
 
 
 def play_button(playing: bool, tip: str, enabled: bool = True) -> str:
@@ -56,15 +56,13 @@ class Transport(Card):
     def update(self) -> None:
         playback, frame = self._playback, self.state.frame
         self._stride.visible = METHODS[self.state.scenario.method].cyclic
-        steps = frame is None or bool(frame.latest) or frame.solution.verdict is Verdict.UNDECIDED
+        steps = frame is None or frame.can_step
         self._buttons.html = markup.row(
             markup.button("reset", "Reset", "Back to round 0 (Home)", icon="reset", enabled=steps),
             markup.button("back", "Back", "One step back (←)", icon="back", enabled=steps),
             play_button(playback.playing, "Play or pause (space)", steps),
             markup.button("step", "Step", "One step on (→)", icon="step", enabled=steps),
-            markup.button(
-                "finish", "To verdict", "Run to the verdict (End)", icon="finish", enabled=steps
-            ),
+            markup.button("finish", "To verdict", _FINISH_TIP, icon="finish", enabled=steps),
             style="tight transport",
         )
         if frame:

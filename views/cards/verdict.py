@@ -4,10 +4,11 @@ import numpy as np
 import param
 
 from misobeam.core import Solution, Verdict, solve
-from misobeam.core.distributed import METHODS
+from misobeam.core.distributed import METHODS, why_no_split
+from misobeam.core.sets import name_weak, too_weak
 
+from ..state.frames import Frame
 from ..state.jobs import Status
-from ..state.playback import Frame
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
@@ -22,13 +23,27 @@ _HEADLINES = {
 
 
 def _gave_up(frame: Frame) -> bool:
-    return bool(frame.end and frame.round >= frame.end)
+    return frame.end is not None and frame.round >= frame.end
 
 
 def _headline(frame: Frame) -> str:
     verdict = frame.solution.verdict
     midway = verdict is Verdict.UNDECIDED and not _gave_up(frame)
     return '<b class="muted">On the way</b>' if midway else _HEADLINES[verdict]
+
+
+def _weak_sentence(frame: Frame) -> str:
+    """For a verdict at round 0: who is too weak, and what the plots show in spite of that."""
+    network, targets = frame.scenario.network, frame.scenario.targets
+    weak = name_weak(network, targets)
+    if not frame.can_step:
+        reason = why_no_split(network, targets, METHODS[frame.scenario.method])
+        return f"{weak}. {reason} The plots show the best attempt."
+    if not network.is_plain:
+        return f"{weak}. Each station projects onto its cone, and then onto its limits."
+    sets = "sets are" if np.count_nonzero(too_weak(network, targets)) > 1 else "set is"
+    now = "A station now projects onto its cone, then its budget."
+    return f"{weak}, so the paper's {sets} empty. {now}"
 
 
 def _run_sentence(frame: Frame) -> str:
@@ -38,9 +53,9 @@ def _run_sentence(frame: Frame) -> str:
         return f"{label}, round {frame.round + 1:,}: station {mover} has just moved."
     if found.verdict is Verdict.UNDECIDED:
         return found.reason if _gave_up(frame) else f"{label} has no verdict yet."
-    if not frame.end:  # a station too weak alone, which can hide a deeper obstacle
-        return found.reason + " There may be more in the way." * (frame.scenario.network.users > 1)
-    return f"{label}, round {frame.end:,}: {found.reason[0].lower()}{found.reason[1:]}"
+    if not (frame.stop and frame.stop.round):
+        return _weak_sentence(frame)
+    return f"{label}, round {frame.stop.round:,}: {found.reason[0].lower()}{found.reason[1:]}"
 
 
 def _paper_sentence(frame: Frame) -> str:
@@ -88,10 +103,11 @@ class VerdictLine(Card):
                 '<b class="bad">No result</b>', state.status.value, style="verdict"
             )
             return
-        if state.busy and (exact := _at_once(state)):
+        if state.busy and state.verdict is None and (exact := _at_once(state)):
             self._say(_HEADLINES[exact.verdict], "The run is being computed.", exact, "")
             return
-        if frame is None or frame.searching or state.wanted or state.status is Status.WORKING:
+        is_sought = frame is not None and frame.searching and not frame.has_verdict
+        if frame is None or is_sought or state.wanted or state.status is Status.WORKING:
             doing = "Fetching your channels." if state.wanted else "The run is being computed."
             self.view.html = markup.row('<b class="muted">Working…</b>', doing, style="verdict")
             return

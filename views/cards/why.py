@@ -1,14 +1,14 @@
 """Why the targets fail, and buttons that mend them."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import param
 
 from misobeam.core import Cause, Diagnosis, Scenario, diagnose
-from misobeam.core.network import from_db, name_antennas, name_one_of, name_users
+from misobeam.core.diagnosis import least_power_change_db
+from misobeam.core.network import from_db, name_antennas, name_one_of, name_users, significant
 
 from ..pictures import conflict
 from ..state.jobs import Status, once
@@ -20,6 +20,7 @@ from .base import Card, Chart, while_shown
 
 # Remedies keep this much in hand: right on the boundary, projections take for ever.
 BACK_OFF_DB = 0.1
+_MOST_FALL_DB = 100
 _OFFERED = 3  # remedies for single users; the rest are folded away
 _TITLES = {
     Cause.NONE: "The targets can be met",
@@ -38,10 +39,20 @@ class Remedy(NamedTuple):
 
 
 def _tidy(values: Any) -> list[float]:
-    return [float(f"{value:.4g}") for value in np.atleast_1d(values)]
+    return significant(np.ravel(values), 4).tolist()
 
 
-def remedies(scenario: Scenario, found: Diagnosis, decibels: bool) -> Iterator[Remedy]:
+def spare_power_db(scenario: Scenario) -> float:
+    """How far all budgets could fall with the targets still met; 0 if there is no such amount."""
+    fall = -least_power_change_db(
+        scenario.network, scenario.targets, slice(None), -_MOST_FALL_DB, 0
+    )
+    return fall if 0 < fall < np.inf else 0.0
+
+
+def remedies(
+    scenario: Scenario, found: Diagnosis, decibels: bool, spare_db: float = 0.0
+) -> Iterator[Remedy]:
     """For feasible targets, these are the ways to use up the room that is left."""
     failing = found.cause is not Cause.NONE
     shift = found.margin_db - BACK_OFF_DB
@@ -55,6 +66,9 @@ def remedies(scenario: Scenario, found: Diagnosis, decibels: bool) -> Iterator[R
             changes["antenna_power"] = _tidy(limits.ravel() * from_db(rise))
             what = "powers and antenna limits"
         yield Remedy(f"Raise all {what} by {rise:.2f} dB", changes)
+    if (fall := spare_db - BACK_OFF_DB) > BACK_OFF_DB:
+        lower = _tidy(scenario.network.power * from_db(-fall))
+        yield Remedy(f"Lower all powers by {fall:.2f} dB", {"power": lower})
     if found.cause is Cause.ANTENNA_LIMIT:
         yield Remedy("Lift the limits on antennas", {"antenna_power": None})
     for user, highest in enumerate(found.highest_targets):
@@ -93,9 +107,9 @@ class Why(Card):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._text = Markup(markup.heading(Status.WORKING.value), mend=self._mend)
-        self._shares = Chart(self, "conflict", "Each user's share")
+        self._shares = Chart(self, "conflict", "Shares")
         self._heat = Chart(self, "interference", "Who is heard by whom")
-        self._found: tuple[Scenario, Diagnosis] | None = None
+        self._found: tuple[Scenario, Diagnosis, float] | None = None
         self._remedies: list[Remedy] = []
         self.view = box(
             "stack fill",
@@ -112,12 +126,16 @@ class Why(Card):
     @param.depends("state.scenario", watch=True)
     @while_shown
     def _recompute(self) -> None:
-        def arrived(found: Diagnosis) -> None:
-            self._found = scenario, found
+        def work() -> tuple[Scenario, Diagnosis, float]:
+            found = diagnose(scenario.network, scenario.targets)
+            return scenario, found, spare_power_db(scenario) if found.cause is Cause.NONE else 0.0
+
+        def arrived(found: tuple[Scenario, Diagnosis, float]) -> None:
+            self._found = found
             self._draw()
 
         scenario = self.state.scenario
-        self.compute(lambda: once(partial(diagnose, scenario.network, scenario.targets)), arrived)
+        self.compute(lambda: once(work), arrived)
 
     def _mend(self, number: str) -> None:
         # A button of an older scenario would set values that mend nothing.
@@ -133,8 +151,8 @@ class Why(Card):
     def _draw(self) -> None:
         if self._found is None:
             return
-        scenario, found = self._found
-        every = list(remedies(scenario, found, self.state.decibels))
+        scenario, found, spare_db = self._found
+        every = list(remedies(scenario, found, self.state.decibels, spare_db))
         common = [remedy for remedy in every if remedy.of_one is None]
         self._remedies = common + sorted(
             (r for r in every if r.of_one is not None), key=lambda r: r[2] or 0
@@ -145,7 +163,8 @@ class Why(Card):
         summary = f'<summary title="Show them">{len(folded)} more</summary>'
         more = f"<details>{summary}{markup.row(*folded)}</details>"
         (first, reason), *others = found.obstacles or [(found.cause, found.reason)]
-        side = "further than it must" if found.obstacles else "less far than it could"
+        if spare_db:
+            reason += f" Or all power budgets could fall by {spare_db:.2f} dB."
         self._text.html = (
             markup.heading(_TITLES[first])
             + markup.paragraph(reason)
@@ -154,7 +173,7 @@ class Why(Card):
             + markup.row(*shown)
             + more * bool(folded)
             + markup.paragraph(
-                f"Each amount goes {BACK_OFF_DB} dB {side}." * bool(buttons), "muted"
+                f"Each button stops {BACK_OFF_DB} dB inside the limit." * bool(buttons), "muted"
             )
         )
         self._shares.draw(conflict.shares(found))

@@ -20,7 +20,7 @@ def shares(found: Diagnosis) -> Drawing:
         if users <= LABELLED_USERS:
             marks.append(Label(i + 1, share + 1, f"{share:.0f}%", baseline="bottom"))
     return Drawing(
-        f"Each user's share of the {'conflict' if found.conflict else 'cost'}",
+        f"Shares of the {'conflict' if found.conflict else 'cost'}",
         numbered("User", users),
         Axis("Share (%)", 0, 110 if users <= LABELLED_USERS else 110 * tallest),
         marks,

@@ -1,11 +1,11 @@
 """Distances and SINRs over the rounds."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from misobeam.core import Solution, Verdict
 from misobeam.core.distributed import Trace
 from misobeam.core.network import Reals, to_db
 
@@ -15,26 +15,31 @@ from .drawing import Axis, Dots, Drawing, Label, Line, Mark, round_up
 DECADES = 10  # of distance shown; smaller values, and zero, sit on the floor
 LEGEND_USERS = 8
 GHOST = 0.22  # the opacity of the last run
+_PLATEAU_DECADES = 4  # of distance shown on infeasible targets, so that the plateau has room
+_ROOM_FOR_SHORTFALL = 1.2  # the factor by which the rounds axis is then longer
 _GHOST_POINTS = 40
 DISTANCES = "How far stations move the iterate"
-_STYLES = (
-    ("ink", "solid"),
-    ("accent", "solid"),
-    ("ink", "dashed"),
-    ("accent", "dashed"),
-    ("muted", "solid"),
-    ("good", "solid"),
-)
-_LEAST_SHORTFALL = 1e-4
 _LABEL_ROOM = 0.08  # of a plot's height
 _BEFORE_LABEL = 0.955  # of its width
 
 
-def rounds_axis(last: float) -> Axis:
-    return Axis("Round", 0, round_up(max(last * 1.08, 10)))
+class Annotations(NamedTuple):
+    """What a run's plots mark besides its curves. Each is None where it does not apply."""
+
+    paper_stop: int | None = None  # the round at which the paper's rule stops
+    proof: int | None = None  # the round that proves the targets infeasible
+    best: Reals | None = None  # on infeasible targets, the SINRs of the exact solver's beams
 
 
-def _distance_axis(values: Reals) -> tuple[Axis, float]:
+_PLAIN = Annotations()
+
+
+def rounds_axis(last: float, notes: Annotations = _PLAIN) -> Axis:
+    room = 1.08 if notes.best is None else _ROOM_FOR_SHORTFALL
+    return Axis("Round", 0, round_up(max(last * room, 10)))
+
+
+def distance_axis(values: Reals) -> tuple[Axis, float]:
     """A log axis on whole decades, and the floor for its data."""
     known = values[values > 0]
     if not known.size:
@@ -45,16 +50,32 @@ def _distance_axis(values: Reals) -> tuple[Axis, float]:
     return Axis("Distance (√power)", 10.0**bottom, 10.0**top, log=True), 1.3 * 10.0**bottom
 
 
-def _paper_stop(number: int | None, x: Axis, y: Axis, labelled: bool) -> list[Mark]:
-    if not number or number > x.high:
-        return []
-    name = "paper's rule stops"
-    marks: list[Mark] = [
-        Line([number] * 2, [y.low, y.high], "muted", name, dash="dotted", width=1.5)
-    ]
-    if labelled:
-        align = "left" if number < 0.6 * x.high else "right"
-        marks.append(Label(number, y.high, " paper's rule \n stops ", "muted", align, "top"))
+def _plateau_axis(trace: Trace) -> tuple[Axis, float]:
+    """Curves that fall to zero leave by the bottom, since on a floor they would seem settled."""
+    axis, _ = distance_axis(np.append(trace.distances, trace.movement))
+    if (plateau := trace.distances[-1].max()) > 0:
+        low = min(axis.high / 10**_PLATEAU_DECADES, 10 ** np.floor(np.log10(plateau) - 1))
+        axis = axis._replace(low=low, high=max(axis.high, 10 ** np.ceil(np.log10(4 * plateau))))
+    return axis, axis.low / 10
+
+
+def _stop_lines(notes: Annotations, x: Axis, y: Axis, labelled: bool) -> list[Mark]:
+    """Dotted lines at the rounds where the paper's rule stops and where the proof is found."""
+    stops = (
+        (notes.paper_stop or None, "paper's rule stops", " paper's rule \n stops ", "muted", "top"),
+        (notes.proof, "proved infeasible", " proved \n infeasible ", "bad", "bottom"),
+    )
+    marks: list[Mark] = []
+    for number, name, text, color, edge in stops:
+        if number is None or number > x.high:
+            continue
+        marks.append(Line([number] * 2, [y.low, y.high], color, name, dash="dotted", width=1.5))
+        if labelled:
+            align = "left" if number < (0.6 if edge == "top" else 0.4) * x.high else "right"
+            text = text if number else " proved infeasible\n before round 1"
+            marks.append(
+                Label(number, y.high if edge == "top" else y.low, text, color, align, edge)
+            )
     return marks
 
 
@@ -82,27 +103,56 @@ def with_xi(drawing: Drawing, xi: float) -> Drawing:
 
 def distances(
     trace: Trace,
-    paper_stop: int | None = None,
+    notes: Annotations = _PLAIN,
     title: str = DISTANCES,
     mover: str = "station",
     outlook: Trace | None = None,
 ) -> Drawing:
     """The axes are those of the `outlook`, if there is one."""
     whole = outlook or trace
-    x = rounds_axis(whole.rounds[-1])
-    y, floor = _distance_axis(np.append(whole.distances, whole.movement))
+    x = rounds_axis(whole.rounds[-1], notes)
+    y, floor = distance_axis(np.append(whole.distances, whole.movement))
+    if notes.best is not None:
+        y, floor = _plateau_axis(whole)
     rounds, users = trace.rounds[1:], trace.distances.shape[1]
     series = [
         (trace.distances[1:, i], user_color(i), f"{mover} {i + 1}", users <= LEGEND_USERS, 1.5)
         for i in range(users)
     ]
     series.append((trace.movement[1:], "ink", "iterate's movement", True, 2.5))
-    marks = _paper_stop(paper_stop, x, y, labelled=True)
+    marks = _stop_lines(notes, x, y, labelled=True)
     for values, color, name, key, width in series:
         shown = np.maximum(values, floor)
         marks.append(Line(rounds, shown, color, name, key, width=width, grows=True))
         marks.append(Dots(rounds[-1:], shown[-1:], color, name, size=6))
     return Drawing(title, x, y, marks)
+
+
+def plateau_label(drawing: Drawing, trace: Trace) -> Label:
+    """For a run whose distances have settled."""
+    height = 1.15 * trace.distances[-1].max()
+    return Label(drawing.x.high, height, "settled above zero ", "bad", "right", "bottom")
+
+
+def best_share_text(best: Reals, targets: Reals) -> str:
+    """The share of every target that the exact solver's beams reach, rounded down."""
+    served = best > 0
+    share = 100 * np.min(best[served] / targets[served], initial=1) * served.any()
+    return f"{math.floor(10 * share) / 10:g}%" if share >= 0.1 else "under 0.1%"
+
+
+def _shortfalls(best: Reals, levels: Reals, x: Axis, name: str) -> list[Mark]:
+    """In the margin after the run, a bar for each user from its best SINR up to its target."""
+    places = x.high * np.linspace(1 / _ROOM_FOR_SHORTFALL, _BEFORE_LABEL, len(best) + 2)[1:-1]
+    marks: list[Mark] = [Dots([], [], "muted", name, True, "diamond")]
+    for i, at in enumerate(places.tolist()):
+        color, who = user_color(i), f"user {i + 1}"
+        ends = [at, at], [best[i], levels[i]]
+        marks.append(Line(*ends, color, f"shortfall of {who}", width=4, alpha=0.4))
+        marks.append(
+            Dots([at], [best[i]], color, f"exact best for {who}", marker="diamond", size=11)
+        )
+    return marks
 
 
 def _target_labels(levels: Reals, x: Axis, y: Axis) -> list[Mark]:
@@ -127,19 +177,22 @@ def sinrs(
     sinr: Reals,
     targets: Reals,
     decibels: bool = False,
-    paper_stop: int | None = None,
+    notes: Annotations = _PLAIN,
     outlook: Trace | None = None,
 ) -> Drawing:
-    x = rounds_axis(outlook.rounds[-1] if outlook else rounds[-1])
+    x = rounds_axis(outlook.rounds[-1] if outlook else rounds[-1], notes)
     top = max((outlook.sinr if outlook else sinr).max(), targets.max())
+    y = Axis("SINR (linear)", 0, round_up(1.08 * top))
     if decibels:
-        wanted = targets[targets > 0] if targets.any() else np.ones(1)
-        low = 5 * math.floor(to_db(wanted.min()) / 5) - 15
+        wanted = targets if notes.best is None else np.append(targets, notes.best)
+        low = 5 * math.floor(to_db(wanted[wanted > 0].min() if wanted.any() else 1) / 5) - 15
         y = Axis("SINR (dB)", low, 5 * math.ceil(max(float(to_db(top)), low + 5) / 5 + 0.2))
-        sinr, levels = (np.maximum(to_db(values), low) for values in (sinr, targets))
-    else:
-        y, levels = Axis("SINR (linear)", 0, round_up(1.08 * top)), targets
-    marks, labels = _paper_stop(paper_stop, x, y, labelled=False), _target_labels(levels, x, y)
+
+    def on_axis(values: Reals) -> Reals:
+        return np.maximum(to_db(values), y.low) if decibels else values
+
+    sinr, levels = on_axis(sinr), on_axis(targets)
+    marks, labels = _stop_lines(notes, x, y, labelled=False), _target_labels(levels, x, y)
     span = [0, x.high * (_BEFORE_LABEL if labels else 1)]
     for i, level in enumerate(levels):
         color, name = user_color(i), f"user {i + 1}"
@@ -150,45 +203,7 @@ def sinrs(
         marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS, grows=True))
         marks.append(Dots(rounds[-1:], sinr[-1:, i], color, name, size=7))
     marks += [Line([], [], "muted", "target", True, "dashed", 1.2), *labels]
+    if notes.best is not None:
+        name = f"exact best: {best_share_text(notes.best, targets)} of target"
+        marks += _shortfalls(on_axis(notes.best), levels, x, name)
     return Drawing("Each user's SINR against its target", x, y, marks)
-
-
-def overlaid(traces: Mapping[str, Trace], title: str = "The iterate's movement") -> Drawing:
-    """Several runs' ‖x_n − x_{n−1}‖."""
-    y, floor = _distance_axis(np.concatenate([[], *(t.movement for t in traces.values())]))
-    x = rounds_axis(max((trace.rounds[-1] for trace in traces.values()), default=0))
-    marks: list[Mark] = []
-    for number, (name, trace) in enumerate(traces.items()):
-        color, dash = _STYLES[number % len(_STYLES)]
-        rounds, shown = trace.rounds[1:], np.maximum(trace.movement[1:], floor)
-        marks += [
-            Line(rounds, shown, color, name, True, dash),
-            Dots(rounds[-1:], shown[-1:], color, name),
-        ]
-    return Drawing(title, x, y._replace(label="Movement (√power)"), marks)
-
-
-def race(runs: Mapping[str, Solution | None], by_numbers: bool) -> Drawing:
-    """How far the worst user is from its target. A method with no run keeps its line's style."""
-    marks: list[Mark] = []
-    spent = [1.0]
-    for number, (name, run) in enumerate(runs.items()):
-        if not (run and run.trace and run.rounds):
-            continue
-        color, dash = _STYLES[number % len(_STYLES)]
-        asks = run.targets > 0
-        shares = (run.trace.sinr[1:, asks] / run.targets[asks]).min(axis=1, initial=1)
-        short = np.maximum(1 - shares, 1.3 * _LEAST_SHORTFALL)
-        cost = np.maximum(run.trace.rounds[1:] * (run.numbers / run.rounds if by_numbers else 1), 1)
-        spent += [cost[-1]]
-        marker = {Verdict.FEASIBLE: "circle", Verdict.INFEASIBLE: "x"}.get(run.verdict, "square")
-        marks += [
-            Line(cost, short, color, name, True, dash),
-            Dots(cost[-1:], short[-1:], color, f"{name}: {run.verdict}", marker=marker, size=10),
-        ]
-    first = min((mark.x[0] for mark in marks if isinstance(mark, Line)), default=1)
-    label = "Real numbers sent" if by_numbers else "Round"
-    x = Axis(label, 0.9 * first, max(1.3 * max(spent), 10 * first), log=True)
-    y = Axis("Worst user's shortfall", _LEAST_SHORTFALL, 1.5, log=True)
-    note = "The shortfall is a share of the target. ● feasible, ✕ infeasible, ■ undecided."
-    return Drawing("The race to a verdict", x, y, marks, note)

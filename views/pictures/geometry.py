@@ -32,6 +32,8 @@ def projections(
 ) -> Drawing:
     """`rounds` end with the present one, of which `turn` stations have moved (0: all of them)."""
     (width, height), cyclic = plane.box, method.cyclic
+    window = plane.window()
+    is_split = bool((window > plane.box).any())
     marks: list[Mark] = [
         Line(
             [0, width, width, 0, 0],
@@ -43,9 +45,10 @@ def projections(
             1.2,
         )
     ]
+    names = ("user 1's cone", "user 2's cone") if is_split else ("F₁", "F₂")
     for user in (0, 1):
-        name = f"F{'₁₂'[user]}"
-        outline = plane.serves(user)
+        name = names[user]
+        outline = plane.cone(user) if is_split else plane.serves(user)
         marks.append(Area(*xy(outline), user_color(user), name, True, 0.17))
         marks.append(
             Line(*xy(np.vstack((outline, outline[:1]))), user_color(user), width=1, alpha=0.6)
@@ -61,9 +64,10 @@ def projections(
         before, after = (
             plane.amplitudes(p[:moved]) for p in (finished.inputs, finished.projections)
         )
-        path.append(after if cyclic else plane.amplitudes(finished.beams[None]))
+        iterate = plane.amplitudes(finished.beams[None])
+        path += [after] * cyclic + [iterate] * (not cyclic or (is_split and moved == 2))
         for user in range(moved if now else 0):
-            color, name = user_color(user), f"projection onto F{'₁₂'[user]}"
+            color, name = user_color(user), f"projection onto {names[user]}"
             latest.append(Line(*xy(np.array([before[user], after[user]])), color, name, width=3))
             latest.append(Dots(*xy(after[user]), color, name, size=10))
         if not method.from_paper:
@@ -71,6 +75,9 @@ def projections(
             marks += _half_spaces(finished, before, after, plane.box) if now or is_early else []
         elif now and not cyclic:
             latest.append(Line(*xy(after), "ink", "average", True, "dotted", 1.5))
+        if now and is_split and method.from_paper and moved == 2:
+            back = np.array([after[-1] if cyclic else after.mean(axis=0), iterate[0]])
+            latest.append(Line(*xy(back), "bad", "projection onto the budgets", True, width=3))
     steps = np.vstack(path)
     marks += [
         Line(*xy(steps), "ink", "path", True, width=1, alpha=0.6),
@@ -81,13 +88,10 @@ def projections(
     ]
     x, y = (
         Axis(f"Amplitude of station {j + 1} (√power)", -0.02 * side, 1.02 * side)
-        for j, side in enumerate(plane.box)
+        for j, side in enumerate(window)
     )
-    return Drawing(
-        "Projections in the plane",
-        x,
-        y,
-        marks,
-        "Fᵢ is where user i is served. Drag the start, or click.",
-        to_scale=True,
-    )
+    note = "Fᵢ is where user i is served."
+    if is_split:
+        note = "A cone that misses the power box is a user whom no allowed beams serve."
+    note += " Drag the start, or click."
+    return Drawing("Projections in the plane", x, y, marks, note, to_scale=True)

@@ -11,7 +11,7 @@ from ..theme import Owned, user_color
 from .beams import DEPTH_DB, gain_db
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
 from .power import station_color
-from .targets import sinr_text
+from .targets import as_judged, meets_targets, sinr_text
 
 NULLED_DB = -10  # below the noise: weaker interference does no harm
 _LOUDEST_DB = 45  # over the noise: the thickest line
@@ -120,12 +120,15 @@ def _sinr_labels(
     scenario: Scenario, sinr: Reals, users: Complexes, forms: list[str], decibels: bool
 ) -> list[Mark]:
     """A label has no offset, so blanks in its form move the text away from its dot."""
-    met = sinr >= scenario.thresholds.least_sinr(scenario.targets)
+    met = meets_targets(scenario, sinr)
+    shown = [
+        as_judged(*user, 3, decibels) for user in zip(sinr, scenario.targets, met, strict=True)
+    ]
     return [
         Label(
             users[i].real,
             users[i].imag,
-            form.format(f"{sinr_text(sinr[i], decibels)} {'✓' if met[i] else '✗'}"),
+            form.format(f"{sinr_text(shown[i], decibels)} {'✓' if met[i] else '✗'}"),
             Owned("good" if met[i] else "ink", i),
             "left" if form is _BESIDE else "center",
         )

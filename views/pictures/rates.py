@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from misobeam.core import BestPoint, time_sharing_hull
-from misobeam.core.network import Reals, name_users
+from misobeam.core.network import Flags, Reals, name_users, rate_of
 from misobeam.core.region import OBJECTIVES, Baseline, Slice, Trial, flat_ends
 
-from .drawing import Area, Axis, Dots, Drawing, Line, Mark, round_up, xy
+from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, round_up, xy
 
+_CLEARLY_OUTSIDE = 1.01  # times the boundary, whose straight pieces cut corners
 # Only markers that the three-user surface can draw too.
 BASELINE_MARKERS = {
     "mrt": "circle",
@@ -49,17 +50,61 @@ def region(
 
 def sliced(cut: Slice, target: Reals, handle: str = "") -> Drawing:
     """`target` holds every user's rate."""
-    others = [user for user in range(len(target)) if user not in cut.pair]
-    note = ""
-    if others:
-        who = name_users(others) if len(others) < 5 else "the other users"
-        note = f"A slice with {who} held at {'their targets' if others[1:] else 'its target'}."
-        if cut.scale < 1:
-            note = (
-                f"{who.capitalize()} cannot be served even with these two silent: "
-                f"held at {100 * cut.scale:.2g}% of the target instead."
-            )
-    return region(cut.rates, cut.pair, target[list(cut.pair)], handle)._replace(note=note)
+    others, star = _others(cut), target[list(cut.pair)]
+    drawing = region(cut.rates, cut.pair, star, handle)
+    if not others:
+        return drawing
+    who = name_users(others) if len(others) < 5 else "the other users"
+    if cut.scale == 1:
+        held = "their targets" if others[1:] else "its target"
+        return drawing._replace(note=f"A slice with {who} held at {held}.")
+    note = (
+        f"{who.capitalize()} cannot be served even with these two silent, so no point here is "
+        f"feasible. The slice holds {'them' if others[1:] else 'it'} at {100 * cut.scale:.2g}% of "
+        "the target."
+    )
+    if is_outside(cut, star[None])[0]:
+        return drawing._replace(note=note)
+    label = _label_beside(drawing, star, f"infeasible because of\n{who}", "bad")
+    return drawing._replace(note=note, marks=[*drawing.marks, label])
+
+
+def _others(cut: Slice) -> list[int]:
+    return [user for user in range(len(cut.held)) if user not in cut.pair]
+
+
+def _label_beside(
+    drawing: Drawing, point: Reals, text: str, color: str, above: bool = True
+) -> Label:
+    """Above or below a point, and running towards the middle of the plot."""
+    x, y = point.tolist()
+    align = "left" if x < drawing.x.high / 3 else "right" if x > drawing.x.high / 1.5 else "center"
+    if y > 0.8 * drawing.y.high or (not above and y > 0.2 * drawing.y.high):
+        return Label(x, y - 0.04 * drawing.y.high, text, color, align, "top")
+    return Label(x, y + 0.04 * drawing.y.high, text, color, align, "bottom")
+
+
+def is_outside(cut: Slice, points: Reals) -> Flags:
+    """Whether each rate pair (n, 2) lies clearly beyond the slice's boundary."""
+    edge, extent = cut.rates, np.maximum(cut.rates.max(axis=0), 1e-12)
+    edge_angles, angles = (np.arctan2(*(p / extent).T[::-1]) for p in (edge, points))
+    reach = np.interp(angles, edge_angles, np.hypot(*(edge / extent).T))
+    return np.hypot(*(points / extent).T) > _CLEARLY_OUTSIDE * reach
+
+
+def explaining_trail(
+    drawing: Drawing, cut: Slice, target: Reals, now: Reals, whole_run: Reals
+) -> Drawing:
+    """Say why the iterate lies outside the slice. The arrays hold every user's rate."""
+    pair, note, marks = list(cut.pair), drawing.note, list(drawing.marks)
+    if _others(cut) and is_outside(cut, whole_run[:, pair]).any():
+        note += " The iterate can lie outside it while the others get less."
+    if is_outside(cut, now[None, pair])[0]:
+        is_short = (now < rate_of(cut.held)).any()
+        text = "outside, as the others\nare still below target" if is_short else "over budget"
+        is_under_star = 0 <= target[pair[1]] - now[pair[1]] < 0.25 * drawing.y.high
+        marks.append(_label_beside(drawing, now[pair], text, "ink", above=not is_under_star))
+    return drawing._replace(note=note, marks=marks)
 
 
 def beside(drawing: Drawing, other: Slice, label: str) -> Drawing:

@@ -1,15 +1,40 @@
 """Each user against its own target."""
 
+import math
+
 import numpy as np
 
-from misobeam.core import Network
-from misobeam.core.network import Reals, to_db
+from misobeam.core import Network, Scenario, Solution
+from misobeam.core.network import Flags, Reals, from_db, to_db
+from misobeam.core.sets import too_weak
 
 from ..theme import user_color
-from .convergence import LEGEND_USERS, rounds_axis
+from .convergence import LEGEND_USERS, best_share_text, rounds_axis
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, numbered, rectangle
 
+_NEAR = 0.5  # of a target: a lower SINR cannot be mistaken for one that meets it
 _SHORT = 0.5  # percent: a smaller miss gets no label
+
+
+def meets_targets(scenario: Scenario, sinr: Reals) -> Flags:
+    """Who is served. In the middle of a split round, beams past their budgets do not count."""
+    reaches = sinr >= scenario.thresholds.least_sinr(scenario.targets)
+    return reaches & ~too_weak(scenario.network, scenario.targets)
+
+
+def as_judged(sinr: float, target: float, met: bool, digits: int, decibels: bool) -> float:
+    """An SINR just below its target, rounded up if that counts as met, and down if it does not.
+
+    Rounding to the nearest would show the same number with a tick and with a cross. It keeps so
+    many `digits`, or a tenth of a decibel.
+    """
+    if not _NEAR * target < sinr < target:
+        return sinr
+    whole = math.ceil if met else math.floor
+    if decibels:
+        return min(float(from_db(whole(10 * to_db(sinr)) / 10)), target)
+    unit = 10.0 ** (math.floor(math.log10(sinr)) + 1 - digits)
+    return min(whole(sinr / unit) * unit, target)
 
 
 def sinr_text(sinr: float, decibels: bool = False) -> str:
@@ -21,10 +46,19 @@ def sinr_text(sinr: float, decibels: bool = False) -> str:
     return f"{sinr:,.0f}" if sinr >= 100 else f"{sinr:.3g}"
 
 
-def shares_of_targets(rounds: Reals, sinr: Reals, targets: Reals, last: float) -> Drawing:
-    """All targets are one line, so that nobody seems served by reaching another's."""
+def shares_of_targets(
+    rounds: Reals, sinr: Reals, targets: Reals, last: float, best: Reals | None = None
+) -> Drawing:
+    """All targets are one line, so that nobody seems served by reaching another's.
+
+    `best` is what the exact solver can give each user, if the targets are infeasible.
+    """
     x, users = rounds_axis(last), np.flatnonzero(targets).tolist()
     marks: list[Mark] = [Line([0, x.high], [100, 100], "muted", "own target", True, "dashed", 1.5)]
+    if best is not None:
+        level = 100 * np.min(best[users] / targets[users])
+        name = f"exact best for all: {best_share_text(best, targets)}"
+        marks.append(Line([0, x.high], [level] * 2, "ink", name, True, "dotted", 1.5))
     for i in users:
         shares, name = 100 * sinr[:, i] / targets[i], f"user {i + 1}"
         marks.append(
@@ -57,8 +91,9 @@ def shares_of_targets(rounds: Reals, sinr: Reals, targets: Reals, last: float) -
 def best_sinrs(network: Network, sinr: Reals, targets: Reals, met: bool) -> Drawing:
     """`sinr` is what the best beams give: every user the same multiple of its target."""
     wanted = np.log10(targets[targets > 0]) if targets.any() else np.zeros(1)
+    reached = np.log10(sinr[sinr > 0].min(initial=np.inf))
     low, high = (
-        10 ** np.floor(wanted.min() - 1),
+        10 ** np.floor(min(wanted.min() - 1, reached - 0.3)),
         10 ** np.ceil(max(wanted.min() + 2, wanted.max() + 0.3)),
     )
     marks: list[Mark] = []
@@ -70,6 +105,13 @@ def best_sinrs(network: Network, sinr: Reals, targets: Reals, met: bool) -> Draw
         if low < alone < high:
             marks.append(Line(ends, [alone] * 2, "muted", "with the others silent", True, width=1))
         if len(sinr) <= LEGEND_USERS:
-            marks.append(Label(i + 1, 1.1 * low, sinr_text(level), baseline="bottom"))
+            text = sinr_text(as_judged(level, target, met, 3, False))
+            marks.append(Label(i + 1, 1.1 * low, text, baseline="bottom"))
     title = f"Best SINRs: {'enough' if met else 'too low'}"
     return Drawing(title, numbered("User", len(sinr)), Axis("SINR", low, high, log=True), marks)
+
+
+def best_attempt_picture(scenario: Scenario, best: Solution, reason: str = "") -> Drawing:
+    """What stands in for the plots of a run that has no rounds. `reason` says why it has none."""
+    drawing = best_sinrs(scenario.network, best.sinr, scenario.targets, met=False)
+    return drawing._replace(title="The exact solver's best attempt", note=reason)

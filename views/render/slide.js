@@ -1,5 +1,5 @@
 // The controls of run.html. `rounds` and `plots` come from slides.py.
-function control(rounds, plots, verdict) {
+function control(rounds, plots, verdict, verdictRound) {
   const [play, slider, label, summary] = ["play", "round", "label", "summary"].map((id) => document.getElementById(id))
   const last = rounds.length - 1
   const source = (name) => Bokeh.documents[0]?.get_model_by_name(name)
@@ -9,7 +9,7 @@ function control(rounds, plots, verdict) {
   function show(row) {
     slider.value = row = Math.max(0, Math.min(last, row))
     label.textContent = `Round ${rounds[row]}`
-    summary.textContent = row === last ? verdict : "No verdict yet."
+    summary.textContent = rounds[row] >= verdictRound ? verdict : "No verdict yet."
     for (const { name, growing } of plots) {
       const lines = source(`${name}-lines`), dots = source(`${name}-dots`)
       lines.whole ??= { xs: [...lines.data.xs], ys: [...lines.data.ys] }

@@ -36,20 +36,27 @@ section > div:last-child {{ flex: 1; min-height: 0; }}
 """
 
 
+def _stays(dots: Dots) -> bool:
+    """Unlike the plain dots that follow a growing line."""
+    return dots.key or dots.marker != "circle"
+
+
 def _with_tips(drawing: Drawing) -> tuple[Drawing, list[int]]:
     lines = [mark for mark in drawing.marks if isinstance(mark, Line) and len(mark.x)]
     growing = [number for number, line in enumerate(lines) if line.grows]
     tips = [Dots(lines[n].x[-1:], lines[n].y[-1:], lines[n].color, lines[n].name) for n in growing]
-    rest = [mark for mark in drawing.marks if not isinstance(mark, Dots) or mark.key]
+    rest = [mark for mark in drawing.marks if not isinstance(mark, Dots) or _stays(mark)]
     return drawing._replace(marks=[*tips, *rest]), growing
 
 
-def slide_bytes(title: str, found: Solution, cut: Slice | None) -> bytes:
+def slide_bytes(
+    title: str, found: Solution, cut: Slice | None, notes: convergence.Annotations
+) -> bytes:
     trace, look = found.trace, Look(large=True)
     assert trace is not None
     drawings = [
-        convergence.distances(trace),
-        convergence.sinrs(trace.rounds.astype(float), trace.sinr, found.targets),
+        convergence.distances(trace, notes),
+        convergence.sinrs(trace.rounds.astype(float), trace.sinr, found.targets, notes=notes),
     ]
     if cut is not None:
         path = rates.trail(trace.rates[:, list(cut.pair)])
@@ -59,7 +66,8 @@ def slide_bytes(title: str, found: Solution, cut: Slice | None) -> bytes:
         shown, growing = _with_tips(drawing)
         figures.append(filled_figure(f"plot{number}", shown, look))
         plots.append({"name": f"plot{number}", "growing": growing})
-    arguments = json.dumps([trace.rounds.tolist(), plots, found.summary()]).replace("<", r"\u003c")
+    verdict = found.summary(), found.rounds if notes.proof is None else notes.proof
+    arguments = json.dumps([trace.rounds.tolist(), plots, *verdict]).replace("<", r"\u003c")
     script, places = components(figures)
     # Not render_js(), which would add links to the scripts of Panel's own models.
     library = Resources(mode="inline", components=["bokeh"])

@@ -13,13 +13,15 @@ from ..theme import owner
 from .nodes import Node, Prop
 from .transfer import Inbox, Outbox
 
+_OFF_THE_SLIDER = 1e6
+
 
 class Slider(Node):
     """A slider with a box to type in. Both report to callbacks; `display` sets what they show."""
 
     kind = "slider"
     caption, spoken, color, disabled, reading = Prop(), Prop(), Prop(), Prop(False), Prop()
-    user = Prop(-1)
+    user, limit = Prop(-1), Prop(None)
 
     def __init__(
         self,
@@ -27,10 +29,12 @@ class Slider(Node):
         slid: Callable[[float], Any],
         typed: Callable[[str], Any],
         painted: Callable[[], Any] = lambda: None,
+        to_limit: Callable[[], Any] = lambda: None,
         **props: Any,
     ) -> None:
         super().__init__(**{"caption": caption, "spoken": caption, **props})
         self._slid, self._typed, self._painted = slid, typed, painted
+        self._to_limit = to_limit
         self.display(0, "", (0, 1, 1))
 
     def paint(self, color: str) -> None:
@@ -50,11 +54,21 @@ class Slider(Node):
             **{"position": position, "text": text, "confirm": confirm},
         }
 
+    def mark_limit(self, position: float | None, fails_above: bool, tip: str = "") -> None:
+        """Mark where feasibility ends, and tint the side that fails. None takes the mark away."""
+        if position is None:
+            self.limit = None
+            return
+        position = min(max(position, -_OFF_THE_SLIDER), _OFF_THE_SLIDER)  # JSON has no infinity
+        self.limit = {"position": position, "fails_above": fails_above, "tip": tip}
+
     def handle(self, message: dict[str, Any]) -> None:
         if "slid" in message:
             self._slid(message["slid"])
         elif "typed" in message:
             self._typed(message["typed"])
+        elif "to_limit" in message:
+            self._to_limit()
         else:
             self._painted()
 

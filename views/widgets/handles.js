@@ -25,6 +25,7 @@ function handles(plot, ranges) {
   }
   function letGo() {
     if (!held || plot.dragging || performance.now() - moved < AT_REST || plot.node.props.cover) return
+    plot.node.send({ dropped: held.name })
     held = null
     plot.draw("dots")
   }

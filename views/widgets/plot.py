@@ -30,9 +30,10 @@ class Plot(Node):
         name: str,
         clicked: Callable[[float, float], Any] | None = None,
         dragged: Callable[[str, float, float], Any] | None = None,
+        dropped: Callable[[], Any] = lambda: None,
     ) -> None:
         super().__init__(name=name, clickable=bool(clicked), classes="fill", figure="", title="")
-        self._clicked, self._dragged = clicked, dragged
+        self._clicked, self._dragged, self._dropped = clicked, dragged, dropped
         self._rows: dict[str, int] = {}
 
     def show(self, drawing: Drawing, look: Look) -> None:
@@ -54,5 +55,7 @@ class Plot(Node):
     def handle(self, message: dict[str, Any]) -> None:
         if "dragged" in message and self._dragged:
             self._dragged(message["dragged"], *message["point"])
+        elif "dropped" in message:
+            self._dropped()
         elif self._clicked:
             self._clicked(*message["point"])

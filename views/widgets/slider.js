@@ -1,10 +1,15 @@
 const SEND_EVERY = 90  // ms between messages while dragging
 const SETTLE = 400  // ms during which the server's echo may not move the thumb
+const FINE_STEPS = 5  // to one ordinary step, for the arrow keys close to a limit
+const FINE_WITHIN = 2  // ordinary steps from the limit
+const UNDER_THUMB = 0.07  // of the track: this close to the thumb, the mark lets the thumb be grabbed
 
 KINDS.slider = (node) => {
   const { props } = node
-  const el = element("div", { innerHTML: '<span></span><input type="range"><input type="text" spellcheck="false">' })
-  const [caption, range, box] = el.children
+  const el = element("div", { innerHTML: '<span></span><div class="track"><input type="range"></div><input type="text" spellcheck="false">' })
+  const [caption, track, box] = el.children, range = track.firstChild
+  let position = 0  // the range's own value is rounded to whole steps
+  let mark = null
   let touched = -Infinity, timer = null, sent = null, typing = false
 
   // Moves of one gesture are one step in the history: a drag, or a run of presses on the arrow keys.
@@ -21,32 +26,71 @@ KINDS.slider = (node) => {
     box.setAttribute("aria-label", `${props.spoken}, typed`)
   }
   function show() {
-    const { low, high, step, position, text } = props.reading
+    const { low, high, step, text } = props.reading
     if (!typing && box.value !== text) {
       box.value = text
       if (box.matches(":focus")) box.select()  // or the keys that follow would add to it
     }
     range.setAttribute("aria-valuetext", text)
-    range.hidden = low === high
-    if (performance.now() - touched < SETTLE) return
-    Object.assign(range, { min: low, max: high, step })
-    range.value = position
+    track.hidden = low === high
+    if (performance.now() - touched >= SETTLE) {
+      Object.assign(range, { min: low, max: high, step })
+      range.value = position = props.reading.position
+    }
+    showLimit()
+  }
+  // The mark at which feasibility ends, and a tint on the side that fails.
+  function showLimit() {
+    const { limit } = props
+    track.classList.toggle("limited", Boolean(limit))
+    if (!limit && !mark) return
+    mark ??= track.appendChild(element("button", { className: "limit", tabIndex: -1, onclick: goToLimit }))
+    const share = (value) => (value - range.min) / (range.max - range.min)
+    mark.hidden = !limit || !(share(limit.position) >= 0 && share(limit.position) <= 1)
+    track.title = limit && mark.hidden ? `${props.tip} ${limit.tip}` : props.tip
+    range.ariaDescription = limit?.tip ?? ""
+    if (!limit) return
+    const at = Math.max(-1, Math.min(2, share(limit.position)))
+    track.style.setProperty("--limit", at)
+    track.dataset.fails = limit.fails_above ? "above" : "below"
+    mark.title = limit.tip
+    mark.ariaLabel = `${props.spoken}, limit`
+    mark.classList.toggle("under-thumb", Math.abs(share(position) - at) < UNDER_THUMB)
+  }
+  function goToLimit() {
+    touched = -Infinity
+    node.send({ to_limit: true })
+    range.focus({ preventScroll: true })  // so that the arrow keys step across it
+  }
+  function stepFinely(event) {
+    const direction = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key]
+    const { step, low, high } = props.reading
+    if (!direction || !props.limit || Math.abs(position - props.limit.position) > FINE_WITHIN * step) return
+    event.preventDefault()
+    range.value = position = Math.max(low, Math.min(high, position + direction * step / FINE_STEPS))
+    moved()
+  }
+  function moved() {
+    touched = performance.now()
+    timer ??= setTimeout(send, SEND_EVERY)
+    setTimeout(show, SETTLE + 10)
+    showLimit()
   }
   function send() {
     clearTimeout(timer)
     timer = null
-    if (sent !== range.valueAsNumber) node.send({ slid: (sent = range.valueAsNumber), gesture })
+    if (sent !== position) node.send({ slid: (sent = position), gesture })
   }
   range.addEventListener("pointerdown", () => { dragging = true; begin() })
-  range.addEventListener("keydown", () => {
-    if (performance.now() - keyed > 2 * SETTLE) begin()
+  range.addEventListener("keydown", (event) => {
+    if (performance.now() - keyed > 2 * SETTLE) { begin(); sent = null }
     keyed = performance.now()
+    stepFinely(event)
   })
   range.addEventListener("input", () => {
     if (!dragging && !timer && performance.now() - keyed > SETTLE) begin()
-    touched = performance.now()
-    timer ??= setTimeout(send, SEND_EVERY)
-    setTimeout(show, SETTLE + 10)
+    position = range.valueAsNumber
+    moved()
   })
   range.addEventListener("change", () => { send(); sent = null; dragging = false })
   // Hand the arrow keys back to the page once the mouse lets go.
@@ -59,7 +103,7 @@ KINDS.slider = (node) => {
     box.dataset.typing = typing = false
     show()
   })
-  function update({ reading, ...rest }) {
+  function update({ reading, limit, ...rest }) {
     if (Object.keys(rest).length) draw()
     show()
     if (reading?.confirm) requestAnimationFrame(() => node.send({ painted: true }))

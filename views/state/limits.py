@@ -1,0 +1,76 @@
+"""Where feasibility ends on each target slider and each power slider, given the other settings.
+
+A limit is a position on its slider, in dB. Targets are feasible below theirs, and powers above.
+It is infinite if the whole slider lies on one side.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from misobeam.core import Scenario, SolverError
+from misobeam.core.diagnosis import (
+    highest_target,
+    least_power_change_db,
+    margin_db,
+    most_power_change_db,
+)
+from misobeam.core.network import to_db
+
+from .scaling import change_between, common_rise_db, common_target_rise_db, mean_db
+
+ALL = -1  # the row of the slider that moves every value; other rows count users or stations
+Limits = dict[int, float]  # by row
+Span = tuple[float, float]
+
+
+def _target_limit(scenario: Scenario, row: int, _: Span) -> float:
+    network, targets = scenario.network, scenario.targets
+    if row != ALL:
+        return float(to_db(highest_target(network, targets, row) or 0))
+    ratios = targets if targets.any() else np.ones_like(targets)
+    return mean_db(ratios) + margin_db(network, ratios)
+
+
+def _power_limit(scenario: Scenario, row: int, span: Span) -> float:
+    network = scenario.network
+    stations = slice(None) if row == ALL else slice(row, row + 1)
+    now = mean_db(network.power[stations])
+    lowest, highest = span[0] - now, min(span[1] - now, most_power_change_db(network))
+    return now + least_power_change_db(network, scenario.targets, stations, lowest, highest)
+
+
+FINDERS = {"targets": _target_limit, "power": _power_limit}
+
+
+def find_limits(
+    scenario: Scenario, field: str, rows: Sequence[int], span: Span
+) -> Iterator[Limits]:
+    """The limits of these rows, with one more each time. One that cannot be located is NaN."""
+    found: Limits = {}
+    for row in rows:
+        try:
+            limit = FINDERS[field](scenario, row, span)
+        except SolverError:
+            limit = np.nan
+        yield (found := {**found, row: limit})
+
+
+def still_valid(limits: Limits, field: str, old: Scenario, new: Scenario) -> Limits:
+    """A limit does not depend on its own slider, so it outlives a change to that slider alone."""
+    change = change_between(old, new)
+    if change is None or any(
+        rises.any() for name, rises in change._asdict().items() if name != field
+    ):
+        return {}
+    rises = getattr(change, field)
+    common = (
+        common_rise_db(rises) if field == "power" else common_target_rise_db(change, new.targets)
+    )
+
+    def is_valid(row: int) -> bool:
+        if row == ALL:
+            return common is not None or not rises.any()
+        return not np.delete(rises, row).any()
+
+    return {row: limit for row, limit in limits.items() if is_valid(row)}
