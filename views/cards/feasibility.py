@@ -101,7 +101,7 @@ class FeasibilityMap(Card):
         if network.antenna_power is not None:
             changes["antenna_power"] = network.antenna_power
         self._dragged_to = None
-        self.state.edit(**{name: significant(values, 5) for name, values in changes.items()})
+        self.state.edit(None, **{name: significant(values, 5) for name, values in changes.items()})
         self._dragged_to = self.state.scenario
 
     def _drop(self) -> None:

@@ -23,6 +23,7 @@ from ..widgets.layout import box
 from .base import Card, Chart, while_shown
 from .controls import follow
 
+_FAR_SHORT = 0.15  # of the highest target: on a linear axis, lower SINRs would lie on the floor
 _NOTICE_WIDTH = 36  # characters in a line, so that it fits a phone
 
 
@@ -119,8 +120,9 @@ class Sinrs(ChartCard):
         if not frame.can_step:
             self.chart.draw(best_attempt_picture(frame.scenario, frame.best))
             return
-        targets, decibels = frame.scenario.targets, self.state.decibels
-        notes = _annotations(frame, self.state)
+        targets, notes = frame.scenario.targets, _annotations(frame, self.state)
+        is_far_short = notes.best is not None and notes.best.max() < _FAR_SHORT * targets.max()
+        decibels = self.state.decibels or is_far_short
         drawing = convergence.sinrs(*frame.sinr_path, targets, decibels, notes, frame.outlook)
         if last := self.state.ghost:
             series = (

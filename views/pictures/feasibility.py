@@ -94,7 +94,7 @@ def _label_inside(zone: Zone, x: Reals, window: Window, taken: list[Reals]) -> L
     cell = 2 / (_GRID * _LABEL_HEIGHT), 2 / (_GRID * _LABEL_WIDTH)
     room = distance_transform_edt(np.pad(is_free, 1), cell)[1:-1, 1:-1]
     row, column = np.unravel_index(room.argmax(), room.shape)
-    return Label(x[column], y[row, 0], zone.text, zone.color) if room.max() >= 1 else None
+    return Label(float(x[column]), y[row, 0], zone.text, zone.color) if room.max() >= 1 else None
 
 
 def _label_below(zone: Zone, x: Reals, window: Window, point: Reals) -> tuple[Label, Line] | None:

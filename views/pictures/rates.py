@@ -10,7 +10,7 @@ from misobeam.core.region import OBJECTIVES, Baseline, Slice, Trial, flat_ends
 
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, round_up, xy
 
-_CLEARLY_OUTSIDE = 1.01  # times the boundary, whose straight pieces cut corners
+_ROOM_FOR_LABEL = 1.1  # times the boundary; a label on a nearer point would lie across it
 # Only markers that the three-user surface can draw too.
 BASELINE_MARKERS = {
     "mrt": "circle",
@@ -84,12 +84,15 @@ def _label_beside(
     return Label(x, y + 0.04 * drawing.y.high, text, color, align, "bottom")
 
 
-def is_outside(cut: Slice, points: Reals) -> Flags:
-    """Whether each rate pair (n, 2) lies clearly beyond the slice's boundary."""
+def is_outside(cut: Slice, points: Reals, factor: float = 1.01) -> Flags:
+    """Whether each rate pair (n, 2) lies beyond the slice's boundary times `factor`.
+
+    The default allows for the boundary's straight pieces, which cut its corners.
+    """
     edge, extent = cut.rates, np.maximum(cut.rates.max(axis=0), 1e-12)
     edge_angles, angles = (np.arctan2(*(p / extent).T[::-1]) for p in (edge, points))
     reach = np.interp(angles, edge_angles, np.hypot(*(edge / extent).T))
-    return np.hypot(*(points / extent).T) > _CLEARLY_OUTSIDE * reach
+    return np.hypot(*(points / extent).T) > factor * reach
 
 
 def explaining_trail(
@@ -99,7 +102,7 @@ def explaining_trail(
     pair, note, marks = list(cut.pair), drawing.note, list(drawing.marks)
     if _others(cut) and is_outside(cut, whole_run[:, pair]).any():
         note += " The iterate can lie outside it while the others get less."
-    if is_outside(cut, now[None, pair])[0]:
+    if is_outside(cut, now[None, pair], _ROOM_FOR_LABEL)[0]:
         is_short = (now < rate_of(cut.held)).any()
         text = "outside, as the others\nare still below target" if is_short else "over budget"
         is_under_star = 0 <= target[pair[1]] - now[pair[1]] < 0.25 * drawing.y.high

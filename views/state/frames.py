@@ -192,10 +192,10 @@ class RunCache:
             yield verdict_round(reached)
         yield verdict_round(max_rounds)
         if self._plateau is None:
-            reached = None
-            for reached in rounds_after_verdict(run, rule):
-                yield reached
-            self._plateau = reached
+            last = None
+            for last in rounds_after_verdict(run, rule):
+                yield last
+            self._plateau = last
         else:
             yield self._plateau
 
