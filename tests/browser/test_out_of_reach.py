@@ -74,6 +74,15 @@ def test_the_thumb_can_be_dragged_from_on_top_of_the_mark(visit):
     expect(user.page.get_by_role("button", name="Step", exact=True)).to_be_enabled()
 
 
+def test_a_mark_under_the_thumb_still_takes_a_click(visit):
+    user = visit("targets=50,40,60")
+    box = user.page.get_by_role("button", name="Every power budget, limit").bounding_box()
+    user.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    user.sees("could rise by 0.00 dB")
+    user.page.keyboard.press("ArrowLeft")
+    user.sees("must fall by 0.02 dB")
+
+
 def test_dragging_the_star_on_the_map_sets_powers_and_targets_in_one_step(visit):
     user = visit("tab=why")
     start, goal = user.place("feasibility", 0, 0), user.place("feasibility", -5, 10)

@@ -121,11 +121,11 @@ def test_no_tab_is_blank_out_of_reach(query):
 
 def test_the_slice_explains_an_iterate_outside_it_and_a_star_inside_it():
     def boundary(query):
-        return labels(plates(Page(linked(query)))["boundary"].drawing)
+        return plates(Page(linked(query)))["boundary"].drawing
 
-    assert boundary("users=8&antennas=6") == ["outside, as the others are still below target"]
-    assert boundary("targets=10,10,500") == ["infeasible because of user 3"]
-    assert boundary("") == []
+    assert "lies outside it where the others get less" in boundary("users=8&antennas=6").note
+    assert labels(boundary("targets=10,10,500")) == ["infeasible because of user 3"]
+    assert "outside" not in boundary("").note and not labels(boundary(""))
 
 
 @pytest.mark.parametrize("decibels", [False, True])
@@ -183,9 +183,11 @@ def test_marks_wait_for_the_verdict_and_only_those_that_still_hold_stay_meanwhil
     assert [s.limit for s in (card._all, *card._sliders)] == [None, own, None, None]
 
 
-def test_a_target_slider_grows_to_hold_a_low_limit():
+def test_a_slider_grows_to_reach_the_feasible_side():
     slider = Levels(linked("users=8&antennas=1"), "targets")._all
     assert slider.reading["low"] < slider.limit["position"] < -15
+    slider = Levels(linked("targets=5000"), "power")._all
+    assert 30 < slider.limit["position"] < slider.reading["high"]
 
 
 def test_the_map_holds_still_during_a_drag_and_then_counts_from_the_new_settings():

@@ -21,6 +21,7 @@ from ..widgets.components import Choice
 from .base import Chart, while_shown
 from .run import ONE_USER, FrameCard, pair_choices
 
+_HOW_TO_AIM = "Drag the star, or click, to set the targets."
 _NAMES = {"joint": "cooperation", "antenna_power": "antenna limits", "error": "channel error"}
 
 
@@ -148,10 +149,7 @@ class BoundarySlice(FrameCard):
             drawing,
             frame.outlook.rates[[*range(min(10, len(frame.outlook.rounds))), -1]][:, cuts.own.pair],
         )
-        if self._with_run:
-            drawing = rates.explaining_trail(
-                drawing, cuts.own, target, rate_of(frame.sinr), frame.outlook.rates
-            )
+        outside = rates.why_outside(cuts.own, np.vstack((frame.outlook.rates, rate_of(frame.sinr))))
         if (last := self.state.ghost) and (old := self._earlier.get(last.scenario)):
             moved = old.pair == cuts.own.pair and not np.array_equal(old.rates, cuts.own.rates)
             drawing = with_ghost(
@@ -159,5 +157,5 @@ class BoundarySlice(FrameCard):
             )
         self._earlier = {s: cut for s, cut in self._earlier.items() if last and s is last.scenario}
         self._earlier[frame.scenario] = cuts.own
-        note = f"{drawing.note} Drag the star, or click, to set the targets."
+        note = f"{drawing.note} {outside * self._with_run} {_HOW_TO_AIM}"
         self.chart.draw(drawing._replace(marks=[*drawing.marks, *path * self._with_run], note=note))

@@ -166,3 +166,6 @@ class Compare(Card):
             (*headers, *["What a station must know"] * races),
             (self._row(name, found, races) for name in self._entries),
         )
+        if any(run.at_end.rounds > run.at_verdict.rounds for run in found.runs.values()):
+            note = "The table counts up to each verdict. The plot goes on until the run settles."
+            self._table.html += markup.paragraph(note, "muted")

@@ -23,7 +23,7 @@ from .base import Card, while_shown
 STEP_DB = 0.1
 _LOWEST_TARGET_DB, _HIGHEST_TARGET_DB = -5.0, 30.0  # the paper's setup has its limit at 16 dB
 _EACH_SIDE_DB = 20.0  # of the other sliders, around the scenario's own level
-_ROOM_DB = 5  # that a target slider keeps below the limit of all targets
+_ROOM_DB = 5  # that a slider keeps on the feasible side of the All limit
 
 
 def _rounded_towards(values: Reals, up: bool, digits: int = 5) -> Reals:
@@ -54,7 +54,7 @@ class Levels(Card):
         self._sliders: list[Slider] = []
         self._source, self._span = -1, (0.0, 0.0)
         self._scenario, self._limits = state.scenario, Limits()
-        self._is_own_change = False  # whether a drag of the targets made this scenario
+        self._is_own_change = False  # whether a drag of these values made this scenario
         self._sought: Any = None  # the scenario whose limits have been asked for
         self.view = box("", self._all)
         self.update()
@@ -147,7 +147,8 @@ class Levels(Card):
         if scenario is not self._scenario or self._span != searched:
             self.state.jobs.cancel(self)
             change = change_between(self._scenario, scenario)
-            self._is_own_change = bool(self.state.gesture and change and change.targets.any())
+            has_moved = change is not None and getattr(change, self.field).any()
+            self._is_own_change = bool(self.state.gesture and has_moved)
             kept = still_valid(self._limits, self.field, self._scenario, scenario)
             if self._span != searched:  # a limit that lay off the slider may now be on it
                 kept = {row: limit for row, limit in kept.items() if math.isfinite(limit)}
@@ -198,8 +199,8 @@ class Levels(Card):
         is_done = scenario is self._sought or scenario is not self._scenario
         if field not in FINDERS or is_done or self.state.playback.is_seeking_verdict:
             return
-        self._sought, span = scenario, self._span
-        known = shared.results(scenario).setdefault(("limits", field, span), {})
+        self._sought = scenario
+        known = shared.results(scenario).setdefault(("limits", field), {})
         self._take_limits(known)
 
         def arrived(found: Limits) -> None:
@@ -208,14 +209,16 @@ class Levels(Card):
                 self._take_limits(found)
 
         if rows := [row for row in (ALL, *range(len(self._sliders))) if row not in self._limits]:
-            self.compute(lambda: throttled(find_limits(scenario, field, rows, span)), arrived)
+            self.compute(lambda: throttled(find_limits(scenario, field, rows)), arrived)
 
     def _take_limits(self, found: Limits) -> None:
-        """A target slider grows to hold the limit of all targets, but not under the pointer."""
+        """The sliders grow to reach the feasible side of the All limit, but not during a drag."""
         self._limits |= found
         limit, (low, high) = self._limits.get(ALL, math.nan), self._span
-        is_off = self.field == "targets" and -math.inf < limit < low + 1
-        if is_off and not self._is_own_change:
-            self._span = float(_ROOM_DB * (math.floor(limit / _ROOM_DB) - 1)), high
+        if math.isfinite(limit) and not self._is_own_change:
+            if self.field == "targets" and limit < low + 1:
+                self._span = float(_ROOM_DB * (math.floor(limit / _ROOM_DB) - 1)), high
+            elif self.field == "power" and limit > high - 1:
+                self._span = low, float(_ROOM_DB * (math.ceil(limit / _ROOM_DB) + 1))
             self._show_values()
         self._show_limits()

@@ -17,6 +17,7 @@ LEGEND_USERS = 8
 GHOST = 0.22  # the opacity of the last run
 _PLATEAU_DECADES = 4  # of distance shown on infeasible targets, so that the plateau has room
 _ROOM_FOR_SHORTFALL = 1.2  # the factor by which the rounds axis is then longer
+_LEAST_SINR = 1e-8  # of the lowest target: the axis does not stretch for a user with less
 _GHOST_POINTS = 40
 DISTANCES = "How far stations move the iterate"
 _LABEL_ROOM = 0.08  # of a plot's height
@@ -74,7 +75,7 @@ def _stop_lines(notes: Annotations, x: Axis, y: Axis, labelled: bool) -> list[Ma
             align = "left" if number < (0.6 if edge == "top" else 0.4) * x.high else "right"
             text = text if number else " proved infeasible\n before round 1"
             marks.append(
-                Label(number, y.high if edge == "top" else y.low, text, color, align, edge)
+                Label(number, y.high if edge == "top" else y.low, text, color, align, edge, True)
             )
     return marks
 
@@ -184,8 +185,12 @@ def sinrs(
     top = max((outlook.sinr if outlook else sinr).max(), targets.max())
     y = Axis("SINR (linear)", 0, round_up(1.08 * top))
     if decibels:
-        wanted = targets if notes.best is None else np.append(targets, notes.best)
-        low = 5 * math.floor(to_db(wanted[wanted > 0].min() if wanted.any() else 1) / 5) - 15
+        wanted = targets[targets > 0] if targets.any() else np.ones(1)
+        low = 5 * math.floor(to_db(wanted.min()) / 5) - 15
+        if notes.best is not None:  # the run and the exact solver may both end far lower
+            ends = np.append(notes.best, (outlook.sinr if outlook else sinr)[-1])
+            lowest = ends[ends > _LEAST_SINR * wanted.min()].min(initial=wanted.min())
+            low = min(low, 5 * math.floor(to_db(lowest) / 5) - 5)
         y = Axis("SINR (dB)", low, 5 * math.ceil(max(float(to_db(top)), low + 5) / 5 + 0.2))
 
     def on_axis(values: Reals) -> Reals:

@@ -52,6 +52,7 @@ class Label(NamedTuple):
     color: str = "ink"
     align: str = "center"
     baseline: str = "middle"
+    backed: bool = False  # by the plot's own colour, so that lines do not strike it through
 
 
 Mark = Line | Area | Dots | Label

@@ -14,8 +14,9 @@ TITLE = "Feasibility map"
 HANDLE = "the present settings"
 _MORE_POWER = "more power\nwould do"  # this zone is often a thin band
 _KEPT_CLEAR = 0.07  # of the plot, around the star and around a label
+_THINNEST = 0.01  # of the plot: a thinner zone cannot be seen, and is not named
 _GRID = 41  # points a side, among which each label's place is chosen
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.3, 0.1  # as shares of the plot
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.26, 0.08  # as shares of the plot
 _LEADER = 0.1  # the length of a line from a label to a thin region, as a share of the plot
 
 
@@ -108,9 +109,9 @@ def _label_below(zone: Zone, x: Reals, window: Window, point: Reals) -> tuple[La
         & (label_y > window.bottom + _LABEL_HEIGHT * window.height)
     )
     thickness = (zone.upper - zone.lower) * fits
-    if not thickness[n := int(thickness.argmax())] > 0:
+    if not thickness[n := int(thickness.argmax())] > _THINNEST * window.height:
         return None
-    label = Label(label_x[n], label_y[n], zone.text, zone.color, baseline="top")
+    label = Label(label_x[n], label_y[n], zone.text, zone.color, baseline="top", backed=True)
     return label, Line([x[n], label.x], [middle[n], label.y], zone.color, width=1)
 
 
@@ -124,7 +125,7 @@ def _labels(zones: list[Zone], x: Reals, window: Window, point: Reals) -> list[M
         elif zone.text == _MORE_POWER and (below := _label_below(zone, x, window, point)):
             marks += below
             taken.append(np.array(below[0][:2]))
-        else:
+        elif (zone.upper - zone.lower).max() > _THINNEST * window.height:
             marks.append(Area([], [], zone.color, zone.name, True, zone.alpha))
     return marks
 

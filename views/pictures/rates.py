@@ -10,7 +10,7 @@ from misobeam.core.region import OBJECTIVES, Baseline, Slice, Trial, flat_ends
 
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, round_up, xy
 
-_ROOM_FOR_LABEL = 1.1  # times the boundary; a label on a nearer point would lie across it
+_CLEARLY_OUTSIDE = 1.01  # times the boundary, whose straight pieces cut its corners
 # Only markers that the three-user surface can draw too.
 BASELINE_MARKERS = {
     "mrt": "circle",
@@ -65,7 +65,7 @@ def sliced(cut: Slice, target: Reals, handle: str = "") -> Drawing:
     )
     if is_outside(cut, star[None])[0]:
         return drawing._replace(note=note)
-    label = _label_beside(drawing, star, f"infeasible because of\n{who}", "bad")
+    label = _label_above(drawing, star, f"infeasible because of\n{who}")
     return drawing._replace(note=note, marks=[*drawing.marks, label])
 
 
@@ -73,41 +73,29 @@ def _others(cut: Slice) -> list[int]:
     return [user for user in range(len(cut.held)) if user not in cut.pair]
 
 
-def _label_beside(
-    drawing: Drawing, point: Reals, text: str, color: str, above: bool = True
-) -> Label:
-    """Above or below a point, and running towards the middle of the plot."""
+def _label_above(drawing: Drawing, point: Reals, text: str) -> Label:
+    """It runs towards the middle of the plot."""
     x, y = point.tolist()
     align = "left" if x < drawing.x.high / 3 else "right" if x > drawing.x.high / 1.5 else "center"
-    if y > 0.8 * drawing.y.high or (not above and y > 0.2 * drawing.y.high):
-        return Label(x, y - 0.04 * drawing.y.high, text, color, align, "top")
-    return Label(x, y + 0.04 * drawing.y.high, text, color, align, "bottom")
+    return Label(x, y + 0.06 * drawing.y.high, text, "bad", align, "bottom", backed=True)
 
 
-def is_outside(cut: Slice, points: Reals, factor: float = 1.01) -> Flags:
-    """Whether each rate pair (n, 2) lies beyond the slice's boundary times `factor`.
-
-    The default allows for the boundary's straight pieces, which cut its corners.
-    """
+def is_outside(cut: Slice, points: Reals) -> Flags:
+    """Whether each rate pair (n, 2) lies clearly beyond the slice's boundary."""
     edge, extent = cut.rates, np.maximum(cut.rates.max(axis=0), 1e-12)
     edge_angles, angles = (np.arctan2(*(p / extent).T[::-1]) for p in (edge, points))
     reach = np.interp(angles, edge_angles, np.hypot(*(edge / extent).T))
-    return np.hypot(*(points / extent).T) > factor * reach
+    return np.hypot(*(points / extent).T) > _CLEARLY_OUTSIDE * reach
 
 
-def explaining_trail(
-    drawing: Drawing, cut: Slice, target: Reals, now: Reals, whole_run: Reals
-) -> Drawing:
-    """Say why the iterate lies outside the slice. The arrays hold every user's rate."""
-    pair, note, marks = list(cut.pair), drawing.note, list(drawing.marks)
-    if _others(cut) and is_outside(cut, whole_run[:, pair]).any():
-        note += " The iterate can lie outside it while the others get less."
-    if is_outside(cut, now[None, pair], _ROOM_FOR_LABEL)[0]:
-        is_short = (now < rate_of(cut.held)).any()
-        text = "outside, as the others\nare still below target" if is_short else "over budget"
-        is_under_star = 0 <= target[pair[1]] - now[pair[1]] < 0.25 * drawing.y.high
-        marks.append(_label_beside(drawing, now[pair], text, "ink", above=not is_under_star))
-    return drawing._replace(note=note, marks=marks)
+def why_outside(cut: Slice, rates: Reals) -> str:
+    """A sentence on why some of these rates (n, M) lie outside the slice, if any do."""
+    outside = rates[is_outside(cut, rates[:, cut.pair])]
+    if not len(outside):
+        return ""
+    if (outside < rate_of(cut.held)).any():
+        return "The iterate lies outside it where the others get less than that."
+    return "In the middle of a round, the beams can exceed their budgets."
 
 
 def beside(drawing: Drawing, other: Slice, label: str) -> Drawing:

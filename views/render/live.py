@@ -92,6 +92,7 @@ def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
             "color": [look.color(mark.color) for mark in labels],
             "alpha": [1] * len(labels),
             "user": [owner(mark.color) for mark in labels],
+            "fill": [0.85 * mark.backed for mark in labels],
             "align": [mark.align for mark in labels],
             "baseline": [mark.baseline for mark in labels],
             "font_size": [f"{look.font_size + 2 * drawing.diagram}px"] * len(labels),
@@ -127,7 +128,7 @@ def style_figure(plot: Any, look: Look) -> None:
         grid.update(grid_line_color=line, grid_line_alpha=0.6)
 
 
-def _add_glyphs(plot: Any, name: str, frame: Framing, data: dict[str, Columns]) -> None:
+def _add_glyphs(plot: Any, name: str, frame: Framing, look: Look, data: dict[str, Columns]) -> None:
     # The figure's own methods would build three glyphs for each of these.
     glyphs = {
         "areas": Patches(fill_color="color", fill_alpha="alpha", line_color=None),
@@ -154,6 +155,8 @@ def _add_glyphs(plot: Any, name: str, frame: Framing, data: dict[str, Columns]) 
             text_baseline="baseline",
             text_font=value(FONT),
             text_font_size=field("font_size"),
+            background_fill_color=look.color("paper"),
+            background_fill_alpha="fill",
         ),
     }
     areas, lines, dots, _ = (
@@ -185,7 +188,7 @@ def _figure(name: str, frame: Framing, look: Look, data: dict[str, Columns]) -> 
         min_border_left=5 if frame.diagram else 4 * look.font_size,  # for ticks that come late
         **ranges,
     )
-    _add_glyphs(plot, name, frame, data)
+    _add_glyphs(plot, name, frame, look, data)
     for axis, grid, ticked in zip(plot.axis, plot.grid, frame.ticks, strict=True):
         axis.visible, grid.visible = not frame.diagram, not (frame.diagram or ticked)
         if ticked:

@@ -1,7 +1,7 @@
 """Where feasibility ends on each target slider and each power slider, given the other settings.
 
 A limit is a position on its slider, in dB. Targets are feasible below theirs, and powers above.
-It is infinite if the whole slider lies on one side.
+It is infinite if the slider has no effect on the verdict.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,10 +21,10 @@ from .scaling import change_between, common_rise_db, common_target_rise_db, mean
 
 ALL = -1  # the row of the slider that moves every value; other rows count users or stations
 Limits = dict[int, float]  # by row
-Span = tuple[float, float]
+_SEARCHED_DB = 60  # on each side of the present power
 
 
-def _target_limit(scenario: Scenario, row: int, _: Span) -> float:
+def _target_limit(scenario: Scenario, row: int) -> float:
     network, targets = scenario.network, scenario.targets
     if row != ALL:
         return float(to_db(highest_target(network, targets, row) or 0))
@@ -32,25 +32,23 @@ def _target_limit(scenario: Scenario, row: int, _: Span) -> float:
     return mean_db(ratios) + margin_db(network, ratios)
 
 
-def _power_limit(scenario: Scenario, row: int, span: Span) -> float:
+def _power_limit(scenario: Scenario, row: int) -> float:
     network = scenario.network
     stations = slice(None) if row == ALL else slice(row, row + 1)
     now = mean_db(network.power[stations])
-    lowest, highest = span[0] - now, min(span[1] - now, most_power_change_db(network))
+    lowest, highest = -_SEARCHED_DB, min(_SEARCHED_DB, most_power_change_db(network))
     return now + least_power_change_db(network, scenario.targets, stations, lowest, highest)
 
 
 FINDERS = {"targets": _target_limit, "power": _power_limit}
 
 
-def find_limits(
-    scenario: Scenario, field: str, rows: Sequence[int], span: Span
-) -> Iterator[Limits]:
+def find_limits(scenario: Scenario, field: str, rows: Sequence[int]) -> Iterator[Limits]:
     """The limits of these rows, with one more each time. One that cannot be located is NaN."""
     found: Limits = {}
     for row in rows:
         try:
-            limit = FINDERS[field](scenario, row, span)
+            limit = FINDERS[field](scenario, row)
         except SolverError:
             limit = np.nan
         yield (found := {**found, row: limit})

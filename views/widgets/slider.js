@@ -9,7 +9,7 @@ KINDS.slider = (node) => {
   const el = element("div", { innerHTML: '<span></span><div class="track"><input type="range"></div><input type="text" spellcheck="false">' })
   const [caption, track, box] = el.children, range = track.firstChild
   let position = 0  // the range's own value is rounded to whole steps
-  let mark = null
+  let mark = null, pressedAt = 0
   let touched = -Infinity, timer = null, sent = null, typing = false
 
   // Moves of one gesture are one step in the history: a drag, or a run of presses on the arrow keys.
@@ -81,7 +81,13 @@ KINDS.slider = (node) => {
     timer = null
     if (sent !== position) node.send({ slid: (sent = position), gesture })
   }
-  range.addEventListener("pointerdown", () => { dragging = true; begin() })
+  range.addEventListener("pointerdown", ({ clientX }) => { dragging = true; pressedAt = clientX; begin() })
+  // A mark under the thumb still takes a click, though not a drag.
+  range.addEventListener("click", ({ clientX }) => {
+    if (!mark || mark.hidden || Math.abs(clientX - pressedAt) > 2) return
+    const { left, right } = mark.getBoundingClientRect()
+    if (left <= clientX && clientX <= right) setTimeout(goToLimit)
+  })
   range.addEventListener("keydown", (event) => {
     if (performance.now() - keyed > 2 * SETTLE) { begin(); sent = null }
     keyed = performance.now()
