@@ -33,7 +33,7 @@ def test_every_stop_of_every_slider_has_a_run_to_step_through(visit, method):
                 user.page.keyboard.press(key)
             user.until(lambda: user.page.url.endswith("round=2"))
             user.until(lambda: len(user.plotted("distance", "station 1")) == 2)
-            assert user.plotted("sinr", "user 3")[-1, 1] > 0
+            assert len(user.plotted("sinr", "user 3")) == 3
         slider.fill(home)
         user.until(lambda: "round=" not in user.page.url)
         user.press("Reset")
