@@ -58,7 +58,7 @@ def _point(
     totals, profile = np.zeros(2), np.ones(users)
     for network in _networks(users, antennas, channels, cells):
         problem = Feasibility(network)
-        problem.headroom(1.0)
+        problem.noise_margin(1.0)
         (quick, point), (slow, expected) = side_by_side(
             partial(boundary_point, network, profile),
             partial(problem.sum_rate, profile, 1e-4),
@@ -74,7 +74,7 @@ def _boundary(work: str, users: int, method: str, accuracy: float, goal: float) 
     totals, networks = np.zeros(2), _networks(users, 4, 5)
     for network in networks:
         problem, profiles = Feasibility(network), pareto_boundary(network, 64).profiles
-        problem.headroom(1.0)
+        problem.noise_margin(1.0)
         (quick, found), (slow, expected) = side_by_side(
             partial(pareto_boundary, network, 64, method),
             partial(_bisections, problem, profiles),

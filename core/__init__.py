@@ -1,9 +1,9 @@
 """Beamforming in MISO interference channels: the numbers, with no user interface."""
 
-from . import former_modules
+from . import former_names
 from .diagnosis import Cause, Diagnosis, diagnose
-from .distributed import Backhaul, iterate, iterate_stations
-from .exact import as_cvxpy
+from .distributed import Backhaul, Round, Run, Thresholds, Turn, iterate, iterate_stations
+from .exact import CvxpyModel, as_cvxpy
 from .files import (
     ReadingWarning,
     load_channels,
@@ -12,11 +12,14 @@ from .files import (
     load_scenario,
     save_scenario,
 )
-from .network import ChannelModel, Network, Solution, SolverError, Verdict
+from .network import ChannelModel, Network, Solution, SolverError, Trace, Verdict, from_db, to_db
 from .region import (
+    Baseline,
+    Baselines,
     BestPoint,
     Boundary,
     BoundaryPoint,
+    Trial,
     baselines,
     best_point,
     bisect,
@@ -25,31 +28,51 @@ from .region import (
     time_sharing_hull,
 )
 from .scenario import Scenario
-from .sets import project
+from .sets import (
+    CutsCertificate,
+    PriceCertificate,
+    SeparationCertificate,
+    WeightCertificate,
+    project,
+)
 from .solver import least_power, solve
 from .studies import Study, sweep
 
 __all__ = [
     "Backhaul",
+    "Baseline",
+    "Baselines",
     "BestPoint",
     "Boundary",
     "BoundaryPoint",
     "Cause",
     "ChannelModel",
+    "CutsCertificate",
+    "CvxpyModel",
     "Diagnosis",
     "Network",
+    "PriceCertificate",
     "ReadingWarning",
+    "Round",
+    "Run",
     "Scenario",
+    "SeparationCertificate",
     "Solution",
     "SolverError",
     "Study",
+    "Thresholds",
+    "Trace",
+    "Trial",
+    "Turn",
     "Verdict",
+    "WeightCertificate",
     "as_cvxpy",
     "baselines",
     "best_point",
     "bisect",
     "boundary_point",
     "diagnose",
+    "from_db",
     "iterate",
     "iterate_stations",
     "least_power",
@@ -63,4 +86,5 @@ __all__ = [
     "solve",
     "sweep",
     "time_sharing_hull",
+    "to_db",
 ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from .network import (
     Network,
     Reals,
     associate,
+    check_network,
     checks,
-    dealt,
-    frozen,
+    read_only,
+    round_robin,
     strongest,
 )
 
@@ -27,6 +29,18 @@ _MODEL_FIELDS = {entry.name for entry in fields(ChannelModel)}
 _NETWORK_FIELDS = {"power", "noise", "serving", "antenna_power", "error", "joint"}
 _BACKHAUL_FIELDS = {"loss": "loss", "bits": "bits", "loss_seed": "seed"}
 _THRESHOLD_FIELDS = {entry.name for entry in fields(Thresholds)}
+# Each model's channels, while a network holds them. Drawing them at every edit would be slow.
+_DRAWN: WeakValueDictionary[ChannelModel, Complexes] = WeakValueDictionary()
+
+
+def _draws(model: ChannelModel, channels: Complexes) -> bool:
+    """Whether the model draws these channels, up to rounding."""
+    if (drawn := _DRAWN.get(model)) is channels:
+        return True
+    if np.allclose(model.channels() if drawn is None else drawn, channels, rtol=1e-9, atol=0):
+        _DRAWN[model] = channels
+        return True
+    return False
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +62,8 @@ class Scenario:
     thresholds
         The rules' `tolerance`, `epsilon` and `xi`; set them with `edit`.
     model
-        The `ChannelModel` behind generated channels, or None.
+        The `ChannelModel` behind generated channels, or None. It is dropped if it does not draw
+        the network's channels.
     name
         Where given channels came from.
     apart
@@ -75,6 +90,10 @@ class Scenario:
     backhaul: Backhaul = field(default_factory=Backhaul)
 
     def __post_init__(self) -> None:
+        check_network(self.network)
+        checks.instance("thresholds", self.thresholds, Thresholds, "Thresholds(tolerance=0.01)")
+        if self.model is not None:
+            checks.instance("model", self.model, ChannelModel, "ChannelModel(seed=1)")
         object.__setattr__(self, "targets", checks.sinr_targets(self.targets, self.network.users))
         object.__setattr__(self, "backhaul", check_backhaul(self.backhaul))
         check_rule(method := method_named(self.method), self.rule, self.backhaul)
@@ -82,7 +101,9 @@ class Scenario:
         if isinstance(self.start, str):
             checks.one_of("start", self.start, STARTS)
         else:
-            object.__setattr__(self, "start", frozen(self.network.check_beams(self.start, "start")))
+            object.__setattr__(
+                self, "start", read_only(self.network.check_beams(self.start, "start"))
+            )
         if not isinstance(self.name, str):
             raise ValueError(f"name must be text, got {self.name!r:.60}")
         size = self.network.users, self.network.antennas
@@ -90,6 +111,8 @@ class Scenario:
             raise ValueError(f"model must have the network's users and antennas, {size}")
         if self.model and self.model.stations != self.network.stations:
             raise ValueError(f"model must have the network's {self.network.stations} stations")
+        if self.model and not _draws(self.model, self.network.channels):
+            object.__setattr__(self, "model", None)  # or a later edit would swap the channels
         if self.apart is not None:
             apart = associate(self.apart, self.network.channels.shape).serving
             object.__setattr__(self, "apart", tuple(apart))
@@ -137,15 +160,19 @@ class Scenario:
         if not self.joint:
             return tuple(network.serving)
         by_order = self.model or network.stations == network.users
-        usual = dealt(network.users, network.stations) if by_order else strongest(network.channels)
+        usual = (
+            round_robin(network.users, network.stations)
+            if by_order
+            else strongest(network.channels)
+        )
         return self.apart or tuple(usual)
 
     def _first_model(self, recipe: dict[str, Any]) -> ChannelModel:
         """Given channels are replaced only when new ones are asked for, and keep their size."""
         if not recipe.keys() & {"kind", "seed"}:
             raise ValueError(
-                f"{min(recipe)} belongs to generated channels, and these were given; "
-                "to replace them, pass kind or seed too"
+                f"Cannot change {min(recipe)}: this scenario's channels came from a file or an "
+                "array, not from a channel model. To replace them, choose a kind or a seed too"
             )
         stations, users, antennas = self.network.channels.shape
         return ChannelModel(
@@ -225,6 +252,8 @@ class Scenario:
         >>> Scenario.paper().edit(users=4).network.power
         array([15., 18., 21., 21.])
         """
+        if "network" in changes:
+            return self._on_network(changes)
         parts: dict[str, Any] = {}
         if recipe := {key: changes.pop(key) for key in _MODEL_FIELDS & set(changes)}:
             model = replace(self.model or self._first_model(recipe), **recipe)
@@ -240,17 +269,30 @@ class Scenario:
             serving = parts.get("serving", self.serving)
             parts.pop("joint", None)
             network = self.network.replace(**parts | {"serving": "all" if joint else serving})
+            if recipe:
+                _DRAWN[model] = network.channels
             changes |= {"network": network, "apart": serving if joint else None}
             if network.beam_shape != self.network.beam_shape and not isinstance(self.start, str):
                 changes.setdefault("start", "zero")
-        elif "network" in changes:
-            changes.setdefault("apart", None)
+        return self._with_fields(changes)
+
+    def _on_network(self, changes: dict[str, Any]) -> "Scenario":
+        """The new network comes first, so that changes to its parts apply to it."""
+        network = changes["network"]
+        check_network(network)
+        later = {key: changes.pop(key) for key in (_MODEL_FIELDS | _NETWORK_FIELDS) & set(changes)}
+        if network.channels.shape != self.network.channels.shape:
+            changes.setdefault("model", None)
+        scenario = self._with_fields({"apart": None, **changes})
+        return scenario.edit(**later) if later else scenario
+
+    def _with_fields(self, changes: dict[str, Any]) -> "Scenario":
+        """For fields of the scenario, of its thresholds and of its backhaul."""
         if limits := {key: changes.pop(key) for key in _THRESHOLD_FIELDS & set(changes)}:
             changes["thresholds"] = replace(self.thresholds, **limits)
-        if links := {
-            _BACKHAUL_FIELDS[key]: changes.pop(key) for key in _BACKHAUL_FIELDS.keys() & changes
-        }:
-            changes["backhaul"] = replace(self.backhaul, **links)
+        if keys := _BACKHAUL_FIELDS.keys() & changes:
+            parts = {_BACKHAUL_FIELDS[key]: changes.pop(key) for key in keys}
+            changes["backhaul"] = replace(self.backhaul, **parts)
         return replace(self, **changes)
 
 

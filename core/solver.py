@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .distributed import LEAST_POWER, Backhaul, Run, Thresholds, check_backhaul, check_choices
+from .distributed import (
+    LEAST_POWER,
+    Backhaul,
+    Run,
+    Thresholds,
+    check_backhaul,
+    check_choices,
+    start_point,
+)
 from .exact import ACCURACY, least_power_beams, solve_exactly
 from .network import (
     Network,
@@ -15,7 +23,7 @@ from .network import (
     beam_power,
     check_network,
     checks,
-    frozen,
+    read_only,
 )
 
 _LEAST_POWER_TOLERANCE = 1e-5  # in SINR; near the boundary, the power is far more sensitive
@@ -76,6 +84,8 @@ def solve(
     check_choices(method, rule, max_rounds, check_backhaul(backhaul))
     thresholds = Thresholds(tolerance, epsilon, xi)
     if method == "exact":
+        if start is not None:
+            start_point(network, start)  # it has no use for one, but a mistake should not pass
         return solve_exactly(network, checks.sinr_targets(targets, network.users))
     run = Run(network, targets, method, start, thresholds, backhaul)
     return run.solution(rule, run.run_to_verdict(rule, max_rounds))
@@ -85,7 +95,7 @@ def _least_by_cuts(
     network: Network, targets: ArrayLike, max_rounds: int, backhaul: Backhaul
 ) -> Solution:
     run = Run(network, targets, LEAST_POWER, None, Thresholds(_LEAST_POWER_TOLERANCE), backhaul)
-    rounds = run.run_to_verdict("certified", checks.whole("max_rounds", max_rounds, 0))
+    rounds = run.run_to_verdict("certified", max_rounds)
     found = run.solution("certified", rounds)
     if found.verdict is Verdict.INFEASIBLE:
         return found
@@ -130,8 +140,10 @@ def least_power(
     10.65
     """
     check_network(network)
+    backhaul = check_backhaul(backhaul)
+    checks.whole("max_rounds", max_rounds, 0)
     if checks.one_of("the method of least_power", method, ("exact", "cuts")) == "cuts":
-        return _least_by_cuts(network, targets, max_rounds, check_backhaul(backhaul))
+        return _least_by_cuts(network, targets, max_rounds, backhaul)
     found = solve(network, targets)
     if found.verdict is not Verdict.FEASIBLE or not found.targets.any():
         return found
@@ -143,4 +155,6 @@ def least_power(
         reason = f"{error}. The targets can be met; lower them a little."
         return replace(found, verdict=Verdict.UNDECIDED, reason=reason)
     reason = f"The least total power is {beam_power(beams).sum():.5g}. {found.reason}"
-    return replace(found, reason=reason, beams=frozen(beams), sinr=frozen(network.sinr(beams)))
+    return replace(
+        found, reason=reason, beams=read_only(beams), sinr=read_only(network.sinr(beams))
+    )

@@ -57,7 +57,7 @@ class Feasibility:
         self._model = as_cvxpy(network, 1, noise_factor=noise)
         self._problem = cp.Problem(cp.Maximize(noise), self._model.constraints)
 
-    def headroom(self, targets):
+    def noise_margin(self, targets):
         wanted = checks.sinr_targets(targets, self._network.users)
         if not wanted.any():
             return np.inf
@@ -71,7 +71,7 @@ class Feasibility:
         low, high = 0.0, float(np.min(alone[share > 0] / share[share > 0]))
         while high - low > tolerance:
             middle = (low + high) / 2
-            if self.headroom(sinr_for(share * middle)) >= 1:
+            if self.noise_margin(sinr_for(share * middle)) >= 1:
                 low = middle
             else:
                 high = middle

@@ -90,7 +90,7 @@ def interface():
 def words():
     """The flags of each command, and the parameters of a link."""
     from misobeam.views.cli.arguments import _build
-    from misobeam.views.state.link import PARAMETERS
+    from misobeam.views.state.url import PARAMETERS
 
     commands = next(action for action in _build()._actions if action.dest == "command").choices
     flags = {name: sorted(parser._option_string_actions) for name, parser in commands.items()}

@@ -11,7 +11,7 @@ from misobeam.views.catalogue import CARDS
 from misobeam.views.cli import main
 from misobeam.views.cli.arguments import parse
 from misobeam.views.lessons import lessons
-from misobeam.views.state.link import PARAMETERS
+from misobeam.views.state.url import PARAMETERS
 from support import PAGES, ROOT, assert_prints_what_it_says, samples, text_of
 
 

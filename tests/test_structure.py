@@ -5,6 +5,7 @@ import doctest
 import inspect
 from collections import Counter
 from functools import cached_property
+from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
 
@@ -19,6 +20,7 @@ TREES = {
     ("misobeam", *path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_bytes())
     for top in ("core", "views")
     for path in (ROOT / top).rglob("*.py")
+    if path.parent.name != "top_level"
 }
 PUBLIC = {name: getattr(module, name) for module in (core, views) for name in module.__all__}
 PUBLIC |= {
@@ -33,10 +35,9 @@ PUBLIC |= {
 
 
 def imports_of_core(parts, tree):
-    """The parts of each module's name after misobeam.core. What only mypy sees is left out."""
-    for_mypy = [n.body for n in tree.body if isinstance(n, ast.If)]
+    """The parts of each module's name after misobeam.core."""
     for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom) and not any(node in body for body in for_mypy):
+        if isinstance(node, ast.ImportFrom):
             name = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
             if name.startswith("misobeam.core."):
                 yield name.split(".")[2:]
@@ -49,6 +50,23 @@ def test_imports_run_one_way_and_through_each_package_door():
             if package != own:
                 assert not inside, (parts, package)
                 assert LAYERS[package] < LAYERS.get(own, 9), (parts, package)
+
+
+def imports_of(parts, tree):
+    """The modules that one imports, anywhere in its text."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            name = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+            for full in ((*name.split("."), alias.name) for alias in node.names):
+                candidates = full, (*full, "__init__"), full[:-1], (*full[:-1], "__init__")
+                yield from [module for module in candidates if module in TREES][:1]
+
+
+def test_no_imports_form_a_circle_and_no_card_imports_another():
+    graph = {parts: set(imports_of(parts, tree)) for parts, tree in TREES.items()}
+    TopologicalSorter(graph).prepare()  # raises a CycleError that names the circle
+    cards = {parts for parts in TREES if parts[1:3] == ("views", "cards")}
+    assert {card: graph[card] & cards for card in cards if graph[card] & cards} == {}
 
 
 def test_no_two_classes_share_a_name():

@@ -3,27 +3,27 @@
 from collections.abc import Callable
 from functools import partial
 
-from .cards.base import Card
 from .cards.beams import Beams
 from .cards.boundary import BoundarySlice
 from .cards.compare import Compare
 from .cards.feasibility import FeasibilityMap
-from .cards.header import Steps
+from .cards.header import UndoRedo
 from .cards.network import BestNetwork, BestSinrs, FirstPattern, NetworkPicture, Shares
-from .cards.projections import Geometry, Scheme
-from .cards.run import Distances, Numbers, Sinrs
-from .cards.search import TrialByTrial
+from .cards.projections import Geometry, Topology
+from .cards.run import Distances, Sinrs, SinrTable
 from .cards.settings import Sidebar
 from .cards.transport import Transport
+from .cards.trial_by_trial import TrialByTrial
 from .cards.verdict import ExactVerdict, VerdictLine
 from .cards.why import Why
+from .parts.card import Card
 from .state.session import State
 
 CARDS: dict[str, Callable[[State], Card]] = {
     "settings": Sidebar,
     "transport": Transport,
     "player": partial(Transport, bare=True),
-    "history": Steps,
+    "history": UndoRedo,
     "verdict": VerdictLine,
     "exact": ExactVerdict,
     "network": NetworkPicture,
@@ -34,13 +34,13 @@ CARDS: dict[str, Callable[[State], Card]] = {
     "shares": Shares,
     "boundary": BoundarySlice,
     "region": partial(BoundarySlice, with_run=False),
-    "table": Numbers,
+    "table": SinrTable,
     "why": Why,
     "feasibility": FeasibilityMap,
     "compare": Compare,
     "runs": partial(Compare, bare=True),
     "geometry": Geometry,
-    "scheme": Scheme,
+    "scheme": Topology,
     "beams": Beams,
     "pattern": FirstPattern,
     "trials": TrialByTrial,

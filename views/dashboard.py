@@ -13,7 +13,7 @@ from misobeam.core import Network, Scenario
 from misobeam.core.network import checks
 
 from .catalogue import CARDS
-from .page import Loose, Page
+from .page import CardStack, Page
 from .server import collect_after_leavers, keep_styles_local, tune_once
 from .state.session import State
 from .widgets.screen import Screen
@@ -164,7 +164,7 @@ class Dashboard(Viewer):
         >>> cards = Dashboard().card("transport", "sinr")
         """
         state, known = self._state, [checks.one_of("card", name, CARDS) for name in names]
-        return _screen(state, _built(state, lambda: Loose(state, known)).view)
+        return _screen(state, _built(state, lambda: CardStack(state, known)).view)
 
     def servable(self, title: str | None = "misobeam", *_: Any, **__: Any) -> Any:
         """Under `panel serve`, fill the browser window, read the URL, and keep it up to date.

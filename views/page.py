@@ -5,26 +5,27 @@ from typing import Any
 
 import param
 
-from .cards.base import Card
-from .cards.browser import Address, Keeper
+from .cards.browser import Address, UploadStorage
 from .cards.header import Header
 from .cards.lesson import LessonText, Notice, Welcome
 from .cards.settings import Sidebar
 from .cards.transport import Transport
 from .cards.verdict import VerdictLine
 from .catalogue import CARDS
+from .lesson_view import LessonView
 from .lessons import lessons
-from .stage import Stage
+from .parts.card import Card
 from .state.session import State
-from .tabs import TABS
-from .widgets.components import Hook
+from .tab_list import TABS
+from .tabs import BUILDERS
+from .widgets.components import HiddenNode
 from .widgets.layout import box
 
 _STAGE = "stage"  # in the place of a tab's name
 
 
-def _connection(state: State) -> list[Hook]:
-    return [Hook("connection", lambda _: None)] * state.jobs.is_served
+def _connection(state: State) -> list[HiddenNode]:
+    return [HiddenNode("connection", lambda _: None)] * state.jobs.is_served
 
 
 class Page(Card):
@@ -37,14 +38,14 @@ class Page(Card):
         self._height = "730px"
         state.playback.wake(self._is_staged or TABS[state.tab].verdict)
         self._transport, self._verdict = Transport(state), VerdictLine(state)
-        self._stage: Stage | None = None
+        self._stage: LessonView | None = None
         self._sidebar = Sidebar(state)
         self._left = box("left", LessonText(state), self._sidebar)
         above = Notice(state), self._transport, self._verdict, Welcome(state)
         self._main = box("main", *above, tag="main")
-        self._hooks = [Hook("keys", self._pressed), *_connection(state)]
+        self._hooks = [HiddenNode("keys", self._pressed), *_connection(state)]
         if state.jobs.is_served:
-            self._hooks += [Address(state).view, Keeper(state).view]
+            self._hooks += [Address(state).view, UploadStorage(state).view]
         # The run comes before the settings, so that the Tab key reaches the transport soon.
         self.view = box("root", Header(state, TABS), self._main, self._left, *self._hooks)
         self._restyle()
@@ -57,9 +58,9 @@ class Page(Card):
 
     def _build(self, name: str) -> tuple[Any, Sequence[Card]]:
         if name != _STAGE:
-            view, cards = TABS[name].build(self.state)
+            view, cards = BUILDERS[name](self.state)
             return box("fill tab", view, label=TABS[name].label), cards
-        self._stage = Stage(self.state)
+        self._stage = LessonView(self.state)
         self._left.append(self._stage.controls)
         return self._stage.view, [self._stage]
 
@@ -70,10 +71,10 @@ class Page(Card):
         for hook in self._hooks:
             hook.whole_page = True
 
-    @param.depends("state.look", watch=True)
+    @param.depends("state.theme", watch=True)
     def _restyle(self) -> None:
-        self.view.styles = {**self.state.look.styles(), "--page-height": self._height}
-        self.view.classes = "root" + " presenting" * self.state.look.large
+        self.view.styles = {**self.state.theme.styles(), "--page-height": self._height}
+        self.view.classes = "root" + " presenting" * self.state.theme.large
 
     def _pressed(self, message: dict[str, str]) -> None:
         state = self.state
@@ -105,7 +106,7 @@ class Page(Card):
             self._stage.controls.visible = staged
 
 
-class Loose(Card):
+class CardStack(Card):
     """Single cards, one above the other."""
 
     def __init__(self, state: State, names: Sequence[str]) -> None:
@@ -117,7 +118,7 @@ class Loose(Card):
         self.view = box("alone stack", Notice(state), *cards, *_connection(state))
         self._restyle()
 
-    @param.depends("state.look", watch=True)
+    @param.depends("state.theme", watch=True)
     def _restyle(self) -> None:
         size = {"min-height": f"{self._height}px", "max-width": "960px"}
-        self.view.styles = {**self.state.look.styles(), **size}
+        self.view.styles = {**self.state.theme.styles(), **size}

@@ -8,12 +8,12 @@ import holoviews as hv
 import numpy as np
 import panel as pn
 
-from misobeam.core import Boundary, Diagnosis, Network, Solution, Study
+from misobeam.core import Baselines, BestPoint, Boundary, Diagnosis, Network, Solution, Study
 
-from .pictures import comparison, conflict, convergence, rates, studies
+from .pictures import comparison, conflict, convergence, rates, results, studies
 from .pictures.drawing import Axis, Dots, Drawing, round_up
 from .render.overlays import overlay
-from .theme import Look
+from .theme import Theme
 
 
 def _boundary(found: Boundary) -> list[Drawing]:
@@ -47,9 +47,15 @@ def _study(study: Study) -> list[Drawing]:
 
 
 def _drawings(result: Any) -> list[Drawing]:
-    if isinstance(result, Solution) and (trace := result.trace):
+    if isinstance(result, Solution) and result.rounds and (trace := result.trace):
         rounds = trace.rounds.astype(float)
         return [convergence.distances(trace), convergence.sinrs(rounds, trace.sinr, result.targets)]
+    if isinstance(result, Solution):
+        return [results.sinrs_against_targets(result)]
+    if isinstance(result, Baselines):
+        return [results.baseline_rates(result)]
+    if isinstance(result, BestPoint):
+        return [results.best_point_rates(result)]
     runs = result.values() if isinstance(result, Mapping) else ()
     if runs and all(getattr(run, "trace", None) for run in runs):
         return [comparison.overlaid({str(name): run.trace for name, run in result.items()})]
@@ -62,8 +68,8 @@ def _drawings(result: Any) -> list[Drawing]:
     if isinstance(result, Study):
         return _study(result)
     raise ValueError(
-        "plot takes a Network, a Boundary, a Diagnosis, a Study, the Solution of a projection "
-        f"method (an exact one has no rounds), or a dict of those Solutions; got {result!r:.60}"
+        "plot takes a Network, a Solution, a Boundary, a Diagnosis, a Study, a BestPoint, "
+        f"Baselines, or a dict of the Solutions of projection methods; got {result!r:.60}"
     )
 
 
@@ -79,8 +85,8 @@ def plot(result: Any) -> Any:
     Parameters
     ----------
     result
-        A `Network`, `Boundary`, `Diagnosis` or `Study`, the `Solution` of a projection
-        method, or a dict of those by name.
+        A `Network`, `Solution`, `Boundary`, `Diagnosis`, `Study`, `BestPoint` or `Baselines`, or
+        a dict of the solutions of projection methods, by name.
 
     Returns
     -------
@@ -98,7 +104,7 @@ def plot(result: Any) -> Any:
     drawings = _drawings(result)
     if not hv.extension._loaded:
         hv.extension("bokeh", inline=True, logo=False, enable_mathjax=False)
-    plots = [overlay(drawing, Look()) for drawing in drawings]
+    plots = [overlay(drawing, Theme()) for drawing in drawings]
     shown = plots[0] if len(plots) == 1 else hv.Layout(plots).cols(1).opts(shared_axes=False)
     shown._repr_mimebundle_ = partial(_through_panel, shown)
     return shown

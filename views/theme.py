@@ -38,7 +38,7 @@ DARK = {
 }
 
 
-class Look(NamedTuple):
+class Theme(NamedTuple):
     dark: bool = False
     large: bool = False
 
@@ -63,12 +63,12 @@ class Look(NamedTuple):
         }
 
 
-class Owned(str):
+class UserColor(str):
     """A colour that says whose mark it is on, so that pointing at a user finds all of them."""
 
     user: int
 
-    def __new__(cls, color: str, user: int) -> "Owned":
+    def __new__(cls, color: str, user: int) -> "UserColor":
         owned = super().__new__(cls, color)
         owned.user = int(user)
         return owned
@@ -84,4 +84,4 @@ def owner(color: str) -> int:
 
 @cache
 def user_color(user: int) -> str:
-    return Owned(USER_COLORS[user % len(USER_COLORS)], user)
+    return UserColor(USER_COLORS[user % len(USER_COLORS)], user)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..exact import ConeProblem, Rays, Reduced, reach, solve_exactly
+from ..exact import ConeProblem, Rays, Reduced, ray_bounds, solve_exactly
 from ..network import Network, Reals, SolverError, Verdict, check_network, checks, name_users, to_db
 from ..sets import too_weak, weak_reason, weak_summary
 from .findings import Cause, Diagnosis
@@ -42,7 +42,7 @@ def _shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]:
     antennas = np.zeros((network.stations, network.antennas))
     if not targets.any():
         return np.zeros_like(targets), antennas[:, 0], antennas
-    found = reach(network, Rays.of_sinr(targets))
+    found = ray_bounds(network, Rays.of_sinr(targets))
     weights = found.weights[0]
     if not found.lower[0]:
         return 1.0 * (weights > 0), 1.0 * (weights > 0) @ network.association.serves, antennas

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..exact import Rays, reach
+from ..exact import Rays, ray_bounds
 from ..network import Network, Reals, from_db, to_db
 
 _POWER_ACCURACY_DB = 2e-4
@@ -14,7 +14,7 @@ def margin_db(network: Network, targets: Reals) -> float:
     """How far all targets could rise together and still be met. It is negative if they fail."""
     if not targets.any():
         return np.inf
-    return float(to_db(reach(network, Rays.of_sinr(targets)).lower[0]))
+    return float(to_db(ray_bounds(network, Rays.of_sinr(targets)).lower[0]))
 
 
 def highest_target(network: Network, targets: Reals, user: int) -> float | None:
@@ -24,12 +24,12 @@ def highest_target(network: Network, targets: Reals, user: int) -> float | None:
     """
     direction = np.eye(network.users)[user]
     others = targets * (1 - direction)
-    room = reach(network, Rays.of_sinr(others)).lower[0] if others.any() else np.inf
+    room = ray_bounds(network, Rays.of_sinr(others)).lower[0] if others.any() else np.inf
     if room < 1 - 1e-6:
         return None
     # Others that sit on their own boundary get a little slack, or the ray has no interior.
     held = others * min(1, room * (1 - 3e-7))
-    return float(reach(network, Rays.of_rates(direction, held)).sinr[0, user])
+    return float(ray_bounds(network, Rays.of_rates(direction, held)).sinr[0, user])
 
 
 def least_power_change_db(

@@ -20,16 +20,16 @@ import numpy as np
 from ..network import Complexes, Network, Reals
 from ..sets import PriceCertificate
 from .backhaul import Wire
-from .cell import ALLOWANCE, BOUND, Cell, Offer, joined_proof
-from .interface import Method, Sweep, each_problem
+from .cell import ALLOWANCE, BOUND, Cell, LocalSolution, joined_proof
+from .interface import Method, StepResult, each_problem
 
 
 @dataclass(frozen=True)
-class Bargaining:
+class AdmmState:
     """`v[user, copy, station]`, and each cell's last offer, with the proof that they suggest."""
 
     v: Reals | None = None
-    offers: tuple[Offer, ...] = ()
+    offers: tuple[LocalSolution, ...] = ()
     proof: PriceCertificate | None = None
 
 
@@ -74,7 +74,7 @@ def _exchange(cells: Sequence[Cell], v: Reals, y: Reals) -> Reals:
     return following
 
 
-def _sweep(cells: Sequence[Cell], feed: Complexes, states: Any) -> Sweep:
+def _sweep(cells: Sequence[Cell], feed: Complexes, states: Any) -> StepResult:
     v, y = np.zeros((2, *feed.shape[:-1], 2, cells[0].stations))
     beams, offers = np.empty_like(feed), {}
     for n in each_problem(feed):
@@ -91,16 +91,16 @@ def _sweep(cells: Sequence[Cell], feed: Complexes, states: Any) -> Sweep:
             y[n][cell.held], beams[n][cell.user] = offer.levels, offer.beams
     v, states = _exchange(cells, v, y), states.copy()
     for n in each_problem(feed):
-        states[n] = Bargaining(v[n], offers[n], joined_proof(cells, offers[n]))
+        states[n] = AdmmState(v[n], offers[n], joined_proof(cells, offers[n]))
     z = np.broadcast_to(y.mean(axis=-2, keepdims=True), y.shape)
     by_user: Any = [np.moveaxis(levels, -3, 0).copy() for levels in (z, y)]
-    return Sweep(beams, *by_user, states)  # type: ignore[call-arg]
+    return StepResult(beams, *by_user, states)  # type: ignore[call-arg]
 
 
 METHOD = Method(
     "ADMM",
     _sweep,
-    start=lambda beams: np.full(beams.shape[:-2], Bargaining(), object),
+    start=lambda beams: np.full(beams.shape[:-2], AdmmState(), object),
     about="exchanges only interference levels",
     knows="The channels out of itself. It never sees another's beams.",
     claims=lambda states: [state.proof for state in states.flat],

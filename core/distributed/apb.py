@@ -7,11 +7,11 @@ import numpy as np
 
 from ..network import Complexes
 from .backhaul import CENTRE
-from .interface import Method, Sweep
+from .interface import Method, StepResult
 from .station import Station, broadcast
 
 
-def average(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) -> Sweep:
+def average(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) -> StepResult:
     """All stations project the same point, and the centre averages the results."""
     inputs = broadcast(stations, feed)
     points, multipliers = zip(*map(Station.project, stations, inputs, guesses), strict=True)
@@ -20,7 +20,7 @@ def average(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]
         for station, point in zip(stations, points, strict=True)
     ]
     mean = sum(replies[1:], replies[0]) / len(stations)
-    return Sweep(mean, np.array(inputs), np.array(points), multipliers)
+    return StepResult(mean, np.array(inputs), np.array(points), multipliers)
 
 
 METHOD = Method("APB", average, about="projects in parallel and averages")

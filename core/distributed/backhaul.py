@@ -51,12 +51,12 @@ class Backhaul:
 
 
 def check_backhaul(backhaul: Backhaul | None) -> Backhaul:
-    if not isinstance(backhaul, Backhaul | None):
-        raise ValueError(f"backhaul must be a Backhaul, got {backhaul!r:.60}")
-    return backhaul or Backhaul()
+    if backhaul is None:
+        return Backhaul()
+    return checks.instance("backhaul", backhaul, Backhaul, "Backhaul(loss=0.1)")
 
 
-def rounded(message: np.ndarray, bits: int, luck: np.random.Generator) -> np.ndarray:
+def rounded(message: np.ndarray, bits: int, rng: np.random.Generator) -> np.ndarray:
     """To multiples of 2^(1 − bits) of the power of two just above the largest real number.
 
     Up or down at random, the nearer the likelier. Always taking the nearer would swallow every
@@ -64,7 +64,7 @@ def rounded(message: np.ndarray, bits: int, luck: np.random.Generator) -> np.nda
     """
     numbers = np.ascontiguousarray(message).view(float)
     step = np.ldexp(1.0, np.frexp(np.abs(numbers).max())[1] + 1 - bits)
-    return (np.floor(numbers / step + luck.random(numbers.shape)) * step).view(message.dtype)
+    return (np.floor(numbers / step + rng.random(numbers.shape)) * step).view(message.dtype)
 
 
 class Message(NamedTuple):
@@ -107,7 +107,7 @@ class Wire:
         self.sent: list[Message] = []
         self.held, self.is_used = held, False
         if not self.is_perfect:
-            self.held, self._luck = dict(held), np.random.default_rng([self.backhaul.seed, number])
+            self.held, self._rng = dict(held), np.random.default_rng([self.backhaul.seed, number])
 
     def send(self, sender: int, receiver: int, message: Any, about: int | None = None) -> Any:
         """The message as it arrives, or None. Within one station nothing needs sending."""
@@ -115,11 +115,11 @@ class Wire:
         if sender == receiver:
             return message
         numbers = (message[0] if self._axes else message).nbytes // 8
-        lost = not self.is_perfect and self._luck.random() < self.backhaul.loss
+        lost = not self.is_perfect and self._rng.random() < self.backhaul.loss
         self.sent.append(Message(sender, receiver, about, numbers, lost))
         if lost or self.backhaul.bits is None:
             return None if lost else message
-        return rounded(message, self.backhaul.bits, self._luck)
+        return rounded(message, self.backhaul.bits, self._rng)
 
     def relay(self, sender: int, receiver: int, iterate: Any, about: int | None = None) -> Any:
         """Send an iterate. If it is lost, the receiver has the last one, or else the start."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Complexes, Network, Reals, SolverError, usable
+from ..network import Complexes, Network, Reals, SolverError, usable_power
 from ..sets import ConeRows, Optimum, PriceCertificate, SinrCone, minimise, shared_budgets
 from .backhaul import Wire
 
@@ -24,7 +24,7 @@ class Prices(NamedTuple):
     suffices: bool = False  # its own users cannot be served, whatever the others do
 
 
-class Offer(NamedTuple):
+class LocalSolution(NamedTuple):
     levels: Reals  # those that the cell holds
     beams: Complexes
     prices: Prices | None = None
@@ -57,7 +57,9 @@ class Cell:
         self._place = np.cumsum(self.held).reshape(self.held.shape) - 1  # among the variables
         self._norm = int(self.held.sum())
 
-        self._power = float(usable(np.array([power]), None if caps is None else caps[None])[0])
+        self._power = float(
+            usable_power(np.array([power]), None if caps is None else caps[None])[0]
+        )
         self._channels, self._basis = outgoing * np.sqrt(self._power / noise)[:, None], None
         if caps is None and outgoing.shape[1] > len(homes):
             self._basis, reduced = np.linalg.qr(self._channels.T)
@@ -110,15 +112,15 @@ class Cell:
     def _restore(self, beams: Complexes) -> Complexes:
         return beams if self._basis is None else beams @ self._basis.T
 
-    def first_offer(self, beams: Complexes) -> Offer:
+    def first_offer(self, beams: Complexes) -> LocalSolution:
         """Its bounds are what these beams leak, and it allows nothing."""
         scaled = (beams if self._basis is None else beams @ self._basis.conj()) / self._power**0.5
         levels = np.zeros(self._norm)
         leaks = np.linalg.norm(self._channels[self.others].conj() @ scaled.T, axis=1)
         levels[self._place[self.others, BOUND, self.host]] = leaks
-        return Offer(levels, beams)
+        return LocalSolution(levels, beams)
 
-    def project(self, v: Reals, problem: Any, last: Offer) -> Offer:
+    def project(self, v: Reals, problem: Any, last: LocalSolution) -> LocalSolution:
         """The nearest levels to v, with their beams. If the solver fails, the last ones stand."""
         targets = self._targets[problem]
         served = np.flatnonzero(targets)
@@ -130,7 +132,7 @@ class Cell:
             if found.is_solved:
                 beams = found.x[self._norm + 1 :].copy().view(complex).reshape(len(targets), -1)
                 beams = self._restore(self._budgets.project(beams * (targets > 0)[:, None]))
-                return Offer(
+                return LocalSolution(
                     found.x[: len(v)], beams * self._power**0.5, self._prices(found, served)
                 )
         return last._replace(prices=self._own_proof(served, self._cones[problem]))
@@ -175,7 +177,7 @@ class Cell:
         return None
 
 
-def joined_proof(cells: Sequence[Cell], offers: Sequence[Offer]) -> PriceCertificate | None:
+def joined_proof(cells: Sequence[Cell], offers: Sequence[LocalSolution]) -> PriceCertificate | None:
     """The cells' multipliers side by side. Once the two copies cannot meet, they are a proof."""
     parts = [
         (cell, offer.prices) for cell, offer in zip(cells, offers, strict=True) if offer.prices

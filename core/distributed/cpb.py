@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..network import Complexes
-from .interface import Method, Sweep
+from .interface import Method, StepResult
 from .station import Station
 
 
-def cycle(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) -> Sweep:
+def cycle(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) -> StepResult:
     """Each station projects its predecessor's result, and passes it on."""
     point, sender, moves = feed, stations[-1].host, []
     for station, guess in zip(stations, guesses, strict=True):
@@ -19,7 +19,7 @@ def cycle(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) 
         moves.append((heard, point, t))
         sender = station.host
     inputs, points, multipliers = zip(*moves, strict=True)
-    return Sweep(point, np.array(inputs), np.array(points), multipliers)
+    return StepResult(point, np.array(inputs), np.array(points), multipliers)
 
 
 METHOD = Method("CPB", cycle, cyclic=True, about="projects in turn")

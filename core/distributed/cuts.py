@@ -14,7 +14,7 @@ import numpy as np
 from ..network import Complexes
 from .backhaul import CENTRE
 from .centre import Centre, Cut
-from .interface import Method, Sweep, each_problem
+from .interface import Method, StepResult, each_problem
 from .station import Station, broadcast
 
 
@@ -24,7 +24,9 @@ def _start(beams: Complexes) -> tuple[Any, Any]:
     )
 
 
-def _sweep(stations: Sequence[Station], feed: Complexes, state: Any, from_origin: bool) -> Sweep:
+def _sweep(
+    stations: Sequence[Station], feed: Complexes, state: Any, from_origin: bool
+) -> StepResult:
     centres, guesses = state
     inputs = broadcast(stations, feed)
     last = guesses.T if guesses.ndim > 1 else guesses.tolist()
@@ -42,7 +44,7 @@ def _sweep(stations: Sequence[Station], feed: Complexes, state: Any, from_origin
             if d is not None
         ]
         beams[n], centres[n] = centres[n].step(fresh, feed[n], stations[0].budgets, from_origin)
-    return Sweep(beams, np.array(inputs), np.array(points), (centres, np.array(multipliers).T))
+    return StepResult(beams, np.array(inputs), np.array(points), (centres, np.array(multipliers).T))
 
 
 METHOD = Method(

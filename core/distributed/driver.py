@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Complexes, Flags, Network, Reals, checkpoint, frozen
+from ..network import Complexes, Flags, Network, Reals, check_cancelled, read_only
 from .backhaul import Backhaul, Message, Traffic, Wire
 from .interface import Method
 from .momentum import with_momentum
@@ -66,7 +66,7 @@ class Driver:
         return self
 
     def __next__(self) -> Round:
-        checkpoint()
+        check_cancelled()
         method, wire = self.method, self.wire
         number, previous, state, held, traffic = self.position
         wire.begin(number, held)
@@ -76,7 +76,7 @@ class Driver:
             wire.sent += [unknown] * method.messages(self.network.users)
         self.position = Position(number + 1, moves[0], state, wire.held, traffic.plus(wire.sent))
         claims = method.claims and Claims(method.claims(state), self.targets, method.projects_beams)
-        beams, inputs, projections = map(self.network.association.unstack, map(frozen, moves))
+        beams, inputs, projections = map(self.network.association.unstack, map(read_only, moves))
         talk = wire.sent, self.position.traffic, claims
         finished = Round(number + 1, beams, inputs, projections, previous, self.network, *talk)
         self.findings = {name: rule(finished) for name, rule in self.rules.items()}

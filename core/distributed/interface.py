@@ -11,7 +11,7 @@ from .backhaul import Wire
 from .station import projecting_stations
 
 
-class Sweep(NamedTuple):
+class StepResult(NamedTuple):
     """One round: station i moved `inputs[i]` to `projections[i]`, and `beams` came of it.
 
     `state` is the method's own, for its next round: arrays, in tuples or lists at any depth.
@@ -51,7 +51,7 @@ class Method:
     """
 
     label: str
-    sweep: Callable[[Sequence[Any], Complexes, Any], Sweep]
+    sweep: Callable[[Sequence[Any], Complexes, Any], StepResult]
     cyclic: bool = False
     momentum: bool = False
     start: Callable[[Complexes], Any] = no_multipliers

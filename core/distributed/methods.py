@@ -1,12 +1,13 @@
 """The list of methods. Arguments, help texts, buttons and tests all follow from it."""
 
+from collections.abc import Iterable
 from importlib import import_module
 
 from ..network import checks
 from .apb import average
 from .backhaul import Backhaul
 from .cpb import cycle
-from .interface import Method, Sweep
+from .interface import Method, StepResult
 from .momentum import fast
 from .rounds import Round, Turn
 from .rules import RULES
@@ -24,12 +25,19 @@ METHODS: dict[str, Method] = {
     "cuts": _in_file("cuts"),
     "admm": _in_file("admm"),
 }
+_BUILT_IN = dict(METHODS)
 # Programs and pickles find these here.
-__all__ = ["METHODS", "Method", "Round", "Sweep", "Turn", "average", "cycle"]
+__all__ = ["METHODS", "Method", "Round", "StepResult", "Turn", "average", "cycle"]
 
 
 def method_named(name: str) -> Method:
     return METHODS[checks.one_of("method", name, METHODS)]
+
+
+def added_methods(names: Iterable[str]) -> dict[str, Method]:
+    """Those of these methods that a program has put in `METHODS`, and other processes lack."""
+    known = (name for name in names if name in METHODS)
+    return {name: METHODS[name] for name in known if METHODS[name] is not _BUILT_IN.get(name)}
 
 
 def rules_for(method: Method, backhaul: Backhaul) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..network import Complexes, inner
-from .interface import Method, Sweep
+from .interface import Method, StepResult
 from .station import Station
 
 
@@ -29,11 +29,11 @@ def with_momentum(method: Method) -> Method:
     def start(beams: Complexes) -> Inertia:
         return Inertia(beams, np.zeros(beams.shape[:-2]), method.start(beams))
 
-    def sweep(stations: Sequence[Station], previous: Complexes, state: Inertia) -> Sweep:
+    def sweep(stations: Sequence[Station], previous: Complexes, state: Inertia) -> StepResult:
         x, inputs, projections, own = method.sweep(stations, state.y, state.inner)
         step = x - previous
         k = np.where(inner(state.y - x, step) > 0, 1, state.k + 1)
         y = stations[0].budgets.project(x + ((k - 1) / (k + 2))[..., None, None] * step)
-        return Sweep(x, inputs, projections, Inertia(y, k, own))
+        return StepResult(x, inputs, projections, Inertia(y, k, own))
 
     return replace(method, start=start, sweep=sweep)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..network import Trace
 from .run import Run
-from .trace import Trace
 
 _FEWEST_ROUNDS = 30  # a shorter run would not show a plateau
 _LEVEL_PART = 0.4  # the last part of the run, over which the distances must hold still

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Certificate, Complexes, Network, Reals, frozen, inner, rate_of
+from ..network import Certificate, Complexes, Network, Reals, inner, rate_of, read_only
 from .backhaul import Message, Traffic
 
 _NOTHING = Traffic()
@@ -57,7 +57,7 @@ class Round:
 
     @cached_property
     def sinr(self) -> Reals:
-        return frozen(self._network.unchecked_sinr(self.beams))
+        return read_only(self._network.unchecked_sinr(self.beams))
 
     @property
     def rates(self) -> Reals:
@@ -67,7 +67,7 @@ class Round:
     def distances(self) -> Reals:
         """The paper's v_i: how far each station moved its input."""
         moves = np.subtract(*self.stacked)
-        return frozen(np.sqrt(inner(moves, moves)))
+        return read_only(np.sqrt(inner(moves, moves)))
 
     @property
     def movement(self) -> float:

@@ -7,17 +7,17 @@ from copy import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, Solution, Verdict, checks
+from ..network import Complexes, Network, Reals, Solution, Trace, Verdict, checks, with_count
 from ..sets import WeightCertificate, budgets_of, too_weak, weak_reason
 from .backhaul import Backhaul, Traffic, check_backhaul
 from .driver import Driver, Position
+from .history import Thinned, row_of
 from .interface import Method
 from .methods import check_rule, method_named, rules_for
 from .rounds import Round
 from .rules import RULES, Stop, Thresholds
 from .splitting import why_no_split
 from .starts import start_point
-from .trace import Thinned, Trace, row_of
 
 TRACE_ROWS = 512
 _KEPT_NUMBERS = 1 << 20  # complex numbers held for going back
@@ -152,23 +152,39 @@ class Run:
         """Every round up to `number`, with none thinned out."""
         return Trace.of([self._rows.items[0], *(row_of(self.round(n + 1)) for n in range(number))])
 
+    def _undecided(self, number: int) -> Stop:
+        lead = f"No verdict in {number:,} rounds"
+        if not self.backhaul.is_perfect:
+            reason = f"{lead}: the backhaul may lose or round too much for targets like these."
+        else:
+            has_fast_form = self.method.from_paper and not self.method.momentum
+            reason = (
+                f"{lead}: the targets are near the boundary, or progress is slow. Allow more "
+                f"rounds, {'use a fast method, ' if has_fast_form else ''}or ask the exact solver."
+            )
+        return Stop(number, Verdict.UNDECIDED, reason)
+
     def solution(self, rule: str, number: int) -> Solution:
         """How things stand under `rule` at round `number`."""
-        beams, stop = self.beams(number), self.stops.get(rule)
+        beams, trace, traffic = self.beams(number), self.trace(number), self.sent_by(number)
+        stop = self.stops.get(rule)
         if stop is None or stop.round > number:
-            faster = (
-                "" if self.method.momentum or not self.method.from_paper else "use a fast method, "
-            )
-            reason = (
-                f"No verdict in {number:,} rounds: the targets are near the boundary, or progress "
-                f"is slow. Allow more rounds, {faster}or ask the exact solver."
-            )
-            if not self.backhaul.is_perfect:
-                lead = f"No verdict in {number:,} rounds"
-                reason = f"{lead}: the backhaul may lose or round too much for targets like these."
-            stop = Stop(number, Verdict.UNDECIDED, reason)
-        trace, effort = self.trace(number), self.sent_by(number)
-        evidence = self.targets, beams, trace.sinr[-1], stop.certificate
+            stop = self._undecided(number)
         return Solution(
-            stop.verdict, stop.reason, *evidence, number, *effort[:2], trace=trace, lost=effort.lost
+            verdict=stop.verdict,
+            reason=stop.reason,
+            targets=self.targets,
+            beams=beams,
+            sinr=trace.sinr[-1],
+            certificate=stop.certificate,
+            rounds=number,
+            messages=traffic.messages,
+            numbers=traffic.numbers,
+            lost=traffic.lost,
+            trace=trace,
         )
+
+    def __repr__(self) -> str:
+        stop = self.stops.get("certified")
+        verdict = f"{stop.verdict} at round {stop.round:,}" if stop else "no verdict yet"
+        return f"<Run of {self.method.label}: {with_count(self.length, 'round')} so far, {verdict}>"

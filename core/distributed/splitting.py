@@ -13,12 +13,12 @@ import numpy as np
 
 from ..network import Complexes, Network, Reals, name_users
 from ..sets import unlinked
-from .interface import Method, Sweep
+from .interface import Method, StepResult
 from .station import Station, projecting_stations
 
 
 def ending_in_budgets(method: Method) -> Method:
-    def sweep(stations: Sequence[Station], feed: Complexes, state: Any) -> Sweep:
+    def sweep(stations: Sequence[Station], feed: Complexes, state: Any) -> StepResult:
         done = method.sweep(stations, feed, state)
         return done._replace(beams=stations[0].budgets.project(done.beams))
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, checks, frozen
+from ..network import Complexes, Network, checks, read_only
 from ..sets import budgets_of
 
 STARTS = ("zero", "mrt", "random")
@@ -21,4 +21,4 @@ def start_point(network: Network, start: ArrayLike | str | None) -> Complexes:
     else:
         draw = np.random.default_rng(0).standard_normal((*network.direct.shape, 2))
         beams = budgets.farthest(draw.view(complex)[..., 0])
-    return frozen(association.unstack(beams))
+    return read_only(association.unstack(beams))

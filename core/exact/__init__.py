@@ -1,13 +1,13 @@
 """Where a ray of targets leaves the feasible set, by one chain of exact solvers."""
 
-from . import balancing
 from .accuracy import ACCURACY
-from .balancing import Balance
-from .chain import Progress, Reach, in_closed_form, reach
+from .chain import Progress, RayBounds, in_closed_form, ray_bounds
 from .conic import ConeProblem
 from .feasibility import solve_exactly
+from .kernels import balancing
+from .kernels.balancing import Balance
 from .least_power import least_power_beams
-from .modelling import as_cvxpy
+from .modelling import CvxpyModel, as_cvxpy
 from .rays import Rays
 from .scaling import Reduced, Scaled
 from .spacing import lattice, refine, simplex_profiles

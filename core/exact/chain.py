@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ..network import Complexes, Flags, Network, Reals, SolverError, frozen
+from ..network import Complexes, Flags, Network, Reals, SolverError, read_only
 from ..sets import WeightCertificate
-from . import conic, dead_link, duality, shared_duality, three_users, two_users
+from . import conic, dead_link, duality, shared_duality, two_users
 from .accuracy import WIDEST_BRACKET
-from .rays import Ends, Rays
+from .kernels import three_users
+from .rays import RayEvidence, Rays
 from .scaling import Scaled
 
 CLOSED_FORMS = (two_users,)
@@ -25,7 +26,7 @@ _BATCH_NUMBERS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
-class Reach:
+class RayBounds:
     """Each ray ends between `lower`, which `beams` reach, and `upper`, which `weights` refute."""
 
     lower: Reals
@@ -38,9 +39,9 @@ class Reach:
 
     def proof(self, ray: int) -> WeightCertificate:
         """That no beams exceed the ray's `ceiling`."""
-        return self.proofs[ray] or WeightCertificate(frozen(self.weights[ray]))
+        return self.proofs[ray] or WeightCertificate(read_only(self.weights[ray]))
 
-    def tight(self) -> "Reach":
+    def tight(self) -> "RayBounds":
         """For callers that report the end as one number, rather than use the bounds."""
         if (self.upper > self.lower * (1 + WIDEST_BRACKET)).any():
             raise SolverError("The boundary is too ill-conditioned here to be located to 0.1%")
@@ -53,7 +54,7 @@ def in_closed_form(network: Network, points: int) -> tuple[Complexes, Flags] | N
     return next((form.solve(network, points) for form in forms), None)
 
 
-def _in_turn(solvers: Sequence[Any], problem: Scaled, rays: Rays) -> Ends:
+def _in_turn(solvers: Sequence[Any], problem: Scaled, rays: Rays) -> RayEvidence:
     """What the first solver leaves goes to the rest."""
     first, *rest = solvers
     if not first.accepts(problem, rays):
@@ -64,7 +65,7 @@ def _in_turn(solvers: Sequence[Any], problem: Scaled, rays: Rays) -> Ends:
     return ends
 
 
-def _solve_group(network: Network, served: Flags, rays: Rays) -> Ends:
+def _solve_group(network: Network, served: Flags, rays: Rays) -> RayEvidence:
     """Rays that all serve the same users, given on those users alone."""
     problem = Scaled(network, served)
     return problem.restore(_in_turn(SOLVERS, problem, rays))
@@ -80,13 +81,15 @@ def _batch(network: Network) -> int:
     return max(1, _BATCH_NUMBERS // (users * limits**2))
 
 
-def reach(network: Network, rays: Rays, progress: Progress = None) -> Reach:
+def ray_bounds(network: Network, rays: Rays, progress: Progress = None) -> RayBounds:
     """The ends of rays. Held targets must be feasible by themselves."""
     served, batch = rays.served, _batch(network)
     if len(rays) <= batch and served.all():
         ends = _solve_group(network, served[0], rays)
+        if progress:
+            progress(len(rays))
     else:
-        ends = Ends.blank(len(rays), *network.direct.shape)
+        ends = RayEvidence.blank(len(rays), *network.direct.shape)
         for pattern in np.unique(served, axis=0):
             members = np.flatnonzero((served == pattern).all(axis=1))
             for first in range(0, len(members), batch):
@@ -97,4 +100,4 @@ def reach(network: Network, rays: Rays, progress: Progress = None) -> Reach:
     sinr = network.unchecked_sinr(ends.beams)
     lower = rays.covered_by(sinr)
     upper = np.maximum(rays.beyond(ends.ceiling), lower)
-    return Reach(lower, upper, network.association.unstack(ends.beams), sinr, *ends[1:])
+    return RayBounds(lower, upper, network.association.unstack(ends.beams), sinr, *ends[1:])

@@ -19,8 +19,8 @@ from ..sets import (
     shared_budgets,
 )
 from .accuracy import HELD
-from .proving import proofs_from
-from .rays import Ends, Rays
+from .certificates import proofs_from
+from .rays import RayEvidence, Rays
 from .scaling import Reduced, Scaled
 
 _LAST_STEP = 2e-8  # relative: a step in length this short ends the search, well within ACCURACY
@@ -31,7 +31,7 @@ _PAST_LIMIT = 1e-9  # relative: how far past the single-user limit its proof hol
 _PROOFS_TRIED = 4  # the last solves, which are those near the end
 
 
-class Headroom(NamedTuple):
+class NoiseMargin(NamedTuple):
     amplitude: float  # τ
     beams: Complexes
     proof: WeightCertificate
@@ -59,7 +59,7 @@ class ConeProblem:
         shape = self.network.direct.shape
         return self.budgets.project(x[: 2 * self.network.direct.size].view(complex).reshape(shape))
 
-    def headroom(self, targets: Reals) -> Headroom:
+    def noise_margin(self, targets: Reals) -> NoiseMargin:
         # τ is solved for in units of its upper bound, so that it lies in [0, 1] at any SNR.
         unit, users = float(np.sqrt(np.min(self.network.alone / targets))), len(targets)
         sets = self.sets(targets)
@@ -69,7 +69,7 @@ class ConeProblem:
         count = users + len(self._limits)
         weights, prices = np.split(found.squared_multipliers(count), [users])
         signals = np.array([slack[0] for slack in found.slacks[:users]])
-        return Headroom(
+        return NoiseMargin(
             unit * found.x[-1] if found.x[-1] > _NO_HEADROOM else 0.0,
             self.beams_in(found.x),
             self._proof(weights, unit**2 * prices, found),
@@ -99,17 +99,17 @@ class ConeProblem:
 
     def least_power_factor(self, targets: Reals) -> float | None:
         """The least factor on all budgets that meets the targets; None if none does."""
-        found = self.headroom(targets)
+        found = self.noise_margin(targets)
         beams = self.least_powers(found.beams, targets) if found.amplitude else None
         return None if beams is None else float(self.budgets.overload(beams))
 
-    def solve_ray(self, ray: Rays) -> Ends:
+    def solve_ray(self, ray: Rays) -> RayEvidence:
         """Safeguarded Newton steps on τ² = 1, with the slope from the duals."""
         low, high = 0.0, ray.covered_by(self.network.alone).item()
         length, tried = _FIRST_TRY * high, []
         for _ in range(_MAX_SOLVES):
             targets, growth = (part[0] for part in ray.targets(np.array([length])))
-            found = self.headroom(targets)
+            found = self.noise_margin(targets)
             tried.append((targets, found))
             low, high = (length, high) if found.amplitude >= 1 else (low, length)
             fall = 2 * found.amplitude * (found.costs @ (growth / targets))
@@ -120,9 +120,11 @@ class ConeProblem:
             length = ahead if low < ahead < high else (low + high) / 2
         proof, ceiling = self._best_proof(ray, tried)
         whole = np.array([proof if isinstance(proof, PriceCertificate) else None], object)
-        return Ends(self._best_beams(ray, tried)[None], proof.weights[None], ceiling[None], whole)
+        return RayEvidence(
+            self._best_beams(ray, tried)[None], proof.weights[None], ceiling[None], whole
+        )
 
-    def _best_beams(self, ray: Rays, tried: list[tuple[Reals, Headroom]]) -> Complexes:
+    def _best_beams(self, ray: Rays, tried: list[tuple[Reals, NoiseMargin]]) -> Complexes:
         rescaled = [self.least_powers(found.beams, targets) for targets, found in tried]
         options = [found.beams for _, found in tried] + [b for b in rescaled if b is not None]
         beams = self.budgets.project(np.array(options))
@@ -133,7 +135,7 @@ class ConeProblem:
         return beams[np.argmax(np.where(holds, ray[[0] * len(sinr)].covered_by(sinr), -1))]
 
     def _best_proof(
-        self, ray: Rays, tried: list[tuple[Reals, Headroom]]
+        self, ray: Rays, tried: list[tuple[Reals, NoiseMargin]]
     ) -> tuple[WeightCertificate, Reals]:
         """The lowest targets that some solve's weights refute; at worst, the single-user limit."""
         alone = self.network.alone
@@ -148,9 +150,9 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return True
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[Ends, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
     reduced = Reduced(problem)
     cones = ConeProblem(reduced.network)
     ends = [cones.solve_ray(rays[[index]]) for index in range(len(rays))]
-    together = Ends(*map(np.concatenate, zip(*ends, strict=True)))
+    together = RayEvidence(*map(np.concatenate, zip(*ends, strict=True)))
     return reduced.restore(together), np.ones(len(rays), bool)

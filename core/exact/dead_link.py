@@ -4,7 +4,7 @@ import numpy as np
 
 from ..network import Flags
 from ..sets import DEAD_SNR
-from .rays import Ends, Rays
+from .rays import RayEvidence, Rays
 from .scaling import Scaled
 
 
@@ -12,7 +12,7 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return bool(problem.alone.min() < DEAD_SNR)
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[Ends, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
     ends = problem.blank(len(rays))
     ends.weights[:, problem.alone.argmin()] = 1
     return ends, np.ones(len(rays), bool)

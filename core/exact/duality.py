@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Complexes, Flags, Reals, checkpoint, squared_norm
-from . import pacing
+from ..network import Complexes, Flags, Reals, check_cancelled, squared_norm
+from . import step_size
 from .accuracy import ACCURACY
-from .rays import Ends, Rays
+from .rays import RayEvidence, Rays
 from .scaling import Reduced, Scaled
 
 
@@ -81,8 +81,8 @@ def _first_guess(links: Links, rays: Rays) -> Point:
     need = rays.targets(length)[0] / links.alone
     prices = need / need.sum(axis=1, keepdims=True)
     weights = prices * need
-    weights *= pacing.FIRST_WEIGHT / weights.sum(axis=1, keepdims=True)
-    return Point(weights, prices, np.full_like(need, pacing.FIRST_SLACK), length)
+    weights *= step_size.FIRST_WEIGHT / weights.sum(axis=1, keepdims=True)
+    return Point(weights, prices, np.full_like(need, step_size.FIRST_SLACK), length)
 
 
 def jacobian(links: Links, point: Point, at: Response, growth: Reals) -> tuple[Reals, Reals]:
@@ -124,30 +124,32 @@ def _newton_step(point: Point, matrix: Reals, share: Reals, errors: Reals, barri
 
 
 def _advance(
-    point: Point, change: Reals, shrink: Reals, longest: Reals, pace: pacing.Pace
+    point: Point, change: Reals, shrink: Reals, longest: Reals, step_limits: step_size.StepLimits
 ) -> Point:
     users = point.weights.shape[1]
-    factors = pace.factors(change, shrink)
+    factors = step_limits.factors(change, shrink)
     prices = point.prices * factors[:, users : 2 * users]
     total = prices.sum(axis=1, keepdims=True)
     weights, prices = point.weights * factors[:, :users] / total, prices / total
-    slack = np.minimum(point.slack * factors[:, -users:], point.slack + pacing.MOST_SLACK_GAIN)
-    if pace.anchored:
+    slack = np.minimum(point.slack * factors[:, -users:], point.slack + step_size.MOST_SLACK_GAIN)
+    if step_limits.anchored:
         weights *= (np.vecdot(prices, np.exp(-slack)) / weights.sum(axis=1))[:, None]
     return Point(
-        weights, prices, slack, pacing.stretched(point.length, change[:, 2 * users], longest)
+        weights, prices, slack, step_size.stretched(point.length, change[:, 2 * users], longest)
     )
 
 
-def _iterate(links: Links, rays: Rays, pace: pacing.Pace, ends: Ends, solved: Flags) -> None:
+def _iterate(
+    links: Links, rays: Rays, step_limits: step_size.StepLimits, ends: RayEvidence, solved: Flags
+) -> None:
     """Fill in `ends` and `solved` for the unsolved rays that converge at this pace."""
     left = np.flatnonzero(~solved)
     rays = rays[left]
     point = _first_guess(links, rays)
     longest = point.length
-    for _ in range(pace.steps):
-        checkpoint()
-        at = Response(links, point, pace.precise)
+    for _ in range(step_limits.steps):
+        check_cancelled()
+        at = Response(links, point, step_limits.precise)
         targets, growth = rays.targets(point.length)
         errors = np.log(np.concatenate((at.uplink / targets, at.downlink / targets), axis=1))
         done = (errors * links.signs).max(axis=1) < ACCURACY / 2
@@ -156,18 +158,20 @@ def _iterate(links: Links, rays: Rays, pace: pacing.Pace, ends: Ends, solved: Fl
             deficit = np.minimum(point.weights.sum(axis=1, keepdims=True), 1)
             done &= deficit[:, 0] > 1 - ACCURACY / 2
             beams = at.directions * np.sqrt(at.amplify)[..., None]
-            ceiling = at.uplink / deficit * (1 + pacing.PROOF_ROOM)
+            ceiling = at.uplink / deficit * (1 + step_size.PROOF_ROOM)
             ends.put(
                 left[done],
-                Ends(beams[done], point.weights[done], ceiling[done], ends.proofs[left[done]]),
+                RayEvidence(
+                    beams[done], point.weights[done], ceiling[done], ends.proofs[left[done]]
+                ),
             )
             solved[left[done]] = True
             if done.all():
                 return
-        errors[:, : links.users] += pacing.aim_low(point.weights * at.interference)
-        shrink, barrier = pace.plan(errors, point.prices, point.slack)
+        errors[:, : links.users] += step_size.aim_low(point.weights * at.interference)
+        shrink, barrier = step_limits.plan(errors, point.prices, point.slack)
         change = _newton_step(point, *jacobian(links, point, at, growth / targets), errors, barrier)
-        point = _advance(point, change, shrink, longest, pace)
+        point = _advance(point, change, shrink, longest, step_limits)
         if finishing:
             left, rays, longest = left[~done], rays[~done], longest[~done]
             point = Point(*(part[~done] for part in point))
@@ -177,13 +181,13 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return problem.is_plain
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[Ends, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
     reduced = Reduced(problem)
     links, solved = Links(reduced.channels), np.zeros(len(rays), bool)
-    ends = Ends.blank(len(rays), *reduced.channels.shape[1:])
-    for pace in pacing.PACES:
+    ends = RayEvidence.blank(len(rays), *reduced.channels.shape[1:])
+    for step_limits in step_size.STEP_LIMITS:
         if not solved.all():
             # A ray that diverges simply stays unsolved.
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-                _iterate(links, rays, pace, ends, solved)
+                _iterate(links, rays, step_limits, ends, solved)
     return reduced.restore(ends), solved

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..network import Network, Reals, Solution, SolverError, Verdict, frozen, to_db
+from ..network import Network, Reals, Solution, SolverError, Verdict, read_only, to_db
 from .accuracy import MET
-from .chain import reach
+from .chain import ray_bounds
 from .rays import Rays
 
 
@@ -14,7 +14,7 @@ def solve_exactly(network: Network, targets: Reals) -> Solution:
         reason = "No user asks for anything."
         return Solution(Verdict.FEASIBLE, reason, targets, *silence, margin_db=np.inf)
     try:
-        found = reach(network, Rays.of_sinr(targets)).tight()
+        found = ray_bounds(network, Rays.of_sinr(targets)).tight()
     except SolverError as error:
         reason = f"{error}. Move the targets a little, or try a projection method."
         return Solution(Verdict.UNDECIDED, reason, targets, *silence)
@@ -34,8 +34,8 @@ def solve_exactly(network: Network, targets: Reals) -> Solution:
         verdict,
         reason,
         targets,
-        frozen(found.beams[0]),
-        frozen(found.sinr[0]),
+        read_only(found.beams[0]),
+        read_only(found.sinr[0]),
         proof if verdict is Verdict.INFEASIBLE else None,
         margin_db=margin,
     )

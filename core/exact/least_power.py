@@ -10,7 +10,7 @@ from ..network import (
     Reals,
     SolverError,
     beam_power,
-    checkpoint,
+    check_cancelled,
     squared_norm,
     unit,
 )
@@ -30,7 +30,7 @@ def _limits_aside(network: Network, targets: Reals, costs: Reals, beams: Complex
     """
     links, cross, total = network.links, network.association.others, np.inf
     for _ in range(_MAX_STEPS):
-        checkpoint()
+        check_cancelled()
         heard = network.received(beams)
         coupling = np.diag(heard.diagonal() / targets) - heard * cross
         weights = np.linalg.solve(coupling, squared_norm(beams * np.sqrt(costs)))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Network, check_network, checks, squared_norm, usable
+from ..network import Network, check_network, checks, squared_norm, usable_power
 
 
 class CvxpyModel(NamedTuple):
@@ -56,7 +56,7 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     check_network(network)
     wanted, association = checks.sinr_targets(targets, network.users), network.association
     users, stations, antennas = network.users, network.stations, network.antennas
-    power = usable(network.power, network.antenna_power)
+    power = usable_power(network.power, network.antenna_power)
     amplitudes = association.spread(np.sqrt(power)[:, None].repeat(antennas, axis=1))
     x = cp.Variable(amplitudes.shape, complex=True)  # the stacked beams, over their budgets' roots
     root_targets = cp.Parameter(users, nonneg=True, value=np.sqrt(wanted))

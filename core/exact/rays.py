@@ -74,7 +74,7 @@ class Rays:
         return self._lengths(sinr, 0.0).max(axis=1)
 
 
-class Ends(NamedTuple):
+class RayEvidence(NamedTuple):
     """Evidence on both sides of each ray's end.
 
     `beams` reach it. `weights` (λ) prove that no beams exceed `ceiling` for all served users.
@@ -87,10 +87,10 @@ class Ends(NamedTuple):
     proofs: np.ndarray
 
     @classmethod
-    def blank(cls, rays: int, users: int, antennas: int) -> "Ends":
+    def blank(cls, rays: int, users: int, antennas: int) -> "RayEvidence":
         beams = np.zeros((rays, users, antennas), complex)
         return cls(beams, np.zeros((rays, users)), np.zeros((rays, users)), np.empty(rays, object))
 
-    def put(self, index: Any, part: "Ends") -> None:
+    def put(self, index: Any, part: "RayEvidence") -> None:
         for whole, piece in zip(self, part, strict=True):
             whole[index] = piece

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..network import Association, Complexes, Flags, Network, Reals, usable
+from ..network import Association, Complexes, Flags, Network, Reals, usable_power
 from ..sets import PriceCertificate
-from .rays import Ends
+from .rays import RayEvidence
 
 
 class Scaled:
@@ -21,7 +21,7 @@ class Scaled:
         self._whole, self._served, self.is_plain = network, served, network.is_plain
         self._stations = served if self.is_plain else slice(None)
         channels = network.channels if served.all() else network.channels[self._stations][:, served]
-        self._all_power = usable(network.power, network.antenna_power)[:, None]
+        self._all_power = usable_power(network.power, network.antenna_power)[:, None]
         self._power = self._all_power[self._stations]
         self._amplitude, self._noise = np.sqrt(self._power), network.noise[served]
         self.channels: Complexes = channels * (self._amplitude / np.sqrt(self._noise))[..., None]
@@ -55,8 +55,8 @@ class Scaled:
         )
         return (self._whole.association.stack(beams) * factors)[self._served]
 
-    def blank(self, rays: int) -> Ends:
-        return Ends.blank(rays, len(self.alone), self._whole.links.shape[2])
+    def blank(self, rays: int) -> RayEvidence:
+        return RayEvidence.blank(rays, len(self.alone), self._whole.links.shape[2])
 
     def _for_all(self, values: Any, axis: int) -> Any:
         """With zeros for the users that are not served."""
@@ -84,12 +84,12 @@ class Scaled:
         parts = vars(proof).items()
         return replace(proof, **{n: changes[n](part) for n, part in parts if part is not None})
 
-    def restore(self, ends: Ends) -> Ends:
+    def restore(self, ends: RayEvidence) -> RayEvidence:
         weights, ceiling = (self._for_all(a, 1) for a in (ends.weights / self._noise, ends.ceiling))
         proofs = ends.proofs
         if not self.is_plain:
             proofs = np.array([proof and self._restore_proof(proof) for proof in proofs], object)
-        return Ends(self.restore_beams(ends.beams), weights, ceiling, proofs)
+        return RayEvidence(self.restore_beams(ends.beams), weights, ceiling, proofs)
 
 
 class Reduced:
@@ -133,7 +133,7 @@ class Reduced:
     def to_original(self, beams: Complexes) -> Complexes:
         return self._problem.restore_beams(self.restore_beams(beams))
 
-    def restore(self, ends: Ends) -> Ends:
+    def restore(self, ends: RayEvidence) -> RayEvidence:
         for ray, proof in enumerate(ends.proofs if self._problem.error else ()):
             if proof:
                 ends.proofs[ray] = replace(proof, blurs=self.restore_beams(proof.blurs))

@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Flags, Network, Reals, checkpoint, squared_norm
+from ..network import Flags, Network, Reals, check_cancelled, squared_norm
 from ..sets import PriceCertificate, shared_budgets
-from . import pacing
+from . import step_size
 from .accuracy import ACCURACY
-from .rays import Ends, Rays
+from .rays import RayEvidence, Rays
 from .scaling import Reduced, Scaled
 
 _NO_LOAD = 1e-30  # keeps the logarithm of an antenna that reaches nobody finite
@@ -86,9 +86,9 @@ def _first_guess(links: SharedLinks, rays: Rays) -> Unknowns:
     """Start at the single-user limit, with equal prices, and half of each limit in use."""
     length = rays.covered_by(links.alone)
     need = rays.targets(length)[0] / links.alone
-    weights = pacing.FIRST_WEIGHT * need / need.sum(axis=1, keepdims=True)
+    weights = step_size.FIRST_WEIGHT * need / need.sum(axis=1, keepdims=True)
     prices = np.full((len(rays), links.shares.shape[-1]), 1 / links.shares.shape[-1])
-    return Unknowns(weights, prices, weights, np.full_like(prices, pacing.FIRST_SLACK), length)
+    return Unknowns(weights, prices, weights, np.full_like(prices, step_size.FIRST_SLACK), length)
 
 
 def jacobian(links: SharedLinks, point: Unknowns, at: SharedResponse, growth: Reals) -> Reals:
@@ -127,51 +127,62 @@ def jacobian(links: SharedLinks, point: Unknowns, at: SharedResponse, growth: Re
 
 
 def _advance(
-    point: Unknowns, change: Reals, aims: Reals, shrink: Reals, longest: Reals, pace: pacing.Pace
+    point: Unknowns,
+    change: Reals,
+    aims: Reals,
+    shrink: Reals,
+    longest: Reals,
+    step_limits: step_size.StepLimits,
 ) -> Unknowns:
     users, duals = point.weights.shape[1], point.weights.shape[1] + point.prices.shape[1]
     loosen = aims / point.slack - 1 - change[:, users:duals]
-    factors = pace.factors(np.concatenate((change[:, :duals], loosen), axis=1), shrink)
+    factors = step_limits.factors(np.concatenate((change[:, :duals], loosen), axis=1), shrink)
     prices = point.prices * factors[:, users:duals]
     total = prices.sum(axis=1, keepdims=True)
     weights, prices = point.weights * factors[:, :users] / total, prices / total
-    slack = np.minimum(point.slack * factors[:, duals:], point.slack + pacing.MOST_SLACK_GAIN)
+    slack = np.minimum(point.slack * factors[:, duals:], point.slack + step_size.MOST_SLACK_GAIN)
     powers = point.powers * np.exp(
-        np.clip(change[:, duals:-1], -pacing.MOST_LOUDER, pacing.MOST_LOUDER)
+        np.clip(change[:, duals:-1], -step_size.MOST_LOUDER, step_size.MOST_LOUDER)
     )
     return Unknowns(
-        weights, prices, powers, slack, pacing.stretched(point.length, change[:, -1], longest)
+        weights, prices, powers, slack, step_size.stretched(point.length, change[:, -1], longest)
     )
 
 
-def _ends(links: SharedLinks, point: Unknowns, at: SharedResponse, done: Flags) -> Ends:
+def _ends(links: SharedLinks, point: Unknowns, at: SharedResponse, done: Flags) -> RayEvidence:
     """Weak duality: no beams exceed the uplink SINRs, once Σλ is made to reach Σμ."""
     deficit = np.minimum(point.weights.sum(axis=1, keepdims=True), 1)
-    weights = (point.weights / deficit * (1 + pacing.PROOF_ROOM / 2))[done]
+    weights = (point.weights / deficit * (1 + step_size.PROOF_ROOM / 2))[done]
     proofs: Any = [None] * len(weights)
     if links.has_prices:
         prices = map(links.limits.prices, point.prices[done] / links.limits.sizes)
         proofs = [PriceCertificate(own, *pair) for own, pair in zip(weights, prices, strict=True)]
     amplify = at.amplify / np.maximum(at.load.max(axis=1, keepdims=True), 1)
     beams = at.directions * np.sqrt(amplify)[..., None]
-    ceiling = at.uplink / deficit * (1 + pacing.PROOF_ROOM)
-    return Ends(beams[done], weights, ceiling[done], np.array(proofs, object))
+    ceiling = at.uplink / deficit * (1 + step_size.PROOF_ROOM)
+    return RayEvidence(beams[done], weights, ceiling[done], np.array(proofs, object))
 
 
-def _iterate(links: SharedLinks, rays: Rays, pace: pacing.Pace, ends: Ends, solved: Flags) -> None:
+def _iterate(
+    links: SharedLinks,
+    rays: Rays,
+    step_limits: step_size.StepLimits,
+    ends: RayEvidence,
+    solved: Flags,
+) -> None:
     """Fill in `ends` and `solved` for the unsolved rays that converge at this pace."""
     left = np.flatnonzero(~solved)
     rays, users = rays[left], len(links.own)
     point = _first_guess(links, rays)
     longest = point.length
-    for step in range(pace.steps):
-        checkpoint()
-        at = SharedResponse(links, point, pace.precise)
+    for step in range(step_limits.steps):
+        check_cancelled()
+        at = SharedResponse(links, point, step_limits.precise)
         if not step:
-            louder = np.exp(-pacing.FIRST_SLACK) / at.load.max(axis=1, keepdims=True)
+            louder = np.exp(-step_size.FIRST_SLACK) / at.load.max(axis=1, keepdims=True)
             point = point._replace(powers=point.powers * louder)
             at.send(links, point.powers)
-            point = point._replace(slack=np.minimum(-np.log(at.load), pacing.MOST_SLACK_GAIN))
+            point = point._replace(slack=np.minimum(-np.log(at.load), step_size.MOST_SLACK_GAIN))
         targets, growth = rays.targets(point.length)
         up, down, load = np.log(at.uplink / targets), np.log(at.downlink / targets), np.log(at.load)
         short = np.maximum(load.max(axis=1), 0) - down.min(axis=1)
@@ -181,14 +192,14 @@ def _iterate(links: SharedLinks, rays: Rays, pace: pacing.Pace, ends: Ends, solv
             solved[left[done]] = True
             if done.all():
                 return
-        up += pacing.aim_low(point.weights * at.interference)
+        up += step_size.aim_low(point.weights * at.interference)
         errors = np.concatenate((up, load + point.slack, down, np.zeros((len(up), 1))), axis=1)
-        shrink, barrier = pace.plan(errors, point.prices, point.slack)
+        shrink, barrier = step_limits.plan(errors, point.prices, point.slack)
         aims = barrier / point.prices
         errors[:, users : -users - 1] += aims - point.slack
         matrix = jacobian(links, point, at, growth / targets)
         change = np.linalg.solve(matrix, -errors[..., None])[..., 0]
-        point = _advance(point, change, aims, shrink, longest, pace)
+        point = _advance(point, change, aims, shrink, longest, step_limits)
         if finishing:
             left, rays, longest = left[~done], rays[~done], longest[~done]
             point = Unknowns(*(part[~done] for part in point))
@@ -198,12 +209,12 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return not (problem.is_plain or problem.error)
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[Ends, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
     reduced = Reduced(problem)
     links, solved = SharedLinks(reduced.network), np.zeros(len(rays), bool)
-    ends = Ends.blank(len(rays), *reduced.network.direct.shape)
-    for pace in pacing.SHARED_PACES:
+    ends = RayEvidence.blank(len(rays), *reduced.network.direct.shape)
+    for step_limits in step_size.SHARED_STEP_LIMITS:
         if not solved.all():
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-                _iterate(links, rays, pace, ends, solved)
+                _iterate(links, rays, step_limits, ends, solved)
     return reduced.restore(ends), solved

@@ -1,10 +1,10 @@
 """Reading channels and scenarios, and writing results."""
 
-from .assigning import serving_doubt
+from .ambiguity import Alternative, Ambiguity, AmbiguityError, ReadingWarning, about, in_one_line
+from .assigning import serving_ambiguity
 from .channels import ChannelFile, Reading
 from .choosing import likely_first
 from .disk import PathLike, content_of, write_atomically
-from .doubts import Alternative, Doubt, ReadingWarning, UnsettledError, about, in_one_line
 from .levels import Level
 from .limits import MAX_UPLOAD, MEGABYTE, check_bytes, upload_limit
 from .loading import load_channels, load_draws, load_network

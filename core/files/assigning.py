@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..network import Complexes, counted, dealt, strongest, typed_serving
-from .doubts import Alternative, Doubt
+from ..network import Complexes, format_serving, round_robin, strongest, with_count
+from .ambiguity import Alternative, Ambiguity
 from .names import own_name
 from .stored import Stored
 
@@ -17,25 +17,25 @@ _OPTIONS = dict.fromkeys(("serving", "association", MASK), "serving")
 _OPTIONS |= {ANTENNA_POWER: "antenna_power", ERROR: "error", "error": "error"}
 
 
-def serving_doubt(channels: Complexes) -> Doubt | None:
+def serving_ambiguity(channels: Complexes) -> Ambiguity | None:
     """For (stations, users, K) or draws of those, unless a default holds."""
     *_, stations, users, _ = channels.shape
     if stations in (1, users):
         return None
     guesses = {
         "each user's strongest station": strongest(channels.reshape(-1, *channels.shape[-3:])[0]),
-        "in blocks": sorted(dealt(users, stations)),
-        "in turn": dealt(users, stations),
+        "in blocks": sorted(round_robin(users, stations)),
+        "in turn": round_robin(users, stations),
     }
     labels: dict[str, str] = {}
     for label, serving in guesses.items():
-        labels.setdefault(typed_serving(serving), label)
+        labels.setdefault(format_serving(serving), label)
     offers = [Alternative(label, {"serving": text}) for text, label in labels.items()]
     cause = (
-        f"it has {counted(stations, 'station')} and {counted(users, 'user')}: say which station "
+        f"it has {with_count(stations, 'station')} and {with_count(users, 'user')}: say which station "
         "serves each user, or keep equally many of both"
     )
-    return Doubt(cause, (*offers, Alternative("joint transmission", {"serving": "all"})))
+    return Ambiguity(cause, (*offers, Alternative("joint transmission", {"serving": "all"})))
 
 
 def stored_variant(
@@ -55,11 +55,11 @@ def stored_variant(
     return found
 
 
-def unused_variables(arrays: Mapping[str, Stored], used: Collection[str]) -> dict[str, Doubt]:
+def unused_variables(arrays: Mapping[str, Stored], used: Collection[str]) -> dict[str, Ambiguity]:
     """By option, the variables that look meant for it. Their units and base are not known."""
     found = {_OPTIONS.get(own_name(name).lower()): name for name in arrays}
     return {
-        option: Doubt(f"{name} was not used; to use it, pass its values as {option}")
+        option: Ambiguity(f"{name} was not used; to use it, pass its values as {option}")
         for option, name in found.items()
         if option
         and option not in used

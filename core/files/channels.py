@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..network import Complexes, Network, Reals, associate, checks, squared_norm
-from .assigning import MASK, serving_doubt, stored_variant, unused_variables
+from .ambiguity import Ambiguity, AmbiguityError, about
+from .assigning import MASK, serving_ambiguity, stored_variant, unused_variables
 from .choosing import Candidate, by_name, choose
 from .disk import Content, PathLike, content_of
-from .doubts import Doubt, UnsettledError, about
 from .formats import read_tree
 from .interpretation import Interpretation, Request
 from .layout import Axes, spelled
@@ -30,10 +30,10 @@ class Reading:
     description: str
     axes: list[str]
     values: str
-    doubts: list[Doubt]
+    ambiguities: list[Ambiguity]
     levels: dict[str, Level]
     variant: dict[str, Any]  # `serving`, `antenna_power` and `error`, if the file has them
-    unused: dict[str, Doubt]  # on those that it seems to have, but in a form of its own
+    unused: dict[str, Ambiguity]  # on those that it seems to have, but in a form of its own
 
     @property
     def power(self) -> Reals | None:
@@ -43,17 +43,17 @@ class Reading:
     def noise(self) -> Reals | None:
         return self.levels["noise"].values
 
-    def all_doubts(self, given: Collection[str]) -> list[Doubt]:
+    def all_ambiguities(self, given: Collection[str]) -> list[Ambiguity]:
         """Those on the channels, and those on each level that is not `given` from elsewhere."""
-        on_levels = (level.doubt for kind, level in self.levels.items() if kind not in given)
-        unused = (doubt for option, doubt in self.unused.items() if option not in given)
-        return [*self.doubts, *filter(None, on_levels), *unused]
+        on_levels = (level.ambiguity for kind, level in self.levels.items() if kind not in given)
+        unused = (ambiguity for option, ambiguity in self.unused.items() if option not in given)
+        return [*self.ambiguities, *filter(None, on_levels), *unused]
 
     def arguments(self, **given: Any) -> dict[str, Any]:
         """The file's `variant` under what is given. It must then be known whose each user is."""
         merged = self.variant | {name: part for name, part in given.items() if part is not None}
-        if "serving" not in merged and (doubt := serving_doubt(self.channels)):
-            raise UnsettledError(doubt)
+        if "serving" not in merged and (ambiguity := serving_ambiguity(self.channels)):
+            raise AmbiguityError(ambiguity)
         return merged
 
     def network(self, power: ArrayLike | None, noise: ArrayLike | None, **given: Any) -> Network:
@@ -81,7 +81,7 @@ class ChannelFile:
     def open(cls, path: PathLike) -> "ChannelFile":
         return cls(content_of(path), os.fspath(path))
 
-    def pick(self, variable: str | None) -> tuple[Candidate, list[Doubt]]:
+    def pick(self, variable: str | None) -> tuple[Candidate, list[Ambiguity]]:
         with about(self.name):
             if variable is None:
                 return choose(self.variables)
@@ -110,7 +110,7 @@ class ChannelFile:
             values = checks.one_of(
                 "values", values.lower() if isinstance(values, str) else values, VALUES
             )
-        chosen, doubts = self.pick(variable)
+        chosen, ambiguities = self.pick(variable)
         is_own = chosen.name == "H" and MASK in self.variables.arrays and not draws
         axes = "tx,rx,antenna" if is_own and axes is None else axes
         request = Request(axes, values, users, stations, draws)
@@ -149,7 +149,7 @@ class ChannelFile:
             description,
             order,
             found.values,
-            doubts + found.doubts,
+            ambiguities + found.ambiguities,
             levels,
             variant,
             unused,

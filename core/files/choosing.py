@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import names
-from .doubts import Alternative, Doubt, UnsettledError
+from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .stored import Stored, Unusable
 from .variables import Variables
 
@@ -114,7 +114,7 @@ def _first_cells(variables: Variables) -> list[Candidate]:
     return [candidate for candidate in found if candidate.is_grid]
 
 
-def choose(variables: Variables) -> tuple[Candidate, list[Doubt]]:
+def choose(variables: Variables) -> tuple[Candidate, list[Ambiguity]]:
     field = _plausible(variables)
     chosen = _favourite(field)
     meant = any(
@@ -125,16 +125,16 @@ def choose(variables: Variables) -> tuple[Candidate, list[Doubt]]:
     if chosen is None or (meant and not (chosen.is_complex or chosen.is_named or chosen.is_solid)):
         field = field or _first_cells(variables)
         cause = f"it holds {listing(variables)}" + "; none can be channels" * (not field)
-        raise UnsettledError(Doubt(cause, _offers(field)))
-    doubts = list(chosen.array.doubts)
+        raise AmbiguityError(Ambiguity(cause, _offers(field)))
+    ambiguities = list(chosen.array.ambiguities)
     if not chosen.is_named:
         rivals = [
             c for c in field if c is not chosen and (c.is_named or c.is_complex > chosen.is_complex)
         ]
         if rivals:
             cause = f"{chosen.name} was read, but {rivals[0].name} may be the channels"
-            doubts.append(Doubt(cause, _offers([chosen, *rivals])))
-    return chosen, doubts
+            ambiguities.append(Ambiguity(cause, _offers([chosen, *rivals])))
+    return chosen, ambiguities
 
 
 def by_name(variables: Variables, name: str) -> Candidate:

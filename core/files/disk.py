@@ -7,7 +7,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from .doubts import about
+from .ambiguity import about
 from .limits import MAX_UNPACKED, check_bytes
 
 PathLike = str | os.PathLike[str]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from . import names
+from .ambiguity import Alternative, Ambiguity, AmbiguityError, about
 from .choosing import Candidate
-from .doubts import Alternative, Doubt, UnsettledError, about
 from .layout import Axes, Layout, parse_axes, spelled
 from .orders import Orders, shape_for
 from .stored import Stored
@@ -31,7 +31,7 @@ class Interpretation:
         self._name, self._array = variable
         self._request, self._has_cells = request, has_cells
         self._label = self._array.label or names.own_name(self._name)
-        self.doubts: list[Doubt] = []
+        self.ambiguities: list[Ambiguity] = []
         self.remarks: list[str] = []
         numbers = self._numbers()
         with about(self._name):
@@ -44,7 +44,7 @@ class Interpretation:
         with about(self._name):
             self.layout.check_finite(self.channels)
         if on_axes := self._on_axes or self._on_missing_phases():
-            self.doubts.append(on_axes)
+            self.ambiguities.append(on_axes)
 
     def _are_gains(self, values: str | None) -> bool:
         return values not in (None, "amplitude") and not self._array.phases
@@ -55,7 +55,7 @@ class Interpretation:
         expected = stated or (None if array.is_complex else names.meaning_of(self._label))
         self._lay_out(self._are_gains(expected))
         numbers = array.select(self.layout.arrange)
-        self.values, self.doubts = (
+        self.values, self.ambiguities = (
             (stated, []) if stated else settle(self._label, numbers, bool(array.phases))
         )
         if self._are_gains(self.values) == self._are_gains(expected):
@@ -73,21 +73,23 @@ class Interpretation:
                 raise self._orders.unsettled((first_cell,) * (self._has_cells and not draws))
             shape = shape_for(self._array, axes, draws)
             self.layout = Layout(parse_axes(axes, draws), shape, users, stations)
-            self._on_axes = self._orders.doubt(str(axes), self.layout) if stated is None else None
+            self._on_axes = (
+                self._orders.ambiguity(str(axes), self.layout) if stated is None else None
+            )
             try:
                 self.layout.check_limits()
             except ValueError as error:
                 offers = self._on_axes.alternatives if self._on_axes else ()
-                raise UnsettledError(Doubt(str(error), offers)) from None
+                raise AmbiguityError(Ambiguity(str(error), offers)) from None
 
     def _turn(self, stored: Stored) -> None:
         phases = stored.select(self.layout.arrange).real.astype(float, copy=False)
-        degrees, doubts = in_degrees(stored.label, phases)
+        degrees, ambiguities = in_degrees(stored.label, phases)
         self.channels *= np.exp(1j * (np.radians(phases) if degrees else phases))
         self.remarks.append(f"phases in {'degrees' if degrees else 'radians'}")
-        self.doubts += doubts
+        self.ambiguities += ambiguities
 
-    def _on_missing_phases(self) -> Doubt | None:
+    def _on_missing_phases(self) -> Ambiguity | None:
         antennas, request = self.layout.antennas, self._request
         meant = request.values and (request.axes is not None or self._array.axes)
         sizes_only = self._are_gains(self.values) or (
@@ -99,7 +101,7 @@ class Interpretation:
             return None
         as_read = {"values": self.values, "axes": ",".join(spelled(self.layout.entries))}
         others = () if self._array.axes else self._orders.offers(["links,?", "?,rx*tx"])
-        return Doubt(
+        return Ambiguity(
             f"it has no phases, so the {antennas} antennas were all taken in phase",
             (*others, Alternative("all in phase", as_read)),
         )

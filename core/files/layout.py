@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import MAX_ANTENNAS, MAX_USERS, Complexes, checks, counted
-from .doubts import Alternative, Doubt, UnsettledError
+from ..network import MAX_ANTENNAS, MAX_USERS, Complexes, checks, with_count
+from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .limits import MAX_CHANNELS, check_bytes
 
 Axes = str | Sequence[str | int]
@@ -112,7 +112,7 @@ def _sizes(entries: Entries, shape: tuple[int, ...]) -> list[int]:
         if ways[1:]:
             cause = f"axis {axis + 1}, of length {length}, splits into {name} in several ways"
             offers = tuple(_stating(entries, axis, way) for way in ways[:_OFFERED])
-            raise UnsettledError(Doubt(cause, offers))
+            raise AmbiguityError(Ambiguity(cause, offers))
         found[axis] = ways[0]
         known |= {f.role: n for f, n in zip(entry, ways[0], strict=True) if f.role in ROLES}
     return [size for axis in sorted(found) for size in found[axis]]
@@ -172,8 +172,8 @@ class Layout:
     def size(self) -> str:
         if self.stations == self.users:
             return f"M = {self.users}, K = {self.antennas}"
-        users = counted(self.users, "user")
-        return f"{counted(self.stations, 'station')}, {users}, K = {self.antennas}"
+        users = with_count(self.users, "user")
+        return f"{with_count(self.stations, 'station')}, {users}, K = {self.antennas}"
 
     @property
     def is_within_limits(self) -> bool:

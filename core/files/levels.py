@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..network import Reals, from_db, to_db
-from .doubts import Alternative, Doubt
+from .ambiguity import Alternative, Ambiguity
 from .names import own_name
 from .stored import Stored
 
@@ -37,7 +37,7 @@ class Level(NamedTuple):
 
     values: Reals | None = None
     source: str = ""
-    doubt: Doubt | None = None
+    ambiguity: Ambiguity | None = None
 
 
 class _Found(NamedTuple):
@@ -67,13 +67,13 @@ def _noise_offer(label: str, watts: Reals) -> Alternative:
     return _offer("noise", f"{label}: {to_db(watts[0]) + 30:.1f} dBm", watts)
 
 
-def _on_tie(kind: str, tied: dict[str, Reals]) -> Doubt | None:
+def _on_tie(kind: str, tied: dict[str, Reals]) -> Ambiguity | None:
     """Equally telling names must agree, if only to the digits with which one was typed."""
     (name, values), *others = tied.items()
     rivals = {rival: own for rival, own in others if not np.allclose(own, values, 0.01, 0)}
     offers = tuple(_offer(kind, *entry) for entry in ({name: values} | rivals).items())
     cause = f"{name} was taken as the {kind}, though the file also has {', '.join(rivals)}"
-    return Doubt(cause, offers) if rivals else None
+    return Ambiguity(cause, offers) if rivals else None
 
 
 class StoredLevels:
@@ -110,28 +110,30 @@ class StoredLevels:
         numbers = self._fitted(kind, found.numbers)
         if numbers is None:
             cause = f"{found.name} was not used, as it has {len(found.numbers):,} entries"
-            return Level(doubt=Doubt(cause, (_offer(kind, "its first", found.linear[:1]),)))
+            return Level(ambiguity=Ambiguity(cause, (_offer(kind, "its first", found.linear[:1]),)))
         found = found._replace(numbers=numbers)
         if ((found.linear > 0) & np.isfinite(found.linear)).all():
             return Level(found.linear, found.name)
         cause = f"{found.name} is {_typed(numbers):.60}, which is no linear {kind}, so is unused"
         if np.isfinite(numbers).all() and not found.unit:
             offers = (_offer(kind, f"it is in {unit}", numbers, unit) for unit in ("dBm", "dB"))
-            return Level(doubt=Doubt(cause, tuple(offers)))
+            return Level(ambiguity=Ambiguity(cause, tuple(offers)))
         return Level(
-            doubt=Doubt(cause, (Alternative("for example", {kind: "1"}, is_example=True),))
+            ambiguity=Ambiguity(cause, (Alternative("for example", {kind: "1"}, is_example=True),))
         )
 
     def _first_usable(self, kind: str, candidates: list[_Found]) -> Level:
         """A better name that cannot be used still leaves its doubt."""
         levels = [(found, self._level(kind, found)) for found in candidates]
-        doubt = levels[0][1].doubt if levels else None
-        usable = [(found, level.values) for found, level in levels if level.values is not None]
-        if not usable:
-            return Level(doubt=doubt)
-        best, values = usable[0]
-        tied = {found.name: others for found, others in usable if found.rank == best.rank}
-        return Level(values, best.name, doubt or _on_tie(kind, tied))
+        ambiguity = levels[0][1].ambiguity if levels else None
+        usable_power = [
+            (found, level.values) for found, level in levels if level.values is not None
+        ]
+        if not usable_power:
+            return Level(ambiguity=ambiguity)
+        best, values = usable_power[0]
+        tied = {found.name: others for found, others in usable_power if found.rank == best.rank}
+        return Level(values, best.name, ambiguity or _on_tie(kind, tied))
 
     def power(self) -> Level:
         return self._first_usable("power", self._find(_BUDGETS))
@@ -163,19 +165,19 @@ class StoredLevels:
                 _offer("noise", "as it stands", level.values),
                 _offer("noise", "over 20 MHz", level.values * 20e6),
             )
-            return level._replace(doubt=Doubt(cause, offers))
+            return level._replace(ambiguity=Ambiguity(cause, offers))
         for found in self._find(_DEVIATIONS):
             if (sigma := self._level("noise", found).values) is not None and (sigma != 1).any():
                 cause = f"{found.name} was not used, as it may be the noise power or its root"
                 offers = (_offer("noise", "squared", sigma**2), _offer("noise", "as it is", sigma))
-                return Level(doubt=Doubt(cause, offers))
+                return Level(ambiguity=Ambiguity(cause, offers))
         return Level()
 
     def _bandwidth(self) -> _Found | None:
         named, lettered = self._find(_BANDWIDTHS[:1]), self._find(_BANDWIDTHS[1:])
         wide = [found for found in lettered if found.linear.min() >= _LEAST_BANDWIDTH]
-        usable = (f for f in named + wide if f.numbers.size == 1 and 0 < f.linear[0] < np.inf)
-        return next((found for found in usable if found.linear[0] != 1), None)
+        usable_power = (f for f in named + wide if f.numbers.size == 1 and 0 < f.linear[0] < np.inf)
+        return next((found for found in usable_power if found.linear[0] != 1), None)
 
     def _over_band(self, density: _Found, bandwidth: _Found) -> Level:
         """Density times bandwidth. It is beyond doubt only where the names give both units."""
@@ -196,4 +198,4 @@ class StoredLevels:
         cause = (
             f"{density.name} was read as a density per hertz, and multiplied by {bandwidth.name}"
         )
-        return Level(noise, source, Doubt(cause, tuple(offers)))
+        return Level(noise, source, Ambiguity(cause, tuple(offers)))

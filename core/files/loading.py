@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Serving, parse_quantities
+from ..network import Complexes, Network, Serving, parse_quantities, warn_if_below_noise
+from .ambiguity import about, in_one_line, warn
 from .channels import ChannelFile
 from .disk import PathLike
-from .doubts import about, in_one_line, warn
 from .layout import Axes
 
 
@@ -61,7 +61,7 @@ def load_channels(
     """
     file = ChannelFile.open(path)
     reading = file.read(variable, axes, conjugate, users, stations, values=values)
-    warn(file.name, reading.doubts)
+    warn(file.name, reading.ambiguities)
     return reading.channels
 
 
@@ -97,7 +97,7 @@ def load_draws(
     """
     file = ChannelFile.open(path)
     reading = file.read(variable, axes, conjugate, users, stations, True, values)
-    warn(file.name, reading.doubts)
+    warn(file.name, reading.ambiguities)
     return reading.channels
 
 
@@ -151,9 +151,12 @@ def load_network(
     stored = {kind: level.values for kind, level in reading.levels.items() if level.source}
     levels = {"noise": 1.0, **stored, **given}
     if "power" not in levels:
-        why = in_one_line(file.name, filter(None, [reading.levels["power"].doubt]))
+        why = in_one_line(file.name, filter(None, [reading.levels["power"].ambiguity]))
         raise ValueError(why or f"{file.name} gives no power; pass power")
     with about(file.name):
         general = reading.arguments(serving=serving, antenna_power=antenna_power, error=error)
-    warn(file.name, reading.all_doubts(given | general))
-    return Network(reading.channels, **levels, **general)  # type: ignore[arg-type]
+    warn(file.name, ambiguities := reading.all_ambiguities(given | general))
+    network = Network(reading.channels, **levels, **general)  # type: ignore[arg-type]
+    if not ambiguities:  # which would name the cause better
+        warn_if_below_noise(network.link_snr.max(), stacklevel=2)
+    return network

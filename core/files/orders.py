@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from .doubts import Alternative, Doubt, UnsettledError
+from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .layout import ROLES, Axes, Factor, Layout, parse_axes
 from .stored import Stored, is_square
 
@@ -109,13 +109,13 @@ class Orders:
         one_station = () if self._gains else draws if self._draws else _ONE_STATION
         return self.offers([*one_station, *_GENERAL_ORDERS], general=True)
 
-    def unsettled(self, more: tuple[Alternative, ...]) -> UnsettledError:
+    def unsettled(self, more: tuple[Alternative, ...]) -> AmbiguityError:
         """For a shape that has no usual order."""
         shape = self._array.shape
         if self._array.axes and not self._draws:
             cause = f"it holds {shape[0]:,} draws"
-            return UnsettledError(
-                Doubt(cause, self.offers(["?,tx,rx,antenna"], shape[1] != shape[2]))
+            return AmbiguityError(
+                Ambiguity(cause, self.offers(["?,tx,rx,antenna"], shape[1] != shape[2]))
             )
         if self._array.is_table and not self._draws:
             root = math.isqrt(shape[0])
@@ -128,15 +128,15 @@ class Orders:
             plain = "(draws, M, M, K)" if self._draws else "(M, M, K) or (M, M)"
             cause = f"its shape {shape} is not {plain}"
         if offers := more + self.offers() + self._general_offers():
-            return UnsettledError(Doubt(cause, offers))
+            return AmbiguityError(Ambiguity(cause, offers))
         example = ",".join(["0"] * (len(shape) - 3) + ["tx", "rx", "antenna"][: max(len(shape), 2)])
         roles = ", ".join(ROLES if self._draws else ROLES[1:])
         label = f"as an example: for each axis {roles}, or an index"
-        return UnsettledError(
-            Doubt(cause, (Alternative(label, {"axes": example}, is_example=True),))
+        return AmbiguityError(
+            Ambiguity(cause, (Alternative(label, {"axes": example}, is_example=True),))
         )
 
-    def doubt(self, usual: str, layout: Layout) -> Doubt | None:
+    def ambiguity(self, usual: str, layout: Layout) -> Ambiguity | None:
         """What speaks against the usual order."""
         array, antennas = self._array, layout.antennas
         if array.axes:
@@ -146,19 +146,19 @@ class Orders:
             if rows >= _MANY and (rows % _MANY == 0 or (columns > 1 and is_square(columns))):
                 cause = f"its {rows:,} rows were read as links, but may be draws"
                 others = ["?,rx*tx", "?,tx*rx", "?,tx*rx*antenna"]
-                return Doubt(cause, self.offers(others)[:2] + self.offers([usual]))
+                return Ambiguity(cause, self.offers(others)[:2] + self.offers([usual]))
             if rows == columns > 1:
                 cause = f"its {rows} rows were read as links, but it may be an M × M matrix"
                 one = self.offers(() if self._gains else _ONE_STATION, general=True)
-                return Doubt(cause, self.offers([usual, "tx,rx", "rx,tx"]) + one)
+                return Ambiguity(cause, self.offers([usual, "tx,rx", "rx,tx"]) + one)
         elif antennas >= _MANY and antennas != _COMMON_ARRAY:
             cause = f"its last axis was read as {antennas:,} antennas, but may hold draws"
-            return Doubt(cause, self.offers(["links,?", "antenna,rx,tx,?", usual]))
+            return Ambiguity(cause, self.offers(["links,?", "antenna,rx,tx,?", usual]))
         elif len(array.shape) == 2 and array.is_complex and array.shape[0] > 1:
             cause = (
                 "it was read as stations × users with one antenna each, but a square complex "
                 "matrix may be one station's antennas × users"
             )
             one = self.offers(_ONE_STATION, general=True)
-            return Doubt(cause, self.offers(["tx,rx", "rx,tx"]) + one)
+            return Ambiguity(cause, self.offers(["tx,rx", "rx,tx"]) + one)
         return None

@@ -10,8 +10,8 @@ from typing import Any
 from ..distributed import Backhaul, Thresholds
 from ..network import MAX_ANTENNAS, MAX_USERS, ChannelModel, Complexes, Network, checks
 from ..scenario import Scenario
+from .ambiguity import Ambiguity, about, warn
 from .disk import Content, PathLike, bytes_of, content_of, write_atomically
-from .doubts import Doubt, about, warn
 from .text import decode, opens_like_json
 
 FORMAT, VERSION = "misobeam-scenario", 2
@@ -107,34 +107,36 @@ def _parse(text: str) -> tuple[dict[str, Any], int]:
     return entries, version
 
 
-def _known(entries: Any, keys: Sequence[str], within: str, doubts: list[Doubt]) -> dict[str, Any]:
+def _known(
+    entries: Any, keys: Sequence[str], within: str, ambiguities: list[Ambiguity]
+) -> dict[str, Any]:
     if not isinstance(entries, dict):
         raise ValueError(f"{within} must be an object with the entries {', '.join(keys)}")
     for key in [key for key in entries if key not in keys][:_MOST_UNKNOWN]:
         hints = "".join(f" (did you mean {k}?)" for k in get_close_matches(key, keys, 1))
         name = f"{within}.{key}".lstrip(".")
-        doubts.append(
-            Doubt(f"the entry {name!r:.60} is not part of the format, and was ignored{hints}")
+        ambiguities.append(
+            Ambiguity(f"the entry {name!r:.60} is not part of the format, and was ignored{hints}")
         )
     return {key: value for key, value in entries.items() if key in keys}
 
 
-def _settings(kind: type, entries: Any, within: str, doubts: list[Doubt]) -> Any:
-    known = _known(entries, [entry.name for entry in fields(kind)], within, doubts)
+def _settings(kind: type, entries: Any, within: str, ambiguities: list[Ambiguity]) -> Any:
+    known = _known(entries, [entry.name for entry in fields(kind)], within, ambiguities)
     return kind(**{key: _tidied(value) for key, value in known.items()})
 
 
-def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Doubt]]:
+def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Ambiguity]]:
     """The scenario, and a doubt for each entry that was ignored."""
-    doubts: list[Doubt] = []
+    ambiguities: list[Ambiguity] = []
     with about(name):
         entries, version = _parse(decode(content))
         for key in [key for key in _SINCE_2 if key in entries and version < 2]:
             del entries[key]
-            doubts.append(Doubt(f"the entry {key!r} was ignored, as it needs version 2"))
-        entries = _known(entries, _REQUIRED + _OPTIONAL + _SINCE_2, "", doubts)
+            ambiguities.append(Ambiguity(f"the entry {key!r} was ignored, as it needs version 2"))
+        entries = _known(entries, _REQUIRED + _OPTIONAL + _SINCE_2, "", ambiguities)
         if missing := [key for key in _REQUIRED if key not in entries]:
-            causes = [f"the entry {missing[0]!r} is missing", *(d.cause for d in doubts)]
+            causes = [f"the entry {missing[0]!r} is missing", *(d.cause for d in ambiguities)]
             raise ValueError("; ".join(causes))
         channels = _join_complex("channels", entries.pop("channels"))
         entries |= {k: _tidied(entries[k]) for k in ("serving", "apart") if k in entries}
@@ -144,11 +146,13 @@ def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Doubt]]:
         if isinstance(entries.get("start"), dict):
             entries["start"] = _join_complex("start", entries["start"])
         if entries.get("model") is not None:
-            entries["model"] = _settings(ChannelModel, entries["model"], "model", doubts)
-        entries["backhaul"] = _settings(Backhaul, entries.get("backhaul") or {}, "backhaul", doubts)
+            entries["model"] = _settings(ChannelModel, entries["model"], "model", ambiguities)
+        entries["backhaul"] = _settings(
+            Backhaul, entries.get("backhaul") or {}, "backhaul", ambiguities
+        )
         thresholds = entries.get("thresholds", {})
-        entries["thresholds"] = _settings(Thresholds, thresholds, "thresholds", doubts)
-        return Scenario(network, **entries), doubts
+        entries["thresholds"] = _settings(Thresholds, thresholds, "thresholds", ambiguities)
+        return Scenario(network, **entries), ambiguities
 
 
 def save_scenario(path: PathLike, scenario: Scenario) -> None:
@@ -171,9 +175,7 @@ def save_scenario(path: PathLike, scenario: Scenario) -> None:
     >>> from misobeam.core import Scenario, save_scenario
     >>> save_scenario("paper.json", Scenario.paper())
     """
-    if not isinstance(scenario, Scenario):
-        kind = type(scenario).__name__
-        raise ValueError(f"scenario must be a Scenario(network, targets), got {kind}")
+    checks.instance("scenario", scenario, Scenario, "Scenario(network, targets)")
     write_atomically(path, scenario_bytes(scenario))
 
 
@@ -197,6 +199,6 @@ def load_scenario(path: PathLike) -> Scenario:
     >>> load_scenario("mine.json").method
     'cpb'
     """
-    scenario, doubts = parse_scenario(content_of(path), os.fspath(path))
-    warn(os.fspath(path), doubts)
+    scenario, ambiguities = parse_scenario(content_of(path), os.fspath(path))
+    warn(os.fspath(path), ambiguities)
     return scenario

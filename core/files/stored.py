@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .doubts import Doubt
+from .ambiguity import Ambiguity
 
 Selection = Callable[[np.ndarray], np.ndarray]
 
@@ -35,7 +35,7 @@ class Stored:
     is_table: bool = False  # its rows may be the links
     phases: "Stored | None" = None  # where the numbers are magnitudes
     remarks: tuple[str, ...] = ()  # for the description of the reading
-    doubts: tuple[Doubt, ...] = ()  # they lapse when the variable is asked for by name
+    ambiguities: tuple[Ambiguity, ...] = ()  # they lapse when the variable is asked for by name
     on_request: bool = False  # another view of a variable, read only when asked for by name
 
     @property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import names
-from .doubts import Alternative, Doubt
+from .ambiguity import Alternative, Ambiguity
 
 
 class Meaning(NamedTuple):
@@ -28,18 +28,18 @@ def offers(*values: str) -> tuple[Alternative, ...]:
     return tuple(Alternative(VALUES[name].label, {"values": name}) for name in values)
 
 
-def settle(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[Doubt]]:
+def settle(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[Ambiguity]]:
     """The meaning of numbers whose `values` are not stated, from their label and their signs."""
     if np.iscomplexobj(numbers):
         return "amplitude", []
     named, negative, positive = names.meaning_of(label), (numbers < 0).any(), (numbers > 0).any()
     if named == "loss-db" and negative and not positive:
         cause = f"{label} is negative, so it was read as gains in dB"
-        return "gain-db", [Doubt(cause, offers("gain-db", "loss-db"))]
+        return "gain-db", [Ambiguity(cause, offers("gain-db", "loss-db"))]
     is_square = names.is_magnitude(label) or "power" in names.words(label)
     if named == "gain" and has_phases and not negative and not is_square:
         cause = f"{label} has phases, so it was read as amplitudes, but it may be their squares"
-        return "amplitude", [Doubt(cause, offers("amplitude", "gain"))]
+        return "amplitude", [Ambiguity(cause, offers("amplitude", "gain"))]
     if named and not (negative and named in ("gain", "amplitude")):
         return named, []
     if names.in_decibels(label) and not has_phases:
@@ -51,7 +51,7 @@ def settle(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list
     else:
         return "amplitude", []
     return "amplitude", [
-        Doubt(f"{seen}, and were read as amplitudes", offers(*others, "amplitude"))
+        Ambiguity(f"{seen}, and were read as amplitudes", offers(*others, "amplitude"))
     ]
 
 
@@ -69,7 +69,7 @@ def amplitudes(values: str, numbers: np.ndarray) -> np.ndarray:
     return VALUES[values].amplitude(real)
 
 
-def in_degrees(label: str, phases: np.ndarray) -> tuple[bool, list[Doubt]]:
+def in_degrees(label: str, phases: np.ndarray) -> tuple[bool, list[Ambiguity]]:
     """Whether the phases are in degrees: by their label, or else by their size."""
     compact = "".join(names.words(label))
     if "deg" in compact or "°" in label or "º" in label:
@@ -82,4 +82,6 @@ def in_degrees(label: str, phases: np.ndarray) -> tuple[bool, list[Doubt]]:
     if largest >= _SURELY_DEGREES if degrees else not 0 < count < _SURELY_RADIANS:
         return degrees, []
     unit = "degrees" if degrees else "radians"
-    return degrees, [Doubt(f"{label} was read in {unit}; end its name in _deg or _rad to be sure")]
+    return degrees, [
+        Ambiguity(f"{label} was read in {unit}; end its name in _deg or _rad to be sure")
+    ]

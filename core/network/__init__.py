@@ -5,20 +5,22 @@ from .association import (
     Association,
     Serving,
     associate,
-    check_typed,
-    dealt,
+    check_parsed_serving,
+    format_serving,
     parse_serving,
+    round_robin,
     strongest,
-    typed_serving,
 )
-from .cancel import Cancelled, checkpoint, supervisor
-from .checks import MAX_ANTENNAS, MAX_SNR, MAX_USERS, Complexes, Flags, Reals, frozen
-from .models import KINDS, SITE_DISTANCE, ChannelModel, beam_pattern
+from .cancellation import Cancelled, cancellation_check, check_cancelled
+from .checks import MAX_ANTENNAS, MAX_SNR, MAX_USERS, Complexes, Flags, Reals, read_only
+from .kernels.rayleigh import MAX_KERNEL_SEED, rayleigh_draws
+from .models import MODEL_KINDS, SITE_DISTANCE, ChannelModel, beam_pattern
 from .network import Network, check_combination, check_network
+from .noise_warning import below_noise_text, warn_if_below_noise
 from .outcome import Certificate, Solution, SolverError, Verdict
-from .power import fitted, usable
-from .seeding import MOST_SEED, rayleigh_draws
-from .tables import Tabular, by_user, counted, name_antennas, name_one_of, name_users
+from .power import fit_to_limits, usable_power
+from .tables import Tabular, by_user, name_antennas, name_one_of, name_users, with_count
+from .trace import Trace
 from .units import (
     LN2,
     from_db,

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Complexes, Flags, Reals, frozen, whole
+from .checks import Complexes, Flags, Reals, read_only, whole
 
 Serving = str | Sequence[int | Sequence[int]] | np.ndarray | None
 
@@ -24,11 +24,13 @@ class Association:
     """`serves[u, s]` says that station s serves user u. Leading axes of beams are kept."""
 
     def __init__(self, serves: Flags, antennas: int, joint: bool) -> None:
-        self.serves, self.antennas, self.joint = frozen(serves), antennas, joint
+        self.serves, self.antennas, self.joint = read_only(serves), antennas, joint
         self.users, self.stations = serves.shape
         self.station_of = serves.argmax(axis=1)  # under joint transmission, the first of them
         self.one_each = np.array_equal(serves, np.eye(self.users, dtype=bool))
-        self.others = frozen(1 - np.eye(self.users))  # one where beam j is interference to user i
+        self.others = read_only(
+            1 - np.eye(self.users)
+        )  # one where beam j is interference to user i
         self.is_stated = not self.one_each and self.stations > 1
         self.shares_stations = bool(serves.sum(axis=0).max() > 1)
         self.beam_shape = (self.users, *[self.stations] * joint, antennas)
@@ -82,7 +84,7 @@ class Association:
         return values[..., self.station_of, :]
 
 
-def dealt(users: int, stations: int) -> list[int]:
+def round_robin(users: int, stations: int) -> list[int]:
     """Users dealt to the stations in turn."""
     return [user % stations for user in range(users)]
 
@@ -94,7 +96,7 @@ def strongest(channels: Complexes) -> list[int]:
 
 @lru_cache(64)
 def _usual(users: int, stations: int, antennas: int) -> Association:
-    return Association(np.eye(stations, dtype=bool)[dealt(users, stations)], antennas, False)
+    return Association(np.eye(stations, dtype=bool)[round_robin(users, stations)], antennas, False)
 
 
 def _mask(serving: Any, users: int, stations: int) -> Flags:
@@ -129,7 +131,7 @@ def associate(serving: Serving | Association, shape: tuple[int, ...]) -> Associa
         if stations not in (1, users):
             raise ValueError(
                 f"channels of shape {shape} have {stations} stations and {users} users, so serving "
-                f'must say whose each user is, as in serving={dealt(users, stations)}, or be "all"'
+                f'must say whose each user is, as in serving={round_robin(users, stations)}, or be "all"'
             )
         return _usual(users, stations, antennas)
     serves = _mask(serving, users, stations)
@@ -149,12 +151,12 @@ def parse_serving(name: str, text: str) -> Serving:
     return [[int(n) - 1 for n in entry] for entry in entries]
 
 
-def typed_serving(serving: Sequence[Any]) -> str:
+def format_serving(serving: Sequence[Any]) -> str:
     """The inverse of `parse_serving`."""
     return ",".join("+".join(str(s + 1) for s in np.atleast_1d(entry)) for entry in serving)
 
 
-def check_typed(name: str, serving: Serving, users: int, stations: int) -> Serving:
+def check_parsed_serving(name: str, serving: Serving, users: int, stations: int) -> Serving:
     """As `associate` would, but in the words of someone who counts from 1."""
     if isinstance(serving, list):
         if len(serving) != users:

@@ -12,6 +12,7 @@ Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Array = TypeVar("Array", bound=np.ndarray)
+Kind = TypeVar("Kind")
 
 MAX_USERS = 64
 MAX_ANTENNAS = 1024
@@ -19,7 +20,7 @@ MAX_ANTENNAS = 1024
 MAX_SNR = 1e20
 
 
-def frozen(array: Array) -> Array:
+def read_only(array: Array) -> Array:
     array.setflags(write=False)
     return array
 
@@ -56,7 +57,7 @@ def per_user(
         raise ValueError(
             f"{name} must be {'positive' if positive else 'zero or more'}, got {least:g}"
         )
-    return frozen(array)
+    return read_only(array)
 
 
 def per_antenna(value: ArrayLike, stations: int, antennas: int) -> Reals:
@@ -73,7 +74,7 @@ def per_antenna(value: ArrayLike, stations: int, antennas: int) -> Reals:
         ) from None
     if limits.min() <= 0:
         raise ValueError(f"antenna_power must be positive, got {limits.min():g}")
-    return frozen(limits)
+    return read_only(limits)
 
 
 def sinr_targets(value: ArrayLike, users: int) -> Reals:
@@ -88,7 +89,7 @@ def shares(name: str, value: ArrayLike, users: int) -> Reals:
     array = per_user(name, value, users)
     if not array.any():
         raise ValueError(f"{name} must have at least one positive entry, got all zeros")
-    return frozen(array / array.sum())
+    return read_only(array / array.sum())
 
 
 def whole(name: str, value: Any, least: int, most: int | None = None) -> int:
@@ -125,6 +126,15 @@ def fraction(name: str, value: Any) -> float:
 def one_of(name: str, value: Any, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(options)}, got {value!r:.60}")
+    return value
+
+
+def instance(name: str, value: Any, kind: type[Kind], example: str) -> Kind:
+    """The value, if it is of this class. `example` shows how to make one."""
+    if not isinstance(value, kind):
+        raise ValueError(
+            f"{name} must be a {kind.__name__}, such as {example}; got {type(value).__name__}"
+        )
     return value
 
 

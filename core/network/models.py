@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .association import dealt
+from .association import round_robin
 from .checks import (
     MAX_ANTENNAS,
     MAX_USERS,
@@ -19,7 +19,7 @@ from .checks import (
 )
 from .units import from_db
 
-KINDS = ("rayleigh", "rician", "line-of-sight", "cellular")
+MODEL_KINDS = ("rayleigh", "rician", "line-of-sight", "cellular")
 SITE_DISTANCE = 500.0  # metres between neighbouring stations
 _NEAREST = 10.0  # metres: the formula for path loss does not hold closer in
 FADING, _PLACEMENT, _SHADOWING = range(3)
@@ -93,7 +93,7 @@ class ChannelModel:
     places: tuple[tuple[int, float, float], ...] = ()
 
     def __post_init__(self) -> None:
-        one_of("kind", self.kind, KINDS)
+        one_of("kind", self.kind, MODEL_KINDS)
         clean: dict[str, float] = {
             "users": whole("users", self.users, 1, MAX_USERS),
             "antennas": whole("antennas", self.antennas, 1, MAX_ANTENNAS),
@@ -118,7 +118,7 @@ class ChannelModel:
     @property
     def serving(self) -> list[int]:
         """Each user's station, for `Network`."""
-        return dealt(self.users, self.stations)
+        return round_robin(self.users, self.stations)
 
     def _stream(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .association import Association, Serving, associate, typed_serving
-from .checks import MAX_ANTENNAS, MAX_SNR, Complexes, Reals, frozen
+from .association import Association, Serving, associate, format_serving
+from .checks import MAX_ANTENNAS, MAX_SNR, Complexes, Reals, read_only
 from .models import ChannelModel
-from .power import fitted, lone_signal
-from .tables import Tabular, counted
+from .noise_warning import warn_maker_if_below_noise
+from .power import fit_to_limits, lone_signal
+from .tables import Tabular, with_count
 from .units import rate_of, to_db
 from .vectors import squared_norm, unit
 
@@ -96,7 +97,7 @@ class Network(Tabular):
         antenna_power: ArrayLike | None = None,
         error: float = 0.0,
     ) -> None:
-        self._hold(frozen(clean_channels(channels)), power, noise, serving, antenna_power, error)
+        self._hold(read_only(clean_channels(channels)), power, noise, serving, antenna_power, error)
 
     def _hold(
         self, channels: Complexes, power: Any, noise: Any, serving: Any, caps: Any, error: Any
@@ -119,6 +120,7 @@ class Network(Tabular):
                 f"power × channel gain / noise must be at most {to_db(MAX_SNR):.0f} dB, got "
                 f"{to_db(strongest):.0f} dB; check the units of channels, power and noise"
             )
+        warn_maker_if_below_noise(strongest, __name__)
 
     @classmethod
     def rayleigh(
@@ -185,7 +187,7 @@ class Network(Tabular):
     @cached_property
     def links(self) -> Complexes:
         """g_ui at [u, i]: what carries user u's stacked beam to user i. In the paper, h_ui."""
-        return frozen(self.association.links(self.channels))
+        return read_only(self.association.links(self.channels))
 
     @property
     def direct(self) -> Complexes:
@@ -204,7 +206,7 @@ class Network(Tabular):
             return self.link_snr.diagonal()
         direct = self.association.by_station(self.direct)
         signal = lone_signal(direct, self.power, self.antenna_power, self.error)
-        return frozen(signal**2 / self.noise)
+        return read_only(signal**2 / self.noise)
 
     def replace(self, **changes: Any) -> "Network":
         """A copy with other parts.
@@ -381,7 +383,7 @@ class Network(Tabular):
             return unit(self.direct) * np.sqrt(self.power)[:, None]
         association = self.association
         matched = association.stack(unit(association.unstack(self.direct)))
-        loudest = fitted(matched, association, self.power, self.antenna_power, np.inf)
+        loudest = fit_to_limits(matched, association, self.power, self.antenna_power, np.inf)
         return association.unstack(loudest)
 
     def antenna_load(self, beams: ArrayLike) -> Reals:
@@ -412,8 +414,8 @@ class Network(Tabular):
     def summary(self) -> str:
         size = f"M = {self.users} stations with K = {self.antennas} antennas"
         if not self.association.one_each:
-            size = f"{counted(self.stations, 'station')} with K = {self.antennas} antennas"
-            size += f" and {counted(self.users, 'user')}"
+            size = f"{with_count(self.stations, 'station')} with K = {self.antennas} antennas"
+            size += f" and {with_count(self.users, 'user')}"
         features = {
             "joint transmission": self.association.joint,
             "antenna limits": self.antenna_power is not None,
@@ -422,7 +424,7 @@ class Network(Tabular):
         return ", ".join([size, *(name for name, is_on in features.items() if is_on)])
 
     def columns(self) -> dict[str, Any]:
-        stations = {"station": typed_serving(self.serving).split(",")}
+        stations = {"station": format_serving(self.serving).split(",")}
         return {
             "user": np.arange(1, self.users + 1),
             **({} if self.association.one_each else stations),
@@ -434,8 +436,4 @@ class Network(Tabular):
 
 def check_network(network: object) -> None:
     """Bare channels, or a whole scenario, are easily passed in its place."""
-    if not isinstance(network, Network):
-        raise ValueError(
-            "network must be a Network, such as Network(channels, power) or scenario.network; "
-            f"got {type(network).__name__}"
-        )
+    checks.instance("network", network, Network, "Network(channels, power) or scenario.network")

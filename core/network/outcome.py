@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,9 @@ from numpy.typing import ArrayLike
 from .checks import Complexes, Reals
 from .network import Network
 from .tables import Tabular
+from .trace import Trace
 from .units import rate_of
 from .vectors import beam_power
-
-if TYPE_CHECKING:
-    from ..distributed import Trace
 
 
 class Verdict(StrEnum):
@@ -70,6 +68,8 @@ class Solution(Tabular):
     ----------
     verdict, reason
         A `Verdict`, and a sentence on it.
+    feasible
+        The verdict as True or False, or None while it is undecided.
     targets
         The linear SINRs that were asked for.
     beams, sinr, rates, total_power
@@ -103,8 +103,13 @@ class Solution(Tabular):
     messages: int = 0
     numbers: int = 0
     margin_db: float | None = None
-    trace: "Trace | None" = None
+    trace: Trace | None = None
     lost: int = 0
+
+    @property
+    def feasible(self) -> bool | None:
+        """True or False, or None while the verdict is undecided."""
+        return None if self.verdict is Verdict.UNDECIDED else self.verdict is Verdict.FEASIBLE
 
     @property
     def rates(self) -> Reals:

@@ -8,7 +8,7 @@ from .association import Association
 from .checks import Complexes, Reals
 
 
-def usable(power: Reals, caps: Reals | None) -> Reals:
+def usable_power(power: Reals, caps: Reals | None) -> Reals:
     """The most that each station can send."""
     return power if caps is None else np.minimum(power, caps.sum(axis=1))
 
@@ -37,7 +37,7 @@ def _gains(load: Reals, caps: Reals | None, factor: Reals) -> Reals:
     return np.sqrt(np.where(np.isfinite(gains), gains, 0))
 
 
-def fitted(
+def fit_to_limits(
     beams: Complexes, association: Association, power: Reals, caps: Reals | None, most: float
 ) -> Complexes:
     """Stacked beams, with the norm r_k on each antenna changed to min(√p_k, c · r_k).

@@ -90,7 +90,7 @@ def name_one_of(users: Any) -> str:
     return f"user {', '.join(first)} or {last}" if first else f"user {last}"
 
 
-def counted(count: int, noun: str) -> str:
+def with_count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 

@@ -57,9 +57,9 @@ class Bracket:
         """The middle of the widest stretch beside an end; None when there is no more to learn."""
         if self.upper - self.lower <= self.width or len(self.undecided) >= MAX_UNDECIDED:
             return None
-        doubts = [rate for rate in self.undecided if self.lower < rate < self.upper]
-        below = self.lower, min(doubts, default=self.upper)
-        above = max(doubts, default=self.lower), self.upper
+        ambiguities = [rate for rate in self.undecided if self.lower < rate < self.upper]
+        below = self.lower, min(ambiguities, default=self.upper)
+        above = max(ambiguities, default=self.lower), self.upper
         low, high = max(below, above, key=lambda ends: ends[1] - ends[0])
         if high - low < self.width / 4:
             return None
@@ -71,7 +71,7 @@ class Bracket:
 
 
 @dataclass(frozen=True)
-class Search:
+class BisectionSettings:
     """How to bisect. `width` is the last bracket's, in bit/s/Hz, and `max_rounds` is per trial."""
 
     method: Method
@@ -87,7 +87,7 @@ class Bisection:
     Its arrays have a row for each ray. The driver has only the rays that are `open`.
     """
 
-    def __init__(self, network: Network, rays: Rays, search: Search) -> None:
+    def __init__(self, network: Network, rays: Rays, search: BisectionSettings) -> None:
         self.network, self.rays, self.search = network, rays, search
         self.budgets, self.open = budgets_of(network), np.arange(len(rays))
         limits = rays.covered_by(network.alone)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..distributed import Thresholds, check_choices, method_named
-from ..exact import Progress, Rays, flat_stretches, in_closed_form, reach, simplex_profiles
+from ..exact import Progress, Rays, flat_stretches, in_closed_form, ray_bounds, simplex_profiles
 from ..network import (
     Complexes,
     Flags,
@@ -21,8 +21,8 @@ from ..network import (
     checks,
     rate_of,
 )
-from . import steering
-from .bisection import Bisection, Search, Trial
+from .bisection import Bisection, BisectionSettings, Trial
+from .kernels import target_search
 
 MAX_POINTS = 100_000
 _MAX_BEAM_NUMBERS = 1 << 26
@@ -127,27 +127,27 @@ class Boundary(Tabular):
 
 def _search(
     method: str, rule: str, width: float, max_rounds: int, epsilon: float, xi: float
-) -> Search | None:
+) -> BisectionSettings | None:
     """The settings for bisection, or None for the exact solver."""
     check_choices(method, rule, max_rounds)
     checks.positive("tolerance", width)
+    thresholds = Thresholds(epsilon=epsilon, xi=xi)
     if method == "exact":
         return None
-    thresholds = Thresholds(epsilon=epsilon, xi=xi)
-    return Search(method_named(method), rule, width, max_rounds, thresholds)
+    return BisectionSettings(method_named(method), rule, width, max_rounds, thresholds)
 
 
 def _along(
-    network: Network, profiles: Reals, search: Search | None, progress: Progress = None
+    network: Network, profiles: Reals, search: BisectionSettings | None, progress: Progress = None
 ) -> Boundary:
     rays = Rays.of_rates(profiles)
     if search is None:
-        found = reach(network, rays, progress).tight()
+        found = ray_bounds(network, rays, progress).tight()
         return Boundary(profiles, found.lower, found.upper, found.beams)
     lower, upper = np.zeros(len(rays)), np.full(len(rays), np.inf)
     beams = np.zeros((len(rays), *network.beam_shape), complex)
-    if steering.fits(network, rays, search):
-        lower, upper, beams = steering.steer(network, rays, search, progress)
+    if target_search.fits(network, rays, search):
+        lower, upper, beams = target_search.search_targets(network, rays, search, progress)
     left = np.flatnonzero(upper - lower > search.width)
     for trial in Bisection(network, rays[left], search) if left.size else ():
         if trial.last:
@@ -316,6 +316,8 @@ def pareto_boundary(
     """
     check_network(network)
     search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
+    if not (progress is None or callable(progress)):
+        raise ValueError(f"progress must be a function, got {progress!r:.60}")
     most = min(MAX_POINTS, _MAX_BEAM_NUMBERS // network.direct.size)
     if profiles is not None:
         given = checks.finite("profiles", profiles, float)
@@ -327,6 +329,8 @@ def pareto_boundary(
     elif known := in_closed_form(network, checks.whole("points", points, 1, most)):
         exact = _through(network, *known)
         if search is None:
+            if progress:
+                progress(len(exact.profiles))
             return exact
         rays = exact.profiles
     else:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..exact import Rays, Reduced, reach
+from ..exact import Rays, Reduced, ray_bounds
 from ..network import Complexes, Network, Reals, SolverError, rate_of, unit
 from ..sets import shared_budgets
 from .objectives import Mean
@@ -49,8 +49,8 @@ class Incumbent:
         network = self.reduced.network
         if has_wmmse(network) and network.users > _FEW_USERS:
             count = int(np.clip(_WORK // (network.users * network.antennas**3), 1, _STARTS))
-            luck = np.random.default_rng(0)
-            loud = luck.random((count, network.users)) < luck.uniform(0.2, 0.9, (count, 1))
+            rng = np.random.default_rng(0)
+            loud = rng.random((count, network.users)) < rng.uniform(0.2, 0.9, (count, 1))
             starts = unit(network.direct) * np.where(loud, 1, 0.03)[..., None]
             self._ascend(shared_budgets(network).project(starts), _FIRST_ROUNDS)
 
@@ -62,5 +62,5 @@ class Incumbent:
             self._ascend(self.reduced.from_original(self.beams)[None], _POLISH_ROUNDS)
         rates = np.where(self.rates > 1e-6 * self.rates.max(), self.rates, 0)
         with suppress(SolverError):  # the beams so far stand
-            self.offer(reach(self.network, Rays.of_rates(rates)).beams)
+            self.offer(ray_bounds(self.network, Rays.of_rates(rates)).beams)
         self._polished = self.value

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..exact import Rays, reach
+from ..exact import Rays, ray_bounds
 from ..network import Complexes, Network, Reals, Tabular, beam_power, check_network, checks, rate_of
+from .branch_and_bound import bounds
 from .heuristics import Baselines, baselines
 from .incumbent import Incumbent
+from .kernels.dual_bound_boxes import DualBoundBoxes
+from .kernels.power_boxes import PowerBoxes
 from .objectives import OBJECTIVES, mean_of
-from .power_boxes import PowerBoxes
 from .rate_boxes import RateBoxes
-from .searching import bounds
-from .weighted_boxes import WeightedBoxes
 
-KERNELS = (PowerBoxes, WeightedBoxes)  # the first that fits stands in for RateBoxes
+KERNELS = (PowerBoxes, DualBoundBoxes)  # the first that fits stands in for RateBoxes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +99,7 @@ def improving_points(
     deadline = time.monotonic() + checks.positive("seconds", seconds)
     checks.positive("gap", gap)
     if objective == "max-min":
-        found = reach(network, Rays.of_rates(share / share.max()))
+        found = ray_bounds(network, Rays.of_rates(share / share.max()))
         ends = float(found.lower[0]), float(found.upper[0])
         yield BestPoint(objective, *ends, rate_of(found.sinr[0]), found.beams[0])
         return

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..exact import Rays, reach, simplex_profiles
+from ..exact import Rays, ray_bounds, simplex_profiles
 from ..network import Flags, Reals, rate_of
 from .incumbent import Incumbent
 
@@ -27,7 +27,7 @@ class RateBoxes:
     def _by_rays(self, rates: Reals) -> Flags:
         if not len(rates):
             return np.ones(0, bool)
-        found = reach(self.network, Rays.of_rates(rates))
+        found = ray_bounds(self.network, Rays.of_rates(rates))
         self.best.offer(found.beams)
         return found.upper >= 1
 

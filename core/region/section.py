@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..exact import Rays, Reach, lattice, reach
+from ..exact import RayBounds, Rays, lattice, ray_bounds
 from ..network import Network, Reals, checks
-from .bisection import Bisection, Search, Trial
+from .bisection import Bisection, BisectionSettings, Trial
 from .slices import Mesh, Slice, boundary_mesh, boundary_slice, held_targets
 
 
-class Estimate(NamedTuple):
+class BoundaryEstimate(NamedTuple):
     """A boundary as bisection has it so far. `worst` is its largest error in sum rate, signed."""
 
     rates: Reals
@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
     done: float
 
 
-class Section(NamedTuple):
+class RegionSection(NamedTuple):
     """`axes` are the users that trade. A profile has a share for each of them."""
 
     network: Network
@@ -46,19 +46,19 @@ class Section(NamedTuple):
             return boundary_mesh(self.network)
         return boundary_slice(self.network, self.targets, (self.axes[0], self.axes[1]))
 
-    def end(self, profile: Reals) -> tuple[Reach, float]:
+    def end(self, profile: Reals) -> tuple[RayBounds, float]:
         """Where a profile leaves the region, and the single-user limit on its sum rate."""
         ray = self.rays(profile[None])
-        return reach(self.network, ray), ray.covered_by(self.network.alone).item()
+        return ray_bounds(self.network, ray), ray.covered_by(self.network.alone).item()
 
-    def trials(self, profiles: Reals, search: Search) -> Iterator[Trial]:
+    def trials(self, profiles: Reals, search: BisectionSettings) -> Iterator[Trial]:
         yield from Bisection(self.network, self.rays(profiles), search)
 
-    def estimates(self, divisions: int, search: Search) -> Iterator[Estimate]:
+    def estimates(self, divisions: int, search: BisectionSettings) -> Iterator[BoundaryEstimate]:
         profiles = lattice(len(self.axes), divisions)
-        exact = reach(self.network, self.rays(profiles)).lower
+        exact = ray_bounds(self.network, self.rays(profiles)).lower
         sums, ended = np.zeros(len(profiles)), np.zeros(len(profiles), bool)
         for trial in self.trials(profiles, search):
             sums[trial.ray], ended[trial.ray] = trial.lower, trial.last
             worst = max((sums - exact)[ended], key=abs, default=0.0)
-            yield Estimate(sums[:, None] * profiles, float(worst), ended.mean())
+            yield BoundaryEstimate(sums[:, None] * profiles, float(worst), ended.mean())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..exact import Rays, lattice, reach, refine
+from ..exact import Rays, lattice, ray_bounds, refine
 from ..network import Complexes, Network, Reals, Tabular, by_user, name_users, rate_of
 from .boundary import pareto_boundary
 
@@ -53,7 +53,7 @@ def flat_ends(edge: Reals) -> tuple[int, int]:
 def held_targets(network: Network, targets: Reals, pair: tuple[int, ...]) -> tuple[Reals, float]:
     held = np.array(targets)
     held[list(pair)] = 0
-    room = reach(network, Rays.of_sinr(held)).lower[0] if held.any() else np.inf
+    room = ray_bounds(network, Rays.of_sinr(held)).lower[0] if held.any() else np.inf
     scale = 1.0 if room > 1 + 1e-4 else float(SCALED_BACK * room)
     return held * scale, scale
 
@@ -82,7 +82,7 @@ def boundary_slice(
         fresh = refine(positions, rates, count) if done > 1 else np.linspace(0, 1, count)
         direction = np.zeros((len(fresh), network.users))
         direction[:, columns] = np.column_stack((1 - fresh, fresh)) * extent
-        found = reach(network, Rays.of_rates(direction, held))
+        found = ray_bounds(network, Rays.of_rates(direction, held))
         positions = np.append(positions, fresh)
         order = np.argsort(positions)
         positions = positions[order]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..network import Complexes, Network, Reals, checkpoint, rate_of
+from ..network import Complexes, Network, Reals, check_cancelled, rate_of
 
 _SETTLED = 1e-7  # relative: a round that gains less ends the search
 
@@ -41,7 +41,7 @@ def ascend(
     is_power_control = network.antennas == 1 and not network.association.shares_stations
     gains = np.abs(links[..., 0]) ** 2
     for _ in range(rounds):
-        checkpoint()
+        check_cancelled()
         amplitudes = np.vecdot(links, beams[..., None, :])
         signal = amplitudes.diagonal(0, -2, -1)
         disturbance = 1 + (np.abs(amplitudes) ** 2 * cross).sum(axis=-2)

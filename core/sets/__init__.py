@@ -2,8 +2,9 @@
 
 from .budgets import Budgets
 from .cone import SinrCone
-from .kernels import ArrayKernel, FloatKernel, kernel_equation, kernel_for
-from .newton import first_root, first_roots
+from .kernels.move import shifts_in_arrays, shifts_in_floats
+from .kernels.newton import first_root, first_roots, larger
+from .kernels.projection import ArrayKernel, FloatKernel, kernel_equation, kernel_for
 from .plane import Plane, ruled_out
 from .projection import project
 from .robust_cone import RobustCone, cone_of

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..network import Complexes, Network, SolverError, check_network, checks
-from .kernels import FloatKernel
+from .kernels.projection import FloatKernel
 from .robust_cone import cone_of
 from .rows import ConeRows, minimise
 from .serving import ServingSet, too_weak, weak_reason

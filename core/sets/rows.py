@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Complexes, Reals, SolverError, checkpoint
+from ..network import Complexes, Reals, SolverError, check_cancelled
 
 SOLVER_GAP = 1e-10  # Clarabel's own tolerances; its default would blur the last digits of a ray
 _TINY = 1e-30  # keeps a quotient finite at a cone's tip
@@ -93,7 +93,7 @@ def minimise(
     import clarabel
     from scipy import sparse
 
-    checkpoint()
+    check_cancelled()
     values, columns, widths, offsets, _ = ConeRows.joined(*sets)
     size = max(columns.max() + 1, len(linear))
     matrix = sparse.csr_matrix(

@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Association, Complexes, Flags, Network, Reals, fitted, inner, usable
+from ..network import (
+    Association,
+    Complexes,
+    Flags,
+    Network,
+    Reals,
+    fit_to_limits,
+    inner,
+    usable_power,
+)
 from .budgets import ROUNDING, Budgets
 from .rows import ConeRows
 
@@ -32,7 +41,7 @@ class SharedBudgets:
 
     def __init__(self, association: Association, power: Reals, caps: Reals | None) -> None:
         self.association, self.power, self.caps = association, power, caps
-        self.total = float(usable(power, caps).sum())
+        self.total = float(usable_power(power, caps).sum())
 
     def contains(self, x: Complexes) -> Any:
         load = self.association.load(x) / (1 + ROUNDING)
@@ -41,11 +50,11 @@ class SharedBudgets:
 
     def project(self, y: Complexes) -> Complexes:
         """The norm r_k on antenna k becomes min(√p_k, c r_k), for the largest c ≤ 1 within P_s."""
-        return fitted(y, self.association, self.power, self.caps, 1.0)
+        return fit_to_limits(y, self.association, self.power, self.caps, 1.0)
 
     def farthest(self, d: Complexes) -> Complexes:
         """The point with the greatest Re⟨d, x⟩: the same formula, with no bound on c."""
-        return fitted(d, self.association, self.power, self.caps, np.inf)
+        return fit_to_limits(d, self.association, self.power, self.caps, np.inf)
 
     def support(self, d: Complexes) -> Any:
         return inner(d, self.farthest(d))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, checks, squared_norm, usable
+from ..network import Complexes, Network, Reals, checks, squared_norm, usable_power
 from .serving import too_weak
 
 
@@ -95,7 +95,7 @@ class PriceCertificate(WeightCertificate):
         if caps is None and not association.joint:  # the weights alone give the least
             return super().prices(network, targets)
         power, antennas = (
-            usable(network.power, caps),
+            usable_power(network.power, caps),
             np.zeros((network.stations, network.antennas)),
         )
         if self.antenna_prices is not None and caps is not None:

@@ -1,7 +1,7 @@
 """Monte Carlo studies over many channel draws."""
 
-from .measuring import measure
-from .plan import Plan, Recipe
+from .measurement import measure
+from .plan import Plan, StudySettings
 from .summary import Study
 from .sweeps import sweep
-from .variant import Variant
+from .variant import NetworkVariant

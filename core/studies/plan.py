@@ -1,14 +1,14 @@
 """What a study runs, cut into draws that can be computed anywhere, in any order."""
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from ..distributed import Backhaul
+from ..distributed import METHODS, Backhaul, Method
 from ..network import Complexes
-from .variant import Variant
+from .variant import NetworkVariant
 
 Record = dict[str, Any]
 
@@ -21,7 +21,7 @@ class Draw(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Recipe:
+class StudySettings:
     """What is measured on each draw."""
 
     targets: tuple[float, ...]
@@ -32,8 +32,13 @@ class Recipe:
     rule: str
     max_rounds: int
     rates: bool
-    variant: Variant = field(default_factory=Variant)
+    variant: NetworkVariant = field(default_factory=NetworkVariant)
     backhaul: Backhaul = field(default_factory=Backhaul)
+    # These travel to the workers, whose own METHODS has only the built-in ones.
+    added_methods: Mapping[str, Method] = field(default_factory=dict, compare=False)
+
+    def method(self, name: str) -> Method:
+        return self.added_methods.get(name) or METHODS[name]
 
     def seed_of(self, draw: Draw) -> int:
         return (self.seed << 32) + draw.draw
@@ -45,7 +50,7 @@ class Plan:
     antennas: tuple[int, ...]
     powers: tuple[float, ...]
     draws: int
-    recipe: Recipe
+    recipe: StudySettings
     channels: Complexes | None = None
 
     def __len__(self) -> int:
@@ -63,7 +68,8 @@ class Plan:
     def identity(self) -> dict[str, Any]:
         """All that a stored draw depends on. Sizes, powers and the number of draws may grow."""
         digest = None if self.channels is None else hashlib.sha256(self.channels.data).hexdigest()
-        settings = asdict(self.recipe)
+        settings = asdict(replace(self.recipe, added_methods={}))
+        del settings["added_methods"]
         return {**settings.pop("variant"), **settings, "channels": digest}
 
     def given(self, draw: Draw) -> Complexes | None:

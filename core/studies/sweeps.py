@@ -1,5 +1,6 @@
 """Run a grid of settings over many channel draws."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from itertools import product
@@ -8,16 +9,29 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..distributed import METHODS, Backhaul, check_backhaul, check_choices
+from ..distributed import METHODS, Backhaul, added_methods, check_backhaul, check_choices
 from ..files import PathLike
-from ..network import KINDS, MAX_ANTENNAS, MAX_USERS, Serving, associate, checks
-from .plan import Plan, Recipe
-from .store import Store
+from ..network import (
+    MAX_ANTENNAS,
+    MAX_USERS,
+    MODEL_KINDS,
+    Serving,
+    associate,
+    checks,
+    squared_norm,
+    warn_if_below_noise,
+    with_count,
+)
+from .checkpoint import Checkpoint
+from .measurement import channels_of
+from .plan import Draw, Plan, StudySettings
 from .summary import Study
-from .variant import Variant
+from .variant import NetworkVariant
 from .workers import compute
 
 MAX_RESULTS = 5_000_000
+_DEFAULT_TARGET = 10.0
+_SAMPLED_DRAWS = 5  # whose links are compared with the noise
 Entry = TypeVar("Entry")
 
 
@@ -61,9 +75,10 @@ def sweep(
     users: int | Sequence[int] | None = None,
     antennas: int | Sequence[int] | None = None,
     power: ArrayLike = 10.0,
-    target: ArrayLike = 10.0,
+    target: ArrayLike = _DEFAULT_TARGET,
     method: str | Sequence[str] = "exact",
     *,
+    targets: ArrayLike | None = None,
     draws: int | None = None,
     seed: int = 0,
     noise: float = 1.0,
@@ -92,6 +107,8 @@ def sweep(
         Linear, and the same for all stations and users.
     method
         exact, or a name in `distributed.METHODS`, such as apb or cpb.
+    targets
+        The same as `target`, under the name that the other functions use. Give one or the other.
     draws
         How many. By default 100, or all of `channels`.
     seed, model
@@ -129,30 +146,34 @@ def sweep(
     Examples
     --------
     >>> from misobeam.core import sweep
-    >>> study = sweep(users=2, target=[1, 5], draws=10, rates=False, workers=0)
+    >>> study = sweep(users=2, targets=[1, 5], draws=10, rates=False, workers=0)
     >>> len(study.draws)
     20
     """
+    if targets is not None and target is not _DEFAULT_TARGET:
+        raise ValueError("target and targets mean the same; give just one of them")
+    target = target if targets is None else targets
     given = None if channels is None else _stack(channels)
     count, _, size, width = (100, 3, 3, 4) if given is None else given.shape
     most_users = MAX_USERS if given is None else min(size, MAX_USERS)
     most_antennas = MAX_ANTENNAS if given is None else min(width, MAX_ANTENNAS)
-    recipe = Recipe(
+    recipe = StudySettings(
         _axis("target", target, lambda value: checks.sinr_targets(value, 1).item()),
         _axis("method", method, str),
         checks.positive("noise", noise),
-        checks.one_of("model", model, KINDS),
+        checks.one_of("model", model, MODEL_KINDS),
         checks.whole("seed", seed, 0),
         rule,
         checks.whole("max_rounds", max_rounds, 0),
         bool(rates),
-        Variant(
+        NetworkVariant(
             _cells(cells, _nested(serving), given),
             _nested(serving),
             _nested(antenna_power),
             checks.fraction("error", error),
         ),
         check_backhaul(backhaul),
+        added_methods(_axis("method", method, str)),
     )
     for name in recipe.methods:
         check_choices(name, rule, max_rounds, backhaul)
@@ -184,7 +205,27 @@ def sweep(
         raise ValueError(f"the grid has {results:,} results; the limit is {MAX_RESULTS:,}")
     if workers is not None:
         checks.whole("workers", workers, 0, 1024)
-    return _carry_out(plan, workers, scheduler, checkpoint, progress)
+    warn_if_below_noise(_strongest_snr(plan), stacklevel=2)
+    study = _carry_out(plan, workers, scheduler, checkpoint, progress)
+    if study.errors:
+        failed, first = with_count(study.errors.total(), "result"), next(iter(study.errors))
+        warnings.warn(
+            f"The means leave out {failed} that failed. The first error: {first}", stacklevel=2
+        )
+    return study
+
+
+def _strongest_snr(plan: Plan) -> float:
+    """Of any link in the first few draws, at the largest size and the highest power."""
+    size = max(plan.users), max(plan.antennas), max(plan.powers)
+    draws = (Draw(*size, number) for number in range(min(plan.draws, _SAMPLED_DRAWS)))
+    channels = (
+        channels_of(plan.recipe, draw) if plan.channels is None else plan.given(draw)
+        for draw in draws
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        gain = max(squared_norm(np.asarray(draw)).max() for draw in channels)
+        return float(max(plan.powers) * gain / plan.recipe.noise)
 
 
 def _carry_out(
@@ -192,7 +233,7 @@ def _carry_out(
 ) -> Study:
     from tqdm import tqdm
 
-    with closing(Store(path, plan)) as store:
+    with closing(Checkpoint(path, plan)) as store:
         finished = store.load(plan)
         left = (draw for draw in plan if draw not in finished)
         bar = tqdm(

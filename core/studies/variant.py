@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..network import Complexes, Network, dealt
+from ..network import Complexes, Network, round_robin
 
 
 @dataclass(frozen=True)
-class Variant:
+class NetworkVariant:
     """As for `Network` and `ChannelModel`, in plain numbers and tuples.
 
     If `relative`, the antenna limit is a share of the budget, and so follows it.
@@ -23,7 +23,7 @@ class Variant:
 
     @property
     def is_plain(self) -> bool:
-        return replace(self, relative=False) == Variant()
+        return replace(self, relative=False) == NetworkVariant()
 
     def network(self, channels: Complexes, power: float, noise: float) -> Network:
         stations, users, _ = channels.shape
@@ -32,7 +32,7 @@ class Variant:
             channels,
             power,
             noise,
-            serving=dealt(users, stations) if self.serving is None else self.serving,
+            serving=round_robin(users, stations) if self.serving is None else self.serving,
             antenna_power=np.multiply(limits, power) if self.relative and limits else limits,
             error=self.error,
         )

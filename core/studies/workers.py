@@ -10,8 +10,8 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
-from .batches import is_batched, measure_batch
 from .cluster import cluster
+from .kernels.batches import is_batched, measure_batch
 from .plan import Draw, Plan, Record
 
 Finished = dict[Draw, list[Record]]
@@ -63,6 +63,19 @@ def _processes(workers: int | None) -> Iterator[_Processes]:
                 thread.join(_CHECK_SECONDS)
 
 
+def _check_sendable(plan: Plan) -> None:
+    import cloudpickle
+
+    for name, method in plan.recipe.added_methods.items():
+        try:
+            cloudpickle.dumps(method)
+        except Exception as error:  # whatever an object's own __reduce__ raises
+            raise ValueError(
+                f"the method {name} cannot be sent to the workers ({error}); pass workers=0 to "
+                "run it in this process"
+            ) from None
+
+
 def compute(
     plan: Plan, draws: Iterator[Draw], count: int, workers: int | None, scheduler: str | None
 ) -> Generator[Finished, None, None]:
@@ -78,6 +91,7 @@ def compute(
     if here or not count:
         yield from (measure_batch(plan.recipe, batch) for batch in batches)
         return
+    _check_sendable(plan)
     with _processes(workers) if scheduler is None else cluster(scheduler) as pool:
         # Not `futures.wait`: Ctrl-C there leaves the futures locked, and the pool then never ends.
         ended: SimpleQueue[Future[Finished]] = SimpleQueue()

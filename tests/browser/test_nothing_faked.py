@@ -24,7 +24,7 @@ def held(module, name, flag=pathlib.Path(__file__).with_name("flag"), time=time,
     if real.__name__ == name:
         setattr(module, name, waiting)
 
-solvers = (why, "diagnose"), (feasibility, "margin_db"), (frames, "solve"), (section, "reach")
+solvers = (why, "diagnose"), (feasibility, "margin_db"), (frames, "solve"), (section, "ray_bounds")
 for patched in solvers:
     held(*patched)
 Dashboard(link="users=9&antennas=9&targets=1").servable()

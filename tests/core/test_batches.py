@@ -5,16 +5,16 @@ import pandas as pd
 import pytest
 
 from misobeam.core import ChannelModel, Network, solve, sweep
-from misobeam.core.distributed import METHODS, crowd
-from misobeam.core.exact import Rays, balancing, reach
-from misobeam.core.network import MOST_SEED, rayleigh_draws
+from misobeam.core.distributed import METHODS, batched
+from misobeam.core.exact import Rays, balancing, ray_bounds
+from misobeam.core.network import MAX_KERNEL_SEED, rayleigh_draws
 from misobeam.core.studies import workers
 
 SIZES = [(1, 2), (2, 1), (3, 4), (5, 2), (4, 9)]
 
 
 def test_many_draws_are_the_models_own_to_the_last_bit():
-    seeds = [0, 1, 7 << 32, (123_456_789 << 32) + 99, MOST_SEED - 1]
+    seeds = [0, 1, 7 << 32, (123_456_789 << 32) + 99, MAX_KERNEL_SEED - 1]
     expected = [ChannelModel(users=3, antennas=5, seed=seed).channels() for seed in seeds]
     assert np.array_equal(rayleigh_draws(seeds, 3, 3, 5), expected)
 
@@ -23,7 +23,7 @@ def test_many_draws_are_the_models_own_to_the_last_bit():
 @pytest.mark.parametrize("power", [0.01, 10, 1e5])
 def test_the_bracket_holds_the_edge(users, antennas, power):
     channels = rayleigh_draws(range(12), users, users, antennas)
-    found = [reach(Network(draw, power), Rays.of_sinr(np.ones(users))) for draw in channels]
+    found = [ray_bounds(Network(draw, power), Rays.of_sinr(np.ones(users))) for draw in channels]
     edges = np.array([one.lower[0] for one in found])
     targets = np.concatenate((0.99 * edges, 1.01 * edges))
     lower, upper = balancing.bracket(channels * power**0.5, targets)
@@ -35,10 +35,10 @@ def test_the_bracket_holds_the_edge(users, antennas, power):
 @pytest.mark.parametrize("method", ["apb", "cpb"])
 @pytest.mark.parametrize(("users", "antennas"), SIZES)
 def test_a_crowd_takes_the_rounds_that_solve_takes(method, users, antennas):
-    channels, luck = rayleigh_draws(range(80), users, users, antennas), np.random.default_rng(0)
+    channels, rng = rayleigh_draws(range(80), users, users, antennas), np.random.default_rng(0)
     networks = [Network(draw, 10) for draw in channels]
-    targets = [luck.uniform(0.05, 0.95) * network.alone.min() for network in networks]
-    found = crowd.verdicts(channels, 10, np.array(targets), METHODS[method], 60)
+    targets = [rng.uniform(0.05, 0.95) * network.alone.min() for network in networks]
+    found = batched.verdicts(channels, 10, np.array(targets), METHODS[method], 60)
     plain = [
         solve(*problem, method, max_rounds=60) for problem in zip(networks, targets, strict=True)
     ]

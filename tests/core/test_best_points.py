@@ -24,10 +24,10 @@ def is_real(found, network, weights):
 @pytest.mark.parametrize("objective", MEANS)
 @pytest.mark.parametrize("seed", range(8))
 def test_each_kernel_agrees_with_the_plain_boxes(objective, seed, monkeypatch):
-    luck = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     users, antennas = 2 + seed % 2, (1, 1, 2, 2, 3, 4, 1, 2)[seed]
-    network = Network.rayleigh(users, antennas, 10 ** luck.uniform(-1, 3, users), seed=seed)
-    weights = luck.uniform(0.3, 2, users)
+    network = Network.rayleigh(users, antennas, 10 ** rng.uniform(-1, 3, users), seed=seed)
+    weights = rng.uniform(0.3, 2, users)
     # With no polish, a bound that cut off the optimum would not hide behind a good first answer.
     monkeypatch.setattr(incumbent.Incumbent, "polish", lambda self: None)
     tuned = best_point(network, objective, weights, gap=0.002)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from misobeam.core import Network, bisect, boundary_point, pareto_boundary, solve
-from misobeam.core.exact import chain, conic, dead_link, three_users
+from misobeam.core.exact import chain, conic, dead_link
+from misobeam.core.exact.kernels import three_users
 from misobeam.core.region import boundary_slice
 from reference import Feasibility
 from support import (

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from misobeam.core import Network
-from misobeam.core.exact import Rays, Scaled, chain, conic, duality, reach, three_users
+from misobeam.core.exact import Rays, Scaled, chain, conic, duality, ray_bounds
+from misobeam.core.exact.kernels import three_users
 from support import gaussian, seeds
 
 
@@ -51,6 +52,6 @@ def test_what_one_solver_leaves_goes_to_the_next(monkeypatch):
 
     network = Network.rayleigh(4, 2, 10)
     rays = Rays.of_rates(np.random.default_rng(0).dirichlet([2] * 4, 5))
-    expected = reach(network, rays).lower
+    expected = ray_bounds(network, rays).lower
     monkeypatch.setattr(chain, "SOLVERS", (three_users, EveryOther, conic))
-    assert reach(network, rays).lower == pytest.approx(expected, rel=1e-5)
+    assert ray_bounds(network, rays).lower == pytest.approx(expected, rel=1e-5)

@@ -100,7 +100,7 @@ def test_random_networks_against_cvxpy(seed):
     network, rng = general_network(seed)
     edge = targets_on_the_edge(network, rng)
     oracle = Feasibility(network)
-    assert oracle.headroom(0.999 * edge) > 1 > oracle.headroom(1.001 * edge)
+    assert oracle.noise_margin(0.999 * edge) > 1 > oracle.noise_margin(1.001 * edge)
     assert solve(network, 1.003 * edge).certificate.verify(network, 1.003 * edge)
     for share in (1e-4, 0.97):
         found = least_power(network, share * edge)
@@ -109,7 +109,7 @@ def test_random_networks_against_cvxpy(seed):
     assert_serves_in_general(network, least_power(network, edge).beams, edge, 1e-5)
     np.testing.assert_allclose(found.sinr, general_sinr(network, found.beams), atol=1e-12)
     lone = np.eye(network.users)[0] * network.alone
-    assert oracle.headroom(lone) == pytest.approx(1, abs=1e-5)
+    assert oracle.noise_margin(lone) == pytest.approx(1, abs=1e-5)
 
 
 @seeds(16)

@@ -4,7 +4,8 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from misobeam.core.sets import ArrayKernel, Budgets, FloatKernel, ServingSet, kernels
+from misobeam.core.sets import ArrayKernel, Budgets, FloatKernel, ServingSet
+from misobeam.core.sets.kernels.projection import FEW
 from support import gaussian, plain_sinr, random_network, seeds
 
 SHARES = [0, 1e-4, 0.1, 0.5, 0.95]  # of the single-user limit
@@ -60,7 +61,7 @@ def test_the_budgets_support_is_reached_and_never_passed(seed):
 
 @seeds(40)
 def test_the_kernels_give_the_plain_projection(seed, monkeypatch):
-    count = 2 * kernels.FEW
+    count = 2 * FEW
     network, user, targets, points = setting(seed, count, 1)
     points = Budgets(network.power).project(points)
     plain = [
@@ -78,7 +79,7 @@ def test_the_kernels_give_the_plain_projection(seed, monkeypatch):
 
 
 @seeds(4)
-@pytest.mark.parametrize("count", [2, 2 * kernels.FEW])
+@pytest.mark.parametrize("count", [2, 2 * FEW])
 def test_the_kernels_are_right_outside_the_budgets_too(seed, count):
     network, user, targets, points = setting(seed, count, 3)
     plain = [

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from misobeam.core import ChannelModel, Network, best_point, solve, sweep
-from misobeam.core.studies import store, workers
+from misobeam.core.studies import checkpoint, workers
 from support import DATA
 
 GRID = {
@@ -122,7 +122,7 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     import psutil
     from distributed import Client, LocalCluster
 
-    add, begun, batches = store.Store.add, threading.Event(), []
+    add, begun, batches = checkpoint.Checkpoint.add, threading.Event(), []
 
     def watching(self, finished):
         batches.append(time.monotonic())
@@ -140,7 +140,7 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
         with Client(cluster) as client:
             victim = psutil.Process(next(iter(client.run(lambda: psutil.Process().pid).values())))
-        monkeypatch.setattr(store.Store, "add", watching)
+        monkeypatch.setattr(checkpoint.Checkpoint, "add", watching)
         found = sweep(**GRID, draws=40, scheduler=cluster.scheduler_address)
     assert begun.is_set() and len(batches) > 10 and not victim.is_running()
     pd.testing.assert_frame_equal(found.draws, expected.draws)

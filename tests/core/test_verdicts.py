@@ -1,4 +1,4 @@
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -28,10 +28,14 @@ def check_evidence(network, targets, found):
         assert found.certificate.verify(network, targets)
 
 
+def edge_of(network, rng):
+    return 2 ** boundary_point(network, rng.dirichlet([2] * network.users)).rates - 1
+
+
 @seeds(40)
-def test_no_verdict_is_wrong(seed):
+def test_no_exact_verdict_is_wrong(seed):
     network, rng = random_network(seed)
-    edge = 2 ** boundary_point(network, rng.dirichlet([2] * network.users)).rates - 1
+    edge = edge_of(network, rng)
     for multiple in (0.5, 0.99, 1.01, 2):
         targets, truth = multiple * edge, "feasible" if multiple < 1 else "infeasible"
         exact = solve(network, targets)
@@ -41,13 +45,29 @@ def test_no_verdict_is_wrong(seed):
             assert_serves(network, exact.beams, targets, 0)
         else:
             assert weights_refute(network, targets, exact.certificate.weights)
-        for method in PROJECTIONS:
-            rounds = (
-                120 if method in OF_THE_PAPER else 15
-            )  # each round of the others calls a solver
-            found = solve(network, targets, method, max_rounds=rounds)
-            assert found.verdict in (truth, "undecided")
-            check_evidence(network, targets, found)
+
+
+@seeds(16)
+@pytest.mark.parametrize("method", PROJECTIONS)
+def test_no_verdict_is_wrong(method, seed):
+    """Up to 15 dB every method must decide. Far above that, APB takes too many rounds."""
+    network, rng = random_network(seed, users=2 + seed % 4, snr_db=(-10, 15))
+    edge = edge_of(network, rng)
+    for multiple in (0.5, 0.9, 1.1, 2):
+        found = solve(network, multiple * edge, method, max_rounds=30_000)
+        assert found.feasible is (multiple < 1)
+        check_evidence(network, multiple * edge, found)
+
+
+@seeds(16)
+def test_close_to_the_boundary_and_at_any_snr_a_short_run_is_right_or_undecided(seed):
+    network, rng = random_network(seed)
+    edge = edge_of(network, rng)
+    for multiple, method in product((0.99, 1.01), PROJECTIONS):
+        rounds = 120 if method in OF_THE_PAPER else 15  # the others call a solver in each round
+        found = solve(network, multiple * edge, method, max_rounds=rounds)
+        assert found.feasible in (multiple < 1, None)
+        check_evidence(network, multiple * edge, found)
 
 
 @every_case
@@ -125,7 +145,7 @@ def test_a_solver_failure_is_never_infeasible(monkeypatch):
     def fail(*_):
         raise SolverError("stalled")
 
-    monkeypatch.setattr(feasibility, "reach", fail)
+    monkeypatch.setattr(feasibility, "ray_bounds", fail)
     assert solve(PAPER, 100).verdict is Verdict.UNDECIDED
 
 
@@ -142,7 +162,9 @@ def test_exact_verdicts_agree_with_cvxpy(seed):
     oracle = Feasibility(network)
     for share in (0.01, 0.1, 0.6):
         targets = share * network.link_snr.diagonal() * rng.uniform(0.2, 1, network.users)
-        assert (solve(network, targets).verdict == "feasible") == (oracle.headroom(targets) >= 1)
+        assert (solve(network, targets).verdict == "feasible") == (
+            oracle.noise_margin(targets) >= 1
+        )
 
 
 def test_momentum_saves_rounds():

@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 from misobeam.core import ReadingWarning, load_channels, load_draws, load_network
+from misobeam.core.files.ambiguity import AmbiguityError
 from misobeam.core.files.channels import ChannelFile
-from misobeam.core.files.doubts import UnsettledError
 from support import CASES, gaussian, seeds
 
 H = CASES["paper size"]["channels"]
@@ -148,15 +148,15 @@ def test_sizes_can_be_stated(saved):
 def test_each_offer_settles_its_doubt(saved, ending, variables, cause):
     def causes(**options):
         try:
-            return file.read(**options).doubts
-        except UnsettledError as error:
-            return [error.doubt]
+            return file.read(**options).ambiguities
+        except AmbiguityError as error:
+            return [error.ambiguity]
 
     file = ChannelFile.open(saved(ending, **variables))
-    (doubt,) = causes()
-    assert cause in doubt.cause and doubt.alternatives
-    for offer in doubt.alternatives:
-        assert not any(cause in left.cause for left in file.read(**offer.options).doubts)
+    (ambiguity,) = causes()
+    assert cause in ambiguity.cause and ambiguity.alternatives
+    for offer in ambiguity.alternatives:
+        assert not any(cause in left.cause for left in file.read(**offer.options).ambiguities)
 
 
 @pytest.mark.parametrize(

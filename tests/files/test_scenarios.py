@@ -117,7 +117,7 @@ def test_the_opening_channel_behaves_like_the_papers():
 @pytest.mark.parametrize("change", [{"cross_gain": 0.5}, {"users": 4}, {"antennas": 3}])
 def test_an_edit_never_swaps_given_channels_unasked(change):
     scenario = Scenario(Network.rayleigh(5, 2, 100.0), 1)
-    with pytest.raises(ValueError, match=f"{min(change)} belongs to generated channels"):
+    with pytest.raises(ValueError, match="not from a channel model"):
         scenario.edit(**change)
     drawn = scenario.edit(seed=7).network
     np.testing.assert_array_equal(drawn.channels, Network.rayleigh(5, 2, seed=7).channels)

@@ -7,7 +7,7 @@ import pytest
 from misobeam.core.files.channels import ChannelFile
 from misobeam.core.files.tables import sheet
 from misobeam.core.files.tables.cells import Dialect, parse_number
-from misobeam.core.files.tables.quick import parse_at_once
+from misobeam.core.files.tables.kernels.block_parser import parse_at_once
 from support import CASES, DATA, gaussian, seeds
 
 H = CASES["paper size"]["channels"]
@@ -102,7 +102,7 @@ FORMS = {
 def test_every_form_reads_the_same(form):
     reading = ChannelFile(FORMS[form].encode(), "table.csv").read()
     np.testing.assert_array_equal(reading.channels, H)
-    assert reading.doubts == []
+    assert reading.ambiguities == []
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -146,7 +146,7 @@ def test_magnitude_and_phase(headings, size, turn):
     for text in (lines(f"tx,rx,antenna,{headings}", *rows), lines(by_antenna, per_link(cells))):
         reading = ChannelFile(text.encode(), "polar.csv").read()
         np.testing.assert_allclose(reading.channels, H)
-        assert reading.doubts == []
+        assert reading.ambiguities == []
 
 
 @pytest.mark.parametrize("options", [{}, {"index": False}, {"header": False}])

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from misobeam.core import Network, Scenario, solve
-from misobeam.views.cards.base import Plate
 from misobeam.views.cards.feasibility import FeasibilityMap
-from misobeam.views.cards.levels import Levels
 from misobeam.views.page import Page
+from misobeam.views.parts.level_sliders import LevelSliders
+from misobeam.views.parts.plot_card import PlotCard
 from misobeam.views.pictures.drawing import Label
-from misobeam.views.pictures.targets import as_judged, sinr_text
+from misobeam.views.pictures.targets import rounded_by_verdict, sinr_text
 from misobeam.views.state.session import State
 from misobeam.views.widgets.components import Markup
 
@@ -31,9 +31,9 @@ def labels(drawing):
     return [" ".join(mark.text.split()) for mark in drawing.marks if isinstance(mark, Label)]
 
 
-def plates(page):
+def plot_cards(page):
     cards = page.cards[page.state.tab]
-    return {p.name: p for card in cards for p in vars(card).values() if isinstance(p, Plate)}
+    return {p.name: p for card in cards for p in vars(card).values() if isinstance(p, PlotCard)}
 
 
 def verdict_of(state):
@@ -72,7 +72,7 @@ def test_targets_out_of_reach_give_a_run_to_move_through(query):
 @pytest.mark.parametrize("method", ["apb", "cpb"])
 @pytest.mark.parametrize("field", ["targets", "power"])
 def test_every_second_decibel_of_every_slider_has_a_run(method, field):
-    card = Levels(state := linked(f"method={method}"), field, Markup())
+    card = LevelSliders(state := linked(f"method={method}"), field, Markup())
     card.reveal(False)  # the marks are not under test
     state.playback.watch()
     for slider in (card._all, *card._sliders):
@@ -84,7 +84,7 @@ def test_every_second_decibel_of_every_slider_has_a_run(method, field):
 
 def test_an_infeasible_run_opens_on_its_plateau_with_the_proof_and_the_shortfall_marked():
     page = Page(state := linked("targets=63&method=cpb"))
-    distance, sinr = (plates(page)[name].drawing for name in ("distance", "sinr"))
+    distance, sinr = (plot_cards(page)[name].drawing for name in ("distance", "sinr"))
     assert state.round == 30 and named(distance, "proved infeasible").x[0] == 2
     assert "settled above zero" in labels(distance)
     best = 63 * 10 ** (solve(state.scenario.network, 63).margin_db / 10)
@@ -105,23 +105,25 @@ def test_a_run_with_no_rounds_shows_the_best_attempt_and_the_reason(state, reaso
         and state.sinr[0] > 0.1
         and reason in re.sub("<.*?>", "", page._verdict.view.html)
     )
-    assert plates(page)["sinr"].drawing.title == "The exact solver's best attempt"
-    assert reason in labels(plates(page)["distance"].drawing)[0]
+    assert plot_cards(page)["sinr"].drawing.title == "The exact solver's best attempt"
+    assert reason in labels(plot_cards(page)["distance"].drawing)[0]
 
 
 @pytest.mark.parametrize("query", ["targets=1000", "antenna_power=1", "targets=300&method=admm"])
 def test_no_tab_is_blank_out_of_reach(query):
     page = Page(state := linked(f"users=2&antennas=1&{query}"))
     for state.tab in ("why", "compare", "projections", "beams", "region"):
-        for plate in (plate for plate in plates(page).values() if plate.view.visible):
-            drawn = [m for m in plate.drawing.marks if not isinstance(m, Label) and len(m.x)]
-            assert len(drawn) > 1, (state.tab, plate.name)
-            assert labels(plate.drawing).count("none") < 3
+        for plot_card in (
+            plot_card for plot_card in plot_cards(page).values() if plot_card.view.visible
+        ):
+            drawn = [m for m in plot_card.drawing.marks if not isinstance(m, Label) and len(m.x)]
+            assert len(drawn) > 1, (state.tab, plot_card.name)
+            assert labels(plot_card.drawing).count("none") < 3
 
 
 def test_the_slice_explains_an_iterate_outside_it_and_a_star_inside_it():
     def boundary(query):
-        return plates(Page(linked(query)))["boundary"].drawing
+        return plot_cards(Page(linked(query)))["boundary"].drawing
 
     assert "lies outside it where the others get less" in boundary("users=8&antennas=6").note
     assert labels(boundary("targets=10,10,500")) == ["infeasible because of user 3"]
@@ -133,7 +135,7 @@ def test_no_sinr_reads_the_same_with_a_tick_and_with_a_cross(decibels):
     texts = {True: set(), False: set()}
     for sinr in np.linspace(9.9, 10.1, 401):
         met = bool(sinr >= 9.99)
-        texts[met].add(sinr_text(as_judged(sinr, 10, met, 3, decibels), decibels))
+        texts[met].add(sinr_text(rounded_by_verdict(sinr, 10, met, 3, decibels), decibels))
     assert not texts[True] & texts[False]
 
 
@@ -150,7 +152,7 @@ def test_run_and_why_name_the_same_weak_stations():
 )
 @pytest.mark.parametrize("field", ["targets", "power"])
 def test_each_mark_leads_to_the_last_feasible_setting(query, field):
-    card = Levels(state := linked(query), field, Markup())
+    card = LevelSliders(state := linked(query), field, Markup())
     start, failing_way = state.scenario, 1 if field == "targets" else -1
     marked = [s for s in (card._all, *card._sliders) if abs(s.limit["position"]) < 100]
     assert len(marked) >= 3
@@ -166,14 +168,14 @@ def test_each_mark_leads_to_the_last_feasible_setting(query, field):
 
 def test_the_papers_setup_has_room_on_both_sides_of_every_mark():
     for field in ("targets", "power"):
-        card = Levels(State(), field, Markup())
+        card = LevelSliders(State(), field, Markup())
         for slider in (card._all, *card._sliders):
             low, high = slider.reading["low"], slider.reading["high"]
             assert 0.25 < (slider.limit["position"] - low) / (high - low) < 0.75
 
 
 def test_marks_wait_for_the_verdict_and_only_those_that_still_hold_stay_meanwhile(monkeypatch):
-    card = Levels(state := State(), "targets", Markup())
+    card = LevelSliders(state := State(), "targets", Markup())
     state.playback.watch()
     own = card._sliders[0].limit
     monkeypatch.setattr(state.jobs, "start", lambda name, *_: started.append(name))
@@ -184,9 +186,9 @@ def test_marks_wait_for_the_verdict_and_only_those_that_still_hold_stay_meanwhil
 
 
 def test_a_slider_grows_to_reach_the_feasible_side():
-    slider = Levels(linked("users=8&antennas=1"), "targets")._all
+    slider = LevelSliders(linked("users=8&antennas=1"), "targets")._all
     assert slider.reading["low"] < slider.limit["position"] < -15
-    slider = Levels(linked("targets=5000"), "power")._all
+    slider = LevelSliders(linked("targets=5000"), "power")._all
     assert 30 < slider.limit["position"] < slider.reading["high"]
 
 

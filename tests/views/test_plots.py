@@ -1,8 +1,18 @@
 import holoviews as hv
 import numpy as np
 import pytest
+from bokeh.models import ColumnDataSource
 
-from misobeam.core import Network, Scenario, diagnose, pareto_boundary, solve, sweep
+from misobeam.core import (
+    Network,
+    Scenario,
+    baselines,
+    best_point,
+    diagnose,
+    pareto_boundary,
+    solve,
+    sweep,
+)
 from misobeam.views import plot
 from misobeam.views.pictures.convergence import sinrs
 from misobeam.views.pictures.drawing import Label
@@ -12,6 +22,9 @@ RESULTS = {
     "network": lambda: PAPER,
     "run": lambda: solve(PAPER, 10, "cpb"),
     "run of no rounds": lambda: solve(PAPER, 1e4, "cpb"),
+    "exact solution": lambda: solve(PAPER, 60),
+    "baselines": lambda: baselines(PAPER),
+    "best point": lambda: best_point(PAPER, "max-min"),
     "runs": lambda: {method: solve(PAPER, 5, method) for method in ("cpb", "cpb-fast")},
     "two users": lambda: pareto_boundary(Network.rayleigh(2, 2, 10)),
     "three users": lambda: pareto_boundary(PAPER, 10),
@@ -23,7 +36,9 @@ RESULTS = {
 @pytest.mark.parametrize("name", RESULTS)
 def test_every_result_has_a_plot_and_a_table(name):
     result = RESULTS[name]()
-    assert hv.render(plot(result)).references()
+    sources = hv.render(plot(result)).select({"type": ColumnDataSource})
+    columns = [column for source in sources for column in source.data.values()]
+    assert sum(len(column) > 0 for column in columns) >= 4  # two marks, each with x and y
     assert name == "runs" or "<table" in result._repr_html_()
 
 
@@ -34,7 +49,19 @@ def test_a_plot_holds_the_results_numbers():
     np.testing.assert_array_equal(second.dimension_values(1), run.trace.sinr[:, 1])
 
 
-@pytest.mark.parametrize("result", [solve(PAPER, 1), "text", {}])
+@pytest.mark.parametrize("name", ["exact solution", "baselines", "best point"])
+def test_bars_are_as_tall_as_the_result_says(name):
+    result = RESULTS[name]()
+    heights = [
+        np.ptp(bar.dimension_values(1)) for bar in plot(result).traverse(specs=[hv.Polygons])
+    ]
+    if name == "baselines":
+        np.testing.assert_allclose(heights, np.ravel([found.rates for found in result.values()]))
+    else:
+        np.testing.assert_allclose(heights, result.rates if name == "best point" else result.sinr)
+
+
+@pytest.mark.parametrize("result", [{"exact": solve(PAPER, 1)}, "text", {}])
 def test_what_has_no_plot_is_refused(result):
     with pytest.raises(ValueError, match="plot takes"):
         plot(result)

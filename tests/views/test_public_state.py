@@ -82,7 +82,7 @@ def test_panel_makes_widgets_of_the_settings():
 
 def test_given_channels_are_not_resized():
     state = Dashboard(Network.rayleigh(5, 2, 100)).state
-    with pytest.raises(ValueError, match="these were given"):
+    with pytest.raises(ValueError, match="came from a file or an array"):
         state.users = 4
     assert (state.users, state.antennas, state.model) == (5, 2, None)
 

@@ -14,16 +14,16 @@ from bokeh.io.doc import patch_curdoc
 
 from misobeam.core import Network, Scenario, diagnose, solve
 from misobeam.core.files.scenarios import scenario_bytes
-from misobeam.core.network import Cancelled, checkpoint
+from misobeam.core.network import Cancelled, check_cancelled
 from misobeam.core.sets import Plane
 from misobeam.views.cards import downloads, study
-from misobeam.views.cards.base import Plate
 from misobeam.views.cards.why import remedies
 from misobeam.views.page import Page
+from misobeam.views.parts.plot_card import PlotCard
 from misobeam.views.state import region
 from misobeam.views.state.jobs import Jobs
 from misobeam.views.state.session import State
-from misobeam.views.theme import Look
+from misobeam.views.theme import Theme
 from misobeam.views.widgets.components import Slider
 from support import seeds
 
@@ -219,7 +219,7 @@ def test_a_new_job_cancels_the_stale_one():
         running.set()
         try:
             while True:
-                checkpoint()
+                check_cancelled()
         except Cancelled:
             stopped.set()
         yield "stale"
@@ -276,21 +276,27 @@ def test_the_run_downloads_with_every_round():
 def test_every_plot_saves_as_a_vector_figure(query):
     state = linked(query)
     cards = Page(state).cards[state.tab]
-    plates = [
+    plot_cards = [
         part
         for card in cards
         for part in vars(card).values()
-        if isinstance(part, Plate) and part.drawing
+        if isinstance(part, PlotCard) and part.drawing
     ]
-    assert plates
-    for plate in plates:
-        assert len(ElementTree.fromstring(plate.figure_bytes("svg")).findall(".//{*}path")) > 5
-    assert plates[0].figure_bytes("pdf").startswith(b"%PDF")
+    assert plot_cards
+    for plot_card in plot_cards:
+        assert len(ElementTree.fromstring(plot_card.figure_bytes("svg")).findall(".//{*}path")) > 5
+    assert plot_cards[0].figure_bytes("pdf").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("query", ["power=1,100,100", "model=cellular"])
+def test_a_study_has_the_same_power_with_and_without_joint_transmission(query):
+    joint, separate = (study._plans(linked(f"{query}&joint={n}").scenario, 2) for n in (1, 0))
+    assert joint["rounds"].powers == separate["rounds"].powers != (1,)
 
 
 def test_a_study_leaves_the_current_document_alone():
     someone_else = Document()
     theme = someone_else.theme
     with patch_curdoc(someone_else):
-        *_, figure = next(study._progress(study._plans(Scenario.paper(), 2), Look()))
+        *_, figure = next(study._progress(study._plans(Scenario.paper(), 2), Theme()))
     assert "GlyphRenderer" in figure and someone_else.theme is theme

@@ -7,20 +7,21 @@ import param
 from misobeam.core import Scenario, Solution, Verdict, least_power
 from misobeam.core.network import Reals
 
+from ..parts.buttons import invitation
+from ..parts.card import while_shown
+from ..parts.controls import move_user
+from ..parts.frame_card import FrameCard
+from ..parts.plot_card import Chart
 from ..pictures.beams import pattern
 from ..pictures.conflict import who_hears_whom
 from ..pictures.network import network_picture
-from ..pictures.power import AT_LIMIT, MOST_BARS, antenna_power
+from ..pictures.power import AT_LIMIT, MAX_BARS, antenna_power
 from ..state.frames import Frame
 from ..state.jobs import Status, once
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Choice, Markup
 from ..widgets.layout import box, columns
-from .base import Chart, while_shown
-from .network import move_user
-from .projections import invitation
-from .run import FrameCard
 
 _LEAST = "least power that would do"
 View = tuple[str, int | None]  # "pattern" or "power", and a station or None for all
@@ -30,7 +31,7 @@ def _views(scenario: Scenario) -> dict[View, str]:
     """The first is the default."""
     network, stations = scenario.network, range(scenario.network.stations)
     power: dict[View, str] = {("power", s): f"power of station {s + 1}" for s in stations}
-    if network.stations > 1 and network.stations * network.antennas <= MOST_BARS:
+    if network.stations > 1 and network.stations * network.antennas <= MAX_BARS:
         power = {("power", None): "power of all stations", **power}
     if not (scenario.model and scenario.model.has_geometry):
         return power

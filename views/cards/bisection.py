@@ -9,16 +9,16 @@ import param
 from misobeam.core.network import Complexes, Reals, beam_power, name_users, parse_quantity, rate_of
 from misobeam.core.region import OBJECTIVES, BestPoint
 
+from ..parts.buttons import play_button
+from ..parts.card import while_shown
+from ..parts.controls import follow, method_choice, rule_choice
+from ..parts.region_card import RegionCard
 from ..state.region import Region
 from ..state.session import State
 from ..theme import user_color
 from ..widgets import markup
 from ..widgets.components import Markup, Slider
 from ..widgets.layout import box
-from .base import while_shown
-from .controls import follow, method_choice, rule_choice
-from .region import RegionCard
-from .transport import play_button
 
 SHOWN_ANTENNAS = 16
 
@@ -169,7 +169,7 @@ def _named(best: BestPoint) -> str:
     return OBJECTIVES[best.objective] + f" ({best.value:.3g})" * (best.objective != "sum-rate")
 
 
-class Landmarks(RegionCard):
+class BestPoints(RegionCard):
     def __init__(self, state: State, region: Region) -> None:
         super().__init__(state, region=region)
         self.view = Markup(classes="card")

@@ -8,18 +8,21 @@ import param
 
 from misobeam.core import Network, Scenario
 from misobeam.core.network import rate_of, targets_for
-from misobeam.core.region import Section, Slice
+from misobeam.core.region import RegionSection, Slice
 
+from ..parts.card import while_shown
+from ..parts.controls import pair_choices
+from ..parts.frame_card import FrameCard
+from ..parts.plot_card import Chart
 from ..pictures import rates
-from ..pictures.convergence import GHOST, with_ghost
+from ..pictures.convergence import PREVIOUS_RUN_ALPHA, with_previous_run
 from ..pictures.drawing import Line, xy
+from ..pictures.rates import ONE_USER
 from ..state import shared
 from ..state.frames import Frame
 from ..state.jobs import Status
 from ..state.session import State
 from ..widgets.components import Choice
-from .base import Chart, while_shown
-from .run import ONE_USER, FrameCard, pair_choices
 
 _HOW_TO_AIM = "Drag the star, or click, to set the targets."
 _NAMES = {"joint": "cooperation", "antenna_power": "antenna limits", "error": "channel error"}
@@ -49,7 +52,7 @@ class Cuts(NamedTuple):
     complete: bool = False
 
 
-def _cuts(section: Section, other: Network | None, label: str) -> Iterator[Cuts]:
+def _cuts(section: RegionSection, other: Network | None, label: str) -> Iterator[Cuts]:
     cut: Any
     for cut in section.outline():
         yield Cuts(cut, complete=cut.complete and other is None)
@@ -111,7 +114,7 @@ class BoundarySlice(FrameCard):
             self.state.jobs.cancel(self)
             self._key = self._cuts = None
             return
-        section = Section(scenario.network, scenario.targets, pair)
+        section = RegionSection(scenario.network, scenario.targets, pair)
         if (section.key, removal) == self._key:
             return
         self._key, known = (section.key, removal), shared.results(scenario)
@@ -150,10 +153,10 @@ class BoundarySlice(FrameCard):
             frame.outlook.rates[[*range(min(10, len(frame.outlook.rounds))), -1]][:, cuts.own.pair],
         )
         outside = rates.why_outside(cuts.own, np.vstack((frame.outlook.rates, rate_of(frame.sinr))))
-        if (last := self.state.ghost) and (old := self._earlier.get(last.scenario)):
+        if (last := self.state.previous_run) and (old := self._earlier.get(last.scenario)):
             moved = old.pair == cuts.own.pair and not np.array_equal(old.rates, cuts.own.rates)
-            drawing = with_ghost(
-                drawing, [Line(*xy(old.rates), "ink", "last run", alpha=GHOST)] * moved
+            drawing = with_previous_run(
+                drawing, [Line(*xy(old.rates), "ink", "last run", alpha=PREVIOUS_RUN_ALPHA)] * moved
             )
         self._earlier = {s: cut for s, cut in self._earlier.items() if last and s is last.scenario}
         self._earlier[frame.scenario] = cuts.own

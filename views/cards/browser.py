@@ -10,16 +10,18 @@ import param
 from misobeam.core.files import ChannelFile
 
 from ..lessons import lessons
-from ..state.session import Own, State
-from ..widgets.components import Hook
+from ..parts.card import Card
+from ..state.session import State, UploadedChannels
+from ..widgets.components import HiddenNode
 from ..widgets.transfer import Inbox, Outbox
-from .base import Card
 
 
 class Address(Card):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.view = Hook("address", lambda moved: state.travel(moved["entry"], moved["search"]))
+        self.view = HiddenNode(
+            "address", lambda moved: state.travel(moved["entry"], moved["search"])
+        )
         self._rewrite()
 
     @param.depends("state.entry", "state.wanted", watch=True)
@@ -45,12 +47,12 @@ class Address(Card):
             self.view.place = {"entry": entry.token, "arrived": entry.arrived, "query": query}
 
 
-class Keeper(Card):
+class UploadStorage(Card):
     """It hands uploaded channels to the browser, and asks for them when a link names them."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.view = Hook("keeper", self._heard)
+        self.view = HiddenNode("keeper", self._heard)
         self._outbox, self._inbox = Outbox(self.view.send), Inbox(self.view.send, self._returned)
         self._kept: set[str] = set()
         self._update()
@@ -71,7 +73,7 @@ class Keeper(Card):
 
     def _heard(self, message: dict[str, Any]) -> None:
         if "remembered" in message:
-            self.state.remember(Own(*message["remembered"]))
+            self.state.remember(UploadedChannels(*message["remembered"]))
         elif "missing" in message:
             self.state.restore("", None)
         elif "unkept" in message:

@@ -12,19 +12,20 @@ from misobeam.core.distributed import METHODS, rules_for, why_no_split
 from misobeam.core.network import from_db
 from misobeam.core.sets import name_weak, too_weak
 
+from ..parts.card import Card, while_shown
+from ..parts.controls import choice, method_choice
+from ..parts.plot_card import Chart
 from ..pictures.comparison import ShownRun, overlaid, race
 from ..pictures.drawing import Drawing
 from ..pictures.targets import best_attempt_picture
 from ..state.frames import best_attempt, rounds_after_verdict, run_of
 from ..state.jobs import Status
-from ..state.link import check_served_size
 from ..state.playback import ROUNDS_AT_A_TIME
 from ..state.session import State
+from ..state.url import check_served_size
 from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Card, Chart, while_shown
-from .controls import choice, method_choice
 
 Entries = dict[str, Scenario | str]  # by label; a text says why one cannot run
 
@@ -95,7 +96,7 @@ class Compare(Card):
         if status is not Status.READY:
             self._found, self._table.html = None, markup.paragraph(status.value, "muted")
 
-    @param.depends("state.look", "state.race", watch=True)
+    @param.depends("state.theme", "state.race", watch=True)
     @while_shown
     def _restyle(self) -> None:
         if self._found:

@@ -5,13 +5,13 @@ from misobeam.core.distributed import METHODS
 from misobeam.core.files import beams_bytes, csv_bytes, scenario_bytes
 from misobeam.core.region import Slice, boundary_slice
 
+from ..parts.card import Card
 from ..pictures.convergence import Annotations
 from ..state.frames import Frame, run_of
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Card
 
 OFFERS = {
     "scenario.json": "Every setting, with the channels in full. Open it here to get the same run.",

@@ -19,12 +19,13 @@ from misobeam.core.diagnosis import (
 from misobeam.core.network import MAX_SNR, Reals, from_db, name_users, significant
 from misobeam.core.sets import unlinked
 
+from ..parts.card import Card, while_shown
+from ..parts.plot_card import Chart
 from ..pictures.drawing import notice
 from ..pictures.feasibility import TITLE, Window, feasibility_map, shifted
 from ..state import shared
 from ..state.scaling import change_between, common_rise_db, common_target_rise_db
 from ..state.session import State
-from .base import Card, Chart, while_shown
 
 _POWER_DB, _TARGETS_DB = 20, 15  # at least this much is shown on each side of the present point
 _PAST_THE_FRONTIER_DB = 10
@@ -153,7 +154,7 @@ class FeasibilityMap(Card):
         else:
             self.compute(lambda: _surveys(scenario), arrived)
 
-    @param.depends("state.look", watch=True)
+    @param.depends("state.theme", watch=True)
     @while_shown
     def _draw(self) -> None:
         survey, scenario = self._survey, self.state.scenario

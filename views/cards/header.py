@@ -5,15 +5,15 @@ from typing import Any
 
 import param
 
+from ..parts.card import Card
+from ..parts.controls import choice
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Card
-from .controls import choice
 
 
-class Steps(Card):
+class UndoRedo(Card):
     has_plot = False
 
     def __init__(self, state: State) -> None:
@@ -43,11 +43,11 @@ class Header(Card):
             present=lambda: setattr(state, "presenting", not state.presenting),
         )
         name = Markup("<h1>misobeam</h1>")
-        parts = name, self._tabs, Steps(state), lessons, self._switches
+        parts = name, self._tabs, UndoRedo(state), lessons, self._switches
         self.view = box("header line", *parts, tag="header")
         self._draw()
 
-    @param.depends("state.tab", "state.look", watch=True)
+    @param.depends("state.tab", "state.theme", watch=True)
     def _draw(self) -> None:
         state, declared = self.state, self.state.param
         tabs = (

@@ -6,11 +6,11 @@ from functools import cache
 import param
 
 from ..lessons import Lesson, lessons
+from ..parts.buttons import back_to_own
+from ..parts.card import Card
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
-from .base import Card
-from .settings import back_to_own
 
 PAPER_TITLE = "Optimal Distributed Beamforming for MISO Interference Channels"
 

@@ -3,25 +3,15 @@
 from misobeam.core import Verdict
 from misobeam.core.network import Complexes
 
+from ..parts.controls import move_user
+from ..parts.frame_card import ChartCard, FrameCard
+from ..parts.plot_card import Chart
 from ..pictures.beams import pattern
 from ..pictures.drawing import notice
-from ..pictures.network import map_extent, network_picture
+from ..pictures.network import network_picture
 from ..pictures.targets import best_attempt_picture, best_sinrs, shares_of_targets
 from ..state.frames import Frame
 from ..state.session import State
-from .base import Chart
-from .run import ChartCard, FrameCard
-
-
-def move_user(state: State, handle: str, x: float, y: float) -> None:
-    """To the nearest whole metre on the map."""
-    if model := state.scenario.model:
-        user = int(handle.split()[-1]) - 1
-        place = (
-            round(min(max(at, a.low), a.high))
-            for at, a in zip((x, y), map_extent(model), strict=True)
-        )
-        state.places = (*(other for other in model.places if other[0] != user), (user, *place))
 
 
 class NetworkPicture(FrameCard):

@@ -1,6 +1,5 @@
 """The inside of a round: its geometry, and its messages."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,26 +7,18 @@ import numpy as np
 from misobeam.core.distributed import METHODS, why_no_split
 from misobeam.core.sets import Plane
 
+from ..parts.buttons import invitation
+from ..parts.frame_card import ChartCard, FrameCard
+from ..parts.plot_card import Chart
 from ..pictures.geometry import projections
-from ..pictures.levels import levels
-from ..pictures.scheme import scheme
+from ..pictures.interference_levels import interference_levels
 from ..pictures.targets import best_attempt_picture
+from ..pictures.topology import topology
 from ..state.frames import Frame, run_of
 from ..state.session import State
-from ..widgets import markup
-from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Chart
-from .run import ChartCard, FrameCard
 
 PATH_ROUNDS = 60  # drawn from the start; after these the path has all but settled
-
-
-def invitation(text: str, label: str, accept: Callable[[], Any]) -> Markup:
-    """Offers a picture that the present scenario does not have."""
-    tip = "Change the scenario so that this can be drawn"
-    cells = markup.paragraph(text, "grow"), markup.button("accept", label, tip, "primary")
-    return Markup(markup.row(*cells, style="offer"), "card", accept=accept)
 
 
 class Geometry(FrameCard):
@@ -73,7 +64,7 @@ class Geometry(FrameCard):
         self.chart.view.visible, self._invitation.visible = flat, not flat
         self.view.classes = "fill" if flat else "inviting"
         if has_levels and frame.can_step:
-            self.chart.draw(levels(scenario.network, frame.recent))
+            self.chart.draw(interference_levels(scenario.network, frame.recent))
         elif has_levels:
             reason = why_no_split(scenario.network, scenario.targets, METHODS[scenario.method])
             self.chart.draw(best_attempt_picture(scenario, frame.best, reason))
@@ -95,7 +86,7 @@ class Geometry(FrameCard):
         self.chart.draw(drawing)
 
 
-class Scheme(ChartCard):
+class Topology(ChartCard):
     chart_name, title = "scheme", "Who talks to whom"
 
     def draw(self, frame: Frame) -> None:
@@ -106,4 +97,6 @@ class Scheme(ChartCard):
             hosts = [hosts[mover]]
             # After a whole round its losses show too, or most would never be seen.
             sent = [m for m in sent if m.about == mover or (m.lost and not frame.turn)]
-        self.chart.draw(scheme(method, network, hosts if frame.latest else (), sent, frame.traffic))
+        self.chart.draw(
+            topology(method, network, hosts if frame.latest else (), sent, frame.traffic)
+        )

@@ -7,8 +7,13 @@ from misobeam.core.distributed import METHODS
 from misobeam.core.network import rate_of
 from misobeam.core.region import Mesh, Slice
 
+from ..parts.card import Card, while_shown
+from ..parts.controls import pair_choices
+from ..parts.plot_card import Chart, PlotCard
+from ..parts.region_card import RegionCard
 from ..pictures import rates
 from ..pictures.drawing import Axis, Dots, Drawing, Line, Mark
+from ..pictures.rates import ONE_USER
 from ..pictures.surface import scene
 from ..state.jobs import Status
 from ..state.region import Region
@@ -16,11 +21,9 @@ from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Choice, Markup, Surface
 from ..widgets.layout import box
-from .base import Card, Chart, Plate, while_shown
-from .run import ONE_USER, pair_choices
 
 
-class SurfacePlate(Plate):
+class SurfaceCard(PlotCard):
     def __init__(self, card: Card, region: Region) -> None:
         self.surface = Surface(
             lambda point: region.aim(np.array(point)),
@@ -32,16 +35,12 @@ class SurfacePlate(Plate):
     def draw(self, mesh: Mesh, marks: list[Line | Dots], note: str) -> None:
         self._shown = mesh, marks
         self.caption(Drawing("Rate region", Axis("", 0, 1), Axis("", 0, 1), marks, note))
-        self.surface.figure = scene(mesh, marks, self._card.state.look)
+        self.surface.figure = scene(mesh, marks, self._card.state.theme)
 
     def figure_bytes(self, kind: str) -> bytes:
         from ..render.figures import surface_bytes
 
         return surface_bytes(*self._shown, kind)
-
-
-class RegionCard(Card):
-    region: Region = param.Parameter(constant=True)  # type: ignore[assignment]
 
 
 class RegionPicture(RegionCard):
@@ -64,7 +63,7 @@ class RegionPicture(RegionCard):
         self.chart = Chart(
             self, "region", "Rate region", clicked=lambda *point: region.aim(np.array(point))
         )
-        self._solid: SurfacePlate | None = None
+        self._solid: SurfaceCard | None = None
         self._slot = box("fill")
         self.view = box(
             "stack",
@@ -108,7 +107,7 @@ class RegionPicture(RegionCard):
     def _marks(self, size: int) -> list[Line | Dots]:
         region, marks = self.region, []
         if size == self.state.scenario.network.users:  # in a slice they would lie off the plane
-            marks += rates.landmarks(region.baselines, region.optima)
+            marks += rates.best_points(region.baselines, region.optima)
         if region.point:
             found, limit = region.point
             marks += rates.bracket(region.profile, found.lower[0], limit, region.trials)
@@ -120,7 +119,7 @@ class RegionPicture(RegionCard):
 
     @param.depends(
         "state.scenario",
-        "state.look",
+        "state.theme",
         "region.outline",
         "region.inside",
         "region.baselines",
@@ -149,7 +148,7 @@ class RegionPicture(RegionCard):
             self.chart.draw(ONE_USER)
         elif solid:
             if self._solid is None:
-                self._solid = SurfacePlate(self, region)
+                self._solid = SurfaceCard(self, region)
                 self._slot.hold(self._solid.view)
             place = {"feasible": "target (inside)", "infeasible": "target (outside)"}.get(
                 region.inside, "target"

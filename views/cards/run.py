@@ -1,58 +1,25 @@
 """The main view: distances, SINRs, the boundary, and the numbers."""
 
-from functools import partial
 from textwrap import fill
-from typing import Any, ClassVar
 
 import numpy as np
-import param
 
 from misobeam.core.distributed import METHODS, has_settled, why_no_split
 from misobeam.core.network import beam_power, rate_of, to_db
 
+from ..parts.frame_card import ChartCard, FrameCard
 from ..pictures import convergence
 from ..pictures.drawing import Dots, Drawing, centred, notice
-from ..pictures.targets import as_judged, best_attempt_picture, meets_targets
+from ..pictures.targets import best_attempt_picture, meets_targets, rounded_by_verdict
 from ..state.frames import Frame
 from ..state.jobs import Status
 from ..state.session import State
 from ..theme import user_color
 from ..widgets import markup
-from ..widgets.components import Choice, Markup
-from ..widgets.layout import box
-from .base import Card, Chart, while_shown
-from .controls import follow
+from ..widgets.components import Markup
 
 _FAR_SHORT = 0.15  # of the highest target: on a linear axis, lower SINRs would lie on the floor
 _NOTICE_WIDTH = 36  # characters in a line, so that it fits a phone
-
-
-class FrameCard(Card):
-    """A card that is redrawn for each frame."""
-
-    @param.depends("state.frame", "state.status", "state.look", "state.decibels", watch=True)
-    @while_shown
-    def redraw(self) -> None:
-        if self.state.frame and self.state.status is Status.READY:
-            self.draw(self.state.frame)
-        else:
-            self.mark(self.state.status)
-
-    def draw(self, frame: Frame) -> None:
-        raise NotImplementedError
-
-
-class ChartCard(FrameCard):
-    """One that is just a chart."""
-
-    chart_name: ClassVar[str]
-    title: ClassVar[str]
-
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self.chart = Chart(self, self.chart_name, self.title)
-        self.view = self.chart.view
-        self.redraw()
 
 
 def _distance_names(frame: Frame) -> tuple[str, str]:
@@ -90,13 +57,13 @@ class Distances(ChartCard):
             return
         notes = _annotations(frame, self.state)
         drawing = convergence.distances(frame.trace, notes, title, mover, frame.outlook)
-        if last := self.state.ghost:
+        if last := self.state.previous_run:
             series = np.c_[last.trace.movement, last.trace.distances][1:]
             colors = ["ink", *map(user_color, range(series.shape[1]))]
-            marks = convergence.ghost(
+            marks = convergence.faint_lines(
                 last.trace.rounds[1:], np.maximum(series, drawing.y.low / 10), colors
             )
-            drawing = convergence.with_ghost(drawing, marks)
+            drawing = convergence.with_previous_run(drawing, marks)
         if scenario.rule == "paper":
             drawing = convergence.with_xi(drawing, scenario.thresholds.xi)
         if not METHODS[scenario.method].projects_beams:
@@ -124,18 +91,18 @@ class Sinrs(ChartCard):
         is_far_short = notes.best is not None and notes.best.max() < _FAR_SHORT * targets.max()
         decibels = self.state.decibels or is_far_short
         drawing = convergence.sinrs(*frame.sinr_path, targets, decibels, notes, frame.outlook)
-        if last := self.state.ghost:
+        if last := self.state.previous_run:
             series = (
                 np.maximum(to_db(last.trace.sinr), drawing.y.low) if decibels else last.trace.sinr
             )
             colors = list(map(user_color, range(series.shape[1])))
-            drawing = convergence.with_ghost(
-                drawing, convergence.ghost(last.trace.rounds, series, colors)
+            drawing = convergence.with_previous_run(
+                drawing, convergence.faint_lines(last.trace.rounds, series, colors)
             )
         self.chart.draw(drawing)
 
 
-class Numbers(FrameCard):
+class SinrTable(FrameCard):
     has_plot = False
 
     def __init__(self, state: State) -> None:
@@ -159,7 +126,8 @@ class Numbers(FrameCard):
                     markup.user_tag(i),
                     markup.amount(scenario.targets[i], decibels),
                     markup.amount(
-                        as_judged(sinr[i], scenario.targets[i], met[i], 4, decibels), decibels
+                        rounded_by_verdict(sinr[i], scenario.targets[i], met[i], 4, decibels),
+                        decibels,
                     )
                     + (' <span class="good">✓</span>' if met[i] else ""),
                     f"{rate:.3f}",
@@ -169,29 +137,3 @@ class Numbers(FrameCard):
                 for i, (rate, budget) in enumerate(zip(rate_of(sinr), budgets, strict=True))
             ),
         )
-
-
-def pair_choices(state: State) -> Any:
-    """Which two users a slice goes through. It hides itself when there is no choice."""
-    choices = [
-        Choice(
-            f"User on the {name} axis",
-            {},
-            partial(state.choose_pair, axis),
-            caption=caption,
-            tip=f"The user whose rate is on the {name} axis",
-        )
-        for axis, (name, caption) in enumerate((("horizontal", "Across"), ("vertical", "Up")))
-    ]
-    row = box("line", *choices)
-
-    def update(users: int, pair: tuple[int, int]) -> None:
-        row.visible = users > 2
-        for choice, user in zip(choices, pair, strict=True):
-            choice.display(user, {i: f"user {i + 1}" for i in range(users)})
-
-    follow(update, state, "users", "pair")
-    return row
-
-
-ONE_USER = notice("Pareto boundary", "A boundary takes two users or more.")

@@ -6,14 +6,15 @@ from typing import Any
 
 import param
 
-from ..state.session import Own, State
+from ..parts.advanced_settings import AdvancedSettings
+from ..parts.buttons import back_to_own
+from ..parts.card import Card
+from ..parts.controls import choice, rule_choice, slider
+from ..parts.level_sliders import LevelSliders
+from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
-from .base import Card
-from .beyond import Beyond
-from .controls import choice, rule_choice, slider
-from .levels import Levels
 
 
 class Fold:
@@ -41,11 +42,6 @@ class Fold:
         self._head.html = self._label(self.view.children[1].visible)
 
 
-def back_to_own(own: Own) -> str:
-    tip = "Your own channels, with the settings that you left them at"
-    return markup.button("own", f"Back to {own.name}", tip, "wraps")
-
-
 class Sidebar(Card):
     has_plot = False
 
@@ -54,17 +50,19 @@ class Sidebar(Card):
         units = choice(state, "decibels", {False: "linear", True: "dB"}, buttons=True)
         units.classes = ""
         self._origin = Markup(new=self._new_channel, own=state.return_to_own)
-        self._beyond = Fold("Stations, limits and error", lambda: [Beyond(state)])
+        self._advanced = Fold("Stations, limits and error", lambda: [AdvancedSettings(state)])
         self._backhaul = Fold("Backhaul", lambda: [slider(state, "loss"), slider(state, "bits")])
         targets = Markup(markup.heading("SINR targets", explain=True), "grow")
         self._levels = (
-            Levels(state, "targets", box("line", targets, units)),
-            Levels(state, "power", Markup(markup.heading("Power budgets"))),
+            LevelSliders(state, "targets", box("line", targets, units)),
+            LevelSliders(state, "power", Markup(markup.heading("Power budgets"))),
         )
         self.view = box(
             "side",
             # First, so that these sliders stay under the pointer while rows come and go.
-            box("", self._origin, slider(state, "users"), slider(state, "antennas"), self._beyond),
+            box(
+                "", self._origin, slider(state, "users"), slider(state, "antennas"), self._advanced
+            ),
             *self._levels,
             Fold("Channel and noise", self._channel_settings),
             Fold("Start and stopping rule", self._run_settings),
@@ -90,8 +88,8 @@ class Sidebar(Card):
         label = "New channel" if scenario.model else "Use a random channel"
         button = markup.button("new", label, "Draw other channels, from another seed")
         loaded = "" if scenario.model else f"From {scenario.name or 'an array'}"
-        if not (scenario.network.is_plain or self._beyond.was_opened):
-            self._beyond.toggle()
+        if not (scenario.network.is_plain or self._advanced.was_opened):
+            self._advanced.toggle()
         if not (scenario.backhaul.is_perfect or self._backhaul.was_opened):
             self._backhaul.toggle()
         self._origin.html = markup.heading("Network", button) + markup.paragraph(loaded, "muted")
@@ -102,7 +100,7 @@ class Sidebar(Card):
         state = self.state
         sliders = (slider(state, name) for name in ("seed", "cross", "k_factor", "shadowing"))
         model = choice(state, "model", unset="From a file", caption="Model")
-        return [model, Levels(state, "noise"), *sliders]
+        return [model, LevelSliders(state, "noise"), *sliders]
 
     def _run_settings(self) -> list[Any]:
         state = self.state

@@ -8,17 +8,18 @@ import param
 
 from misobeam.core import Scenario, Study
 from misobeam.core.files import csv_bytes
-from misobeam.core.network import from_db
-from misobeam.core.studies import Plan, Recipe, Variant, measure
+from misobeam.core.network import associate, from_db
+from misobeam.core.studies import NetworkVariant, Plan, StudySettings, measure
 
+from ..parts.card import Card, while_shown
+from ..parts.plot_card import Chart
 from ..pictures import studies
 from ..state.jobs import Status, throttled
 from ..state.session import State
-from ..theme import Look
+from ..theme import Theme
 from ..widgets import markup
 from ..widgets.components import Choice, Markup
 from ..widgets.layout import box, columns
-from .base import Card, Chart, while_shown
 
 DRAWS = {count: f"{count} draws" for count in (20, 100, 500)}
 _OUTDATED = "The sliders have moved. Press Run study."
@@ -32,18 +33,24 @@ _PICTURES = {
 def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
     """Rayleigh draws at unit noise, with the scenario's size and its mean SNR and target."""
     network = scenario.network
-    serves, limits = network.association.serves, network.antenna_power
-    budget = network.power[network.association.station_of] / network.noise
+    # Stations count as they would without joint transmission, so that the two compare fairly.
+    serves, limits = (
+        associate(scenario.serving, network.channels.shape).serves,
+        network.antenna_power,
+    )
+    budget = (network.power / network.noise[:, None])[serves]
     if not scenario.model or scenario.model.kind == "cellular":
         budget = network.link_snr.T[serves] / network.antennas
     power, target = (
         float(f"{max(values.mean(), 1e-3):.3g}") for values in (budget, scenario.targets)
     )
     share = None if limits is None else float(f"{np.mean(limits.T / network.power):.3g}")
-    variant = Variant(network.stations, tuple(network.serving), share, network.error, relative=True)
+    variant = NetworkVariant(
+        network.stations, tuple(network.serving), share, network.error, relative=True
+    )
 
     def plan(powers: Any, targets: Any, methods: tuple[str, ...], rates: bool = False) -> Plan:
-        recipe = Recipe(
+        recipe = StudySettings(
             tuple(targets),
             methods,
             1.0,
@@ -64,7 +71,7 @@ def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
     }
 
 
-def _progress(plans: dict[str, Plan], look: Look) -> Iterator[tuple[str, float, Study, Any, Any]]:
+def _progress(plans: dict[str, Plan], theme: Theme) -> Iterator[tuple[str, float, Study, Any, Any]]:
     """Each study in turn as it grows, with its drawing and its finished Bokeh figure."""
     from ..render.overlays import card_figure
 
@@ -74,7 +81,7 @@ def _progress(plans: dict[str, Plan], look: Look) -> Iterator[tuple[str, float, 
         for _ in throttled(steps, 2.0):
             study = Study(dict(finished))
             drawing = _PICTURES[name](study)
-            figure = card_figure(f"study-{name}", drawing, look)
+            figure = card_figure(f"study-{name}", drawing, theme)
             yield name, (number + len(finished) / len(plan)) / len(plans), study, drawing, figure
 
 
@@ -83,7 +90,7 @@ class Studies(Card):
         super().__init__(state)
         self._draws, self._setting, self._size = 20, "", ""
         self._results: dict[str, Study] = {}
-        self._plates = {n: Chart(self, f"study-{n}", studies.TITLES[n]) for n in _PICTURES}
+        self._plot_cards = {n: Chart(self, f"study-{n}", studies.TITLES[n]) for n in _PICTURES}
         draws = Choice(
             "Draws",
             DRAWS,
@@ -91,7 +98,7 @@ class Studies(Card):
             tip="Random channels for each point",
         )
         self._tools = Markup(run=self._run, cancel=self._cancel, csv=self._save)
-        plots = [plate.view for plate in self._plates.values()]
+        plots = [plot_card.view for plot_card in self._plot_cards.values()]
         grid = columns(box("stack", *plots[:2]), plots[2])
         self.view = box("stack fill", box("card line", draws, box("grow", self._tools)), grid)
         self._run()
@@ -101,10 +108,10 @@ class Studies(Card):
         if status is Status.FAILED:
             self._end(status.value)
 
-    @param.depends("state.look", watch=True)
+    @param.depends("state.theme", watch=True)
     @while_shown
     def _restyle(self) -> None:
-        if self._look != self.state.look:
+        if self._theme != self.state.theme:
             self._run(self._plans)
 
     @param.depends("state.scenario", watch=True)
@@ -116,12 +123,12 @@ class Studies(Card):
             for plan in (_plans(self.state.scenario, 1)["rounds"], self._plans["rounds"])
         )
         for name in self._results:
-            self._plates[name].plot.cover = _OUTDATED * (asked != shown)
+            self._plot_cards[name].plot.cover = _OUTDATED * (asked != shown)
 
     def _run(self, plans: dict[str, Plan] | None = None) -> None:
         restyled = plans is not None
         plans = self._plans = plans or _plans(self.state.scenario, self._draws)
-        look = self._look = self.state.look
+        theme = self._theme = self.state.theme
         plan = plans["rounds"]
         network = self.state.scenario.network
         size = f"M = {plan.users[0]}, K = {plan.antennas[0]}"
@@ -136,7 +143,7 @@ class Studies(Card):
         self._results = {}
         super().mark(Status.WORKING)
         self._draw_tools(0)
-        self.compute(lambda: _progress(plans, look), self._arrived)
+        self.compute(lambda: _progress(plans, theme), self._arrived)
 
     def _cancel(self) -> None:
         self.state.jobs.cancel(self)
@@ -144,8 +151,8 @@ class Studies(Card):
 
     def _end(self, why: str) -> None:
         self._setting = f"{why} {self._setting}"
-        for name in self._plates.keys() - self._results.keys():
-            self._plates[name].plot.cover = why
+        for name in self._plot_cards.keys() - self._results.keys():
+            self._plot_cards[name].plot.cover = why
         self._draw_tools(1)
 
     def _save(self, name: str) -> None:
@@ -154,8 +161,11 @@ class Studies(Card):
 
     def _arrived(self, item: tuple[str, float, Study, Any, Any]) -> None:
         name, done, self._results[item[0]], drawing, figure = item
-        self._plates[name].caption(drawing)
-        self._plates[name].plot.figure, self._plates[name].plot.title = figure, drawing.title
+        self._plot_cards[name].caption(drawing)
+        self._plot_cards[name].plot.figure, self._plot_cards[name].plot.title = (
+            figure,
+            drawing.title,
+        )
         self._draw_tools(done)
         self._flag_if_outdated()
 

@@ -4,21 +4,17 @@ import param
 
 from misobeam.core.distributed import METHODS
 
-from ..state.link import parse_whole
+from ..parts.buttons import play_button
+from ..parts.card import Card
+from ..parts.controls import choice, method_choice
 from ..state.session import State
+from ..state.url import parse_whole
 from ..widgets import markup
 from ..widgets.components import Markup, Slider
 from ..widgets.layout import box
-from .base import Card
-from .controls import choice, method_choice
 
 SPEEDS = {speed: f"{speed}/s" for speed in (1, 4, 15, 60, 300, 2000)}
 _FINISH_TIP = "Run to the verdict, and on infeasible targets until the distances settle (End)"
-
-
-def play_button(playing: bool, tip: str, enabled: bool = True) -> str:
-    label = "Pause" if playing else "Play"
-    return markup.button("play", label, tip, "primary wide", label.lower(), enabled, True)
 
 
 class Transport(Card):

@@ -12,29 +12,30 @@ from misobeam.core.distributed import METHODS
 from misobeam.core.files import (
     MAX_UPLOAD,
     MEGABYTE,
+    Ambiguity,
     ChannelFile,
-    Doubt,
     Reading,
     in_one_line,
     is_scenario,
     parse_scenario,
 )
 
+from ..parts.card import Card
+from ..parts.plot_card import Chart
+from ..parts.reading_form import ReadingForm
 from ..pictures.conflict import link_gains
 from ..state.jobs import Status, once
-from ..state.opening import LEVELS, Attempt, Opening
+from ..state.pending_import import LEVELS, Attempt, PendingImport
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup, Upload
 from ..widgets.layout import box
-from .base import Card, Chart
-from .reading_form import ReadingForm
 
 # Not the card's own job, which would start again whenever the tab is shown.
 _JOB = "upload"
 
 
-def _asked(question: Doubt) -> str:
+def _asked(question: Ambiguity) -> str:
     buttons = [
         markup.button(f"answer:{number}", label[0].upper() + label[1:], "Read it this way", "wraps")
         for number, (label, _, is_example) in enumerate(question.alternatives)
@@ -50,7 +51,7 @@ class Opener(Card):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._opening: Opening | None = None
+        self._opening: PendingImport | None = None
         self._attempt = Attempt()
         intro = (
             "Channels or gains from MATLAB, Octave, NumPy, a table or a workbook, up to "
@@ -90,11 +91,11 @@ class Opener(Card):
         if isinstance(found, ValueError):
             self._result.html = markup.paragraph(str(found), "bad")
         elif isinstance(found, ChannelFile):
-            self._read(Opening(found))
+            self._read(PendingImport(found))
         else:
-            scenario, doubts = found
+            scenario, ambiguities = found
             self.state.open(scenario)
-            self.state.report(in_one_line(name, doubts))
+            self.state.report(in_one_line(name, ambiguities))
 
     def _change(self, **answers: Any) -> None:
         if self._opening:
@@ -109,12 +110,12 @@ class Opener(Card):
                 answers["axes"] = answers["axes"].split(",")
             self._change(**answers)
 
-    def _read(self, opening: Opening) -> None:
+    def _read(self, opening: PendingImport) -> None:
         self._opening, self._attempt = opening, self._attempt._replace(reading=None, question=None)
         self._result.html = markup.paragraph(f"Reading {opening.file.name}…", "muted")
         self.state.jobs.start(_JOB, once(opening.attempt), partial(self._show, opening), self.mark)
 
-    def _show(self, opening: Opening, attempt: Attempt) -> None:
+    def _show(self, opening: PendingImport, attempt: Attempt) -> None:
         self._attempt, name = attempt, opening.file.name
         self._form.show(opening, attempt)
         if attempt.question:
@@ -128,11 +129,11 @@ class Opener(Card):
             self._result.html = markup.paragraph(f"Say what each axis of {name} runs over.")
         self._draw_preview()
 
-    def _offer(self, opening: Opening, reading: Reading) -> str:
+    def _offer(self, opening: PendingImport, reading: Reading) -> str:
         levels = {kind: opening.level(reading, kind) for kind in LEVELS}
         stored = [kind for kind, level in levels.items() if level.values is not None]
         said = markup.paragraph(f"{opening.file.name}: {reading.description}.") + "".join(
-            markup.paragraph(f"{doubt.cause}.", "bad") for doubt in reading.doubts
+            markup.paragraph(f"{ambiguity.cause}.", "bad") for ambiguity in reading.ambiguities
         )
         if reading.unused:
             names = ", ".join(reading.unused)
@@ -167,7 +168,7 @@ class Opener(Card):
             buttons.insert(0, markup.button("use:1", label, "Take these levels too", "primary"))
         return said + markup.row(*buttons)
 
-    @param.depends("state.look", watch=True)
+    @param.depends("state.theme", watch=True)
     def _draw_preview(self) -> None:
         self.preview.visible = self._attempt.reading is not None
         if (reading := self._attempt.reading) and self._opening:

@@ -7,12 +7,12 @@ from misobeam.core import Solution, Verdict, solve
 from misobeam.core.distributed import METHODS, why_no_split
 from misobeam.core.sets import name_weak, too_weak
 
+from ..parts.card import Card
 from ..state.frames import Frame
 from ..state.jobs import Status
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
-from .base import Card
 
 _QUICK = 512  # channel entries, up to which the exact solver takes a few milliseconds
 _HEADLINES = {

@@ -8,15 +8,23 @@ import param
 
 from misobeam.core import Cause, Diagnosis, Scenario, diagnose
 from misobeam.core.diagnosis import least_power_change_db
-from misobeam.core.network import from_db, name_antennas, name_one_of, name_users, significant
+from misobeam.core.network import (
+    below_noise_text,
+    from_db,
+    name_antennas,
+    name_one_of,
+    name_users,
+    significant,
+)
 
+from ..parts.card import Card, while_shown
+from ..parts.plot_card import Chart
 from ..pictures import conflict
 from ..state.jobs import Status, once
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box, columns
-from .base import Card, Chart, while_shown
 
 # Remedies keep this much in hand: right on the boundary, projections take for ever.
 BACK_OFF_DB = 0.1
@@ -146,7 +154,7 @@ class Why(Card):
         ):
             self.state.edit(**self._remedies[int(number)].changes)
 
-    @param.depends("state.decibels", "state.look", watch=True)
+    @param.depends("state.decibels", "state.theme", watch=True)
     @while_shown
     def _draw(self) -> None:
         if self._found is None:
@@ -169,6 +177,7 @@ class Why(Card):
             markup.heading(_TITLES[first])
             + markup.paragraph(reason)
             + "".join(markup.paragraph(f"Besides: {reason}") for _, reason in others)
+            + markup.paragraph(below_noise_text(scenario.network.link_snr.max()), "bad")
             + markup.paragraph(_details(found), "muted")
             + markup.row(*shown)
             + more * bool(folded)

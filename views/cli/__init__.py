@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from misobeam.core.files import UnsettledError
+from misobeam.core.files import AmbiguityError
 
 from . import commands
 from .arguments import parse
@@ -33,8 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as after `| head`
         _drop_output()
         return 141
-    except UnsettledError as error:
-        say("error", error.doubt.sentence(as_flag))
+    except AmbiguityError as error:
+        say("error", error.ambiguity.sentence(as_flag))
     except MemoryError:
         say("error", "there is not enough free memory")
     except (ValueError, RuntimeError, OSError) as error:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from misobeam import __version__
 from misobeam.core.distributed import METHODS
 from misobeam.core.files import VALUES
 
@@ -121,6 +122,7 @@ def _build() -> argparse.ArgumentParser:
         epilog=epilog([examples[0] for examples in _EXAMPLES.values()]),
         **style,
     )
+    top.add_argument("--version", action="version", version=f"misobeam {__version__}")
     subparsers = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     serve, solve, diagnose, boundary, sweep = (
         subparsers.add_parser(

@@ -1,6 +1,5 @@
 """What each command does."""
 
-import sys
 from argparse import Namespace
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -12,11 +11,11 @@ from misobeam.core.distributed import METHODS, check_choices, rules_for
 from misobeam.core.files import beams_bytes, csv_bytes, write_atomically
 from misobeam.core.network import (
     checks,
-    counted,
     name_antennas,
     name_users,
     parse_quantities,
     parse_quantity,
+    with_count,
 )
 
 from .inputs import (
@@ -105,7 +104,7 @@ def run_solve(options: Namespace) -> None:
         print_json({"reading": reading, "method": method, **entries})
     else:
         effort = (
-            f"{method}: {counted(found.rounds, 'round')}, {found.messages:,} messages"
+            f"{method}: {with_count(found.rounds, 'round')}, {found.messages:,} messages"
             f"{f' ({found.lost:,} lost)' * bool(found.lost)}, {found.numbers:,} real numbers."
             if found.trace
             else ""
@@ -204,8 +203,6 @@ def run_sweep(options: Namespace) -> None:
     )
     if options.output:
         write_atomically(options.output, csv_bytes(study))
-    for error, _ in study.errors.most_common(3):
-        print(f"misobeam: some draws failed: {error}", file=sys.stderr)
     if options.json:
         print_json({"reading": reading, "table": study.table.to_dict("records")})
     else:

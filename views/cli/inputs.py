@@ -9,8 +9,8 @@ import numpy as np
 from misobeam.core import Backhaul, Network, Scenario
 from misobeam.core.files import (
     Alternative,
+    Ambiguity,
     ChannelFile,
-    Doubt,
     about,
     content_of,
     in_one_line,
@@ -19,10 +19,11 @@ from misobeam.core.files import (
 )
 from misobeam.core.network import (
     Complexes,
-    check_typed,
+    check_parsed_serving,
     parse_fraction,
     parse_quantities,
     parse_serving,
+    warn_if_below_noise,
 )
 
 from .console import as_flag, say
@@ -64,7 +65,7 @@ def given_variant(options: Namespace, shape: tuple[int, ...] | None = None) -> d
     if options.serving is not None:
         given["serving"] = parse_serving("--serving", options.serving)
         if shape:
-            check_typed("--serving", given["serving"], shape[-2], shape[-3])
+            check_parsed_serving("--serving", given["serving"], shape[-2], shape[-3])
     if options.antenna_power is not None:
         text = options.antenna_power
         given["antenna_power"] = (
@@ -84,8 +85,8 @@ def given_backhaul(options: Namespace, usual: Backhaul, methods: list[str]) -> B
     return replace(usual, **given)
 
 
-def _warn(name: str, doubts: list[Doubt]) -> None:
-    if line := in_one_line(name, doubts, as_flag):
+def _warn(name: str, ambiguities: list[Ambiguity]) -> None:
+    if line := in_one_line(name, ambiguities, as_flag):
         say("warning", line)
 
 
@@ -96,8 +97,10 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     if name is None or is_scenario(content):
         if any(how.values()):
             raise ValueError("the reading options are for channel files, not scenarios")
-        scenario, doubts = (Scenario.paper(), []) if name is None else parse_scenario(content, name)
-        _warn(name, doubts)
+        scenario, ambiguities = (
+            (Scenario.paper(), []) if name is None else parse_scenario(content, name)
+        )
+        _warn(name, ambiguities)
         return Problem(
             scenario.edit(**given, **given_variant(options, scenario.network.channels.shape)), ""
         )
@@ -107,16 +110,18 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     levels: dict[str, Any] = {kind: level.values for kind, level in stored.items()} | given
     for kind in needs:
         if kind not in levels:
-            doubt = reading.levels[kind].doubt if kind in reading.levels else None
-            why = in_one_line(name, filter(None, [doubt]), as_flag)
+            ambiguity = reading.levels[kind].ambiguity if kind in reading.levels else None
+            why = in_one_line(name, filter(None, [ambiguity]), as_flag)
             raise ValueError(why or f"{name} gives no {kind}; pass --{kind}")
     with about(name):
         general = reading.arguments(**given_variant(options, reading.channels.shape))
-    _warn(name, reading.all_doubts(given | general))
+    _warn(name, ambiguities := reading.all_ambiguities(given | general))
     if needs:
         network = Network(reading.channels, levels["power"], levels.get("noise", 1.0), **general)
     else:
         network = reading.network(levels.get("power"), levels.get("noise"), **general)
+    if not ambiguities:  # which would name the cause better
+        warn_if_below_noise(network.link_snr.max(), stacklevel=1)
     scenario = Scenario(network, np.array(levels.get("targets", 10.0)), name=name)
     sources = {kind: level.source for kind, level in stored.items()} | {k: f"--{k}" for k in given}
     origins = [
@@ -129,17 +134,17 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
 def load_sweep_draws(options: Namespace, defaults: dict[str, float]) -> tuple[Complexes, str]:
     """A sweep takes power and noise from its options alone, so it says when a file has its own."""
     reading = ChannelFile.open(options.file).read(**reading_options(options), draws=True)
-    given, doubts, origins = given_levels(options), list(reading.doubts), []
+    given, ambiguities, origins = given_levels(options), list(reading.ambiguities), []
     for kind, default in defaults.items():
         origins.append(f"{kind} from --{kind}" if kind in given else f"{kind} taken as {default:g}")
         level = reading.levels[kind]
         if kind not in given and level.values is not None and (level.values != default).any():
             offer = Alternative(f"from {level.source}", {kind: f"{level.values[0]:.6g}"})
-            doubts.append(Doubt(f"a sweep does not use the file's {kind}", (offer,)))
-        elif kind not in given and level.doubt:
-            doubts.append(level.doubt)
+            ambiguities.append(Ambiguity(f"a sweep does not use the file's {kind}", (offer,)))
+        elif kind not in given and level.ambiguity:
+            ambiguities.append(level.ambiguity)
     if options.cells is None:
         with about(options.file):
             reading.arguments(**given_variant(options, reading.channels.shape))
-    _warn(options.file, doubts)
+    _warn(options.file, ambiguities)
     return reading.channels, f"{options.file}: {reading.description}; {', '.join(origins)}"

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from misobeam.core import Solution, Verdict
-from misobeam.core.distributed import Trace
+from misobeam.core import Solution, Trace, Verdict
 
 from .convergence import distance_axis, rounds_axis
 from .drawing import Axis, Dots, Drawing, Line, Mark

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from misobeam.core.distributed import Trace
+from misobeam.core import Trace
 from misobeam.core.network import Reals, to_db
 
 from ..theme import user_color
@@ -14,7 +14,7 @@ from .drawing import Axis, Dots, Drawing, Label, Line, Mark, round_up
 
 DECADES = 10  # of distance shown; smaller values, and zero, sit on the floor
 LEGEND_USERS = 8
-GHOST = 0.22  # the opacity of the last run
+PREVIOUS_RUN_ALPHA = 0.22  # the opacity of the last run
 _PLATEAU_DECADES = 4  # of distance shown on infeasible targets, so that the plateau has room
 _ROOM_FOR_SHORTFALL = 1.2  # the factor by which the rounds axis is then longer
 _LEAST_SINR = 1e-8  # of the lowest target: the axis does not stretch for a user with less
@@ -80,15 +80,18 @@ def _stop_lines(notes: Annotations, x: Axis, y: Axis, labelled: bool) -> list[Ma
     return marks
 
 
-def ghost(rounds: Reals, series: Reals, colors: Sequence[str]) -> list[Mark]:
+def faint_lines(rounds: Reals, series: Reals, colors: Sequence[str]) -> list[Mark]:
     """The columns of `series`, faint and thinned."""
     rows = np.unique(np.geomspace(1, len(rounds), _GHOST_POINTS).round().astype(int) - 1)
     lines = zip(series[rows].T[: LEGEND_USERS + 1], colors, strict=False)
-    return [Line(rounds[rows], y, color, "last run", width=1.5, alpha=GHOST) for y, color in lines]
+    return [
+        Line(rounds[rows], y, color, "last run", width=1.5, alpha=PREVIOUS_RUN_ALPHA)
+        for y, color in lines
+    ]
 
 
-def with_ghost(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
-    key = [Line([], [], "ink", "last run", True, alpha=GHOST)] * bool(marks)
+def with_previous_run(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
+    key = [Line([], [], "ink", "last run", True, alpha=PREVIOUS_RUN_ALPHA)] * bool(marks)
     return drawing._replace(marks=[*marks, *drawing.marks, *key])
 
 

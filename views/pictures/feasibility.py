@@ -7,7 +7,7 @@ import numpy as np
 from misobeam.core.diagnosis import FeasibilityFrontier
 from misobeam.core.network import Flags, Reals
 
-from .convergence import GHOST
+from .convergence import PREVIOUS_RUN_ALPHA
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
 
 TITLE = "Feasibility map"
@@ -159,7 +159,9 @@ def feasibility_map(
         marks.append(Line(ends, [frontier.ceiling_db] * 2, "bad", name, dash="dashed", width=1.2))
     if before:
         name = "before the last change"
-        marks.append(Line(before.power_db, before.margin_db, "ink", name, True, alpha=GHOST))
+        marks.append(
+            Line(before.power_db, before.margin_db, "ink", name, True, alpha=PREVIOUS_RUN_ALPHA)
+        )
     marks.append(Line(frontier.power_db, frontier.margin_db, "ink", "frontier", True))
     marks += _labels(zones, x, window, point)
     marks.append(

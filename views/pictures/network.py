@@ -7,11 +7,11 @@ import numpy as np
 from misobeam.core import ChannelModel, Network, Scenario
 from misobeam.core.network import SITE_DISTANCE, Complexes, Reals, squared_norm, to_db
 
-from ..theme import Owned, user_color
+from ..theme import UserColor, user_color
 from .beams import DEPTH_DB, gain_db
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
 from .power import station_color
-from .targets import as_judged, meets_targets, sinr_text
+from .targets import meets_targets, rounded_by_verdict, sinr_text
 
 NULLED_DB = -10  # below the noise: weaker interference does no harm
 _LOUDEST_DB = 45  # over the noise: the thickest line
@@ -88,10 +88,12 @@ def _links(
         )
         if level > NULLED_DB:
             marks.append(
-                Line(path.real, path.imag, Owned("bad", i), name, width=width(level), alpha=0.6)
+                Line(path.real, path.imag, UserColor("bad", i), name, width=width(level), alpha=0.6)
             )
         elif network.users <= _UNCROWDED:
-            marks.append(Line(path.real, path.imag, Owned("muted", i), name, False, "dotted", 1.2))
+            marks.append(
+                Line(path.real, path.imag, UserColor("muted", i), name, False, "dotted", 1.2)
+            )
     for s, i in np.argwhere(serves)[: 4 * _MOST_LINKS].tolist():
         path = np.array((stations[s], users[i]))
         name = f"signal from station {s + 1} to user {i + 1}"
@@ -122,14 +124,15 @@ def _sinr_labels(
     """A label has no offset, so blanks in its form move the text away from its dot."""
     met = meets_targets(scenario, sinr)
     shown = [
-        as_judged(*user, 3, decibels) for user in zip(sinr, scenario.targets, met, strict=True)
+        rounded_by_verdict(*user, 3, decibels)
+        for user in zip(sinr, scenario.targets, met, strict=True)
     ]
     return [
         Label(
             users[i].real,
             users[i].imag,
             form.format(f"{sinr_text(shown[i], decibels)} {'✓' if met[i] else '✗'}"),
-            Owned("good" if met[i] else "ink", i),
+            UserColor("good" if met[i] else "ink", i),
             "left" if form is _BESIDE else "center",
         )
         for i, form in enumerate(forms)

@@ -12,7 +12,7 @@ from .drawing import Area, Axis, Dots, Drawing, Line, Mark, numbered, rectangle,
 
 AT_LIMIT = 0.999  # of a limit; iterates only approach it
 _IN_SIGHT = 3  # times the tallest bar: a higher limit would squash the bars
-MOST_BARS = 160
+MAX_BARS = 160
 
 
 def station_color(network: Network, station: int) -> str:

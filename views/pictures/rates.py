@@ -8,7 +8,7 @@ from misobeam.core import BestPoint, time_sharing_hull
 from misobeam.core.network import Flags, Reals, name_users, rate_of
 from misobeam.core.region import OBJECTIVES, Baseline, Slice, Trial, flat_ends
 
-from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, round_up, xy
+from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, notice, round_up, xy
 
 _CLEARLY_OUTSIDE = 1.01  # times the boundary, whose straight pieces cut its corners
 # Only markers that the three-user surface can draw too.
@@ -20,6 +20,9 @@ BASELINE_MARKERS = {
     "wmmse": "cross",
 }
 OPTIMUM_MARKERS = dict(zip(OBJECTIVES, ("circle", "square", "diamond", "plus"), strict=True))
+
+
+ONE_USER = notice("Pareto boundary", "A boundary takes two users or more.")
 
 
 def rate_label(user: int) -> str:
@@ -152,7 +155,7 @@ def dots(
     return Dots(points[:, 0], points[:, 1], color, name, True, marker, size, hollow, _third(points))
 
 
-def landmarks(
+def best_points(
     baselines: Mapping[str, Baseline], optima: Mapping[str, BestPoint]
 ) -> list[Line | Dots]:
     """Best points, filled, and baselines, hollow."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from misobeam.core.region import Mesh
 
-from ..theme import Look, user_color
+from ..theme import Theme, user_color
 from .drawing import Dots, Line
 
 _STROKES = {"plus": "cross", "cross": "cross", "x": "x"}  # these have no open form
@@ -18,8 +18,8 @@ def _xyz(columns: Any) -> dict[str, list[float]]:
     return dict(zip("xyz", np.round(columns, 5).tolist(), strict=True))
 
 
-def _trace(mark: Line | Dots, look: Look) -> dict[str, Any]:
-    color = look.color(mark.color)
+def _trace(mark: Line | Dots, theme: Theme) -> dict[str, Any]:
+    color = theme.color(mark.color)
     trace = {"type": "scatter3d", **_xyz(np.array([mark.x, mark.y, mark.z]))}
     if isinstance(mark, Line):
         line = {"color": color, "width": 2 + 1.5 * mark.width}
@@ -32,12 +32,12 @@ def _trace(mark: Line | Dots, look: Look) -> dict[str, Any]:
         "marker": {"color": color, "size": size, "symbol": symbol},
         "text": mark.name,
         "textposition": "bottom center",
-        "textfont": {"color": color, "size": look.font_size + 2},
+        "textfont": {"color": color, "size": theme.font_size + 2},
         "hovertemplate": f"{mark.name}: {_HOVER}<extra></extra>",
     }
 
 
-def scene(mesh: Mesh, marks: Sequence[Line | Dots], look: Look) -> dict[str, Any]:
+def scene(mesh: Mesh, marks: Sequence[Line | Dots], theme: Theme) -> dict[str, Any]:
     data: list[dict[str, Any]] = [
         {
             "type": "mesh3d",
@@ -51,12 +51,12 @@ def scene(mesh: Mesh, marks: Sequence[Line | Dots], look: Look) -> dict[str, Any
             "hovertemplate": f"{_HOVER}<extra></extra>",
         }
     ]
-    data += [_trace(mark, look) for mark in marks]
+    data += [_trace(mark, theme) for mark in marks]
     axes = {
         f"{axis}axis": {
             "title": {"text": f"User {user + 1} (bit/s/Hz)", "font": {"color": user_color(user)}},
-            "gridcolor": look.color("line"),
-            "zerolinecolor": look.color("muted"),
+            "gridcolor": theme.color("line"),
+            "zerolinecolor": theme.color("muted"),
             "rangemode": "tozero",
             "showspikes": False,
         }
@@ -66,7 +66,7 @@ def scene(mesh: Mesh, marks: Sequence[Line | Dots], look: Look) -> dict[str, Any
     layout = {
         "scene": {**axes, "aspectmode": "cube", "camera": camera},
         "paper_bgcolor": "rgba(0,0,0,0)",
-        "font": {"color": look.color("muted"), "size": look.font_size},
+        "font": {"color": theme.color("muted"), "size": theme.font_size},
         "margin": dict.fromkeys("lrtb", 0),
         "showlegend": False,
     }

@@ -22,7 +22,7 @@ def meets_targets(scenario: Scenario, sinr: Reals) -> Flags:
     return reaches & ~too_weak(scenario.network, scenario.targets)
 
 
-def as_judged(sinr: float, target: float, met: bool, digits: int, decibels: bool) -> float:
+def rounded_by_verdict(sinr: float, target: float, met: bool, digits: int, decibels: bool) -> float:
     """An SINR just below its target, rounded up if that counts as met, and down if it does not.
 
     Rounding to the nearest would show the same number with a tick and with a cross. It keeps so
@@ -105,7 +105,7 @@ def best_sinrs(network: Network, sinr: Reals, targets: Reals, met: bool) -> Draw
         if low < alone < high:
             marks.append(Line(ends, [alone] * 2, "muted", "with the others silent", True, width=1))
         if len(sinr) <= LEGEND_USERS:
-            text = sinr_text(as_judged(level, target, met, 3, False))
+            text = sinr_text(rounded_by_verdict(level, target, met, 3, False))
             marks.append(Label(i + 1, 1.1 * low, text, baseline="bottom"))
     title = f"Best SINRs: {'enough' if met else 'too low'}"
     return Drawing(title, numbered("User", len(sinr)), Axis("SINR", low, high, log=True), marks)

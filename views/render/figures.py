@@ -11,10 +11,10 @@ from misobeam.core.network import checks
 from misobeam.core.region import Mesh
 
 from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line, Mark
-from ..theme import Look
+from ..theme import Theme
 
 SIZE = (4.6, 3.3)  # inches: scales to one column with type of about 8 points
-_color = Look().color
+_color = Theme().color
 rcParams["pdf.fonttype"] = 42  # publishers refuse the default Type 3 fonts
 
 

@@ -12,7 +12,7 @@ from bokeh.models.glyphs import MultiLine, Patches, Scatter, Text
 from bokeh.plotting import figure
 
 from ..pictures.drawing import Area, Axis, Dots, Drawing, Label, Line
-from ..theme import Look, owner
+from ..theme import Theme, owner
 
 PLOT_NAME = "@plot"  # the browser puts each plot's own name in its place
 Columns = dict[str, Any]
@@ -47,9 +47,9 @@ def framing(drawing: Drawing) -> Framing:
     return Framing((drawing.x.log, drawing.y.log), drawing.diagram, ticks)
 
 
-def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
+def layers(drawing: Drawing, theme: Theme) -> dict[str, Columns]:
     """The columns of each of the figure's four data sources."""
-    scale = 1.35 if look.large else 1.0
+    scale = 1.35 if theme.large else 1.0
     areas = [mark for mark in drawing.marks if isinstance(mark, Area) and len(mark.x)]
     lines = [mark for mark in drawing.marks if isinstance(mark, Line) and len(mark.x)]
     labels = [mark for mark in drawing.marks if isinstance(mark, Label)]
@@ -60,7 +60,7 @@ def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
         return {
             "xs": [mark.x for mark in marks],
             "ys": [mark.y for mark in marks],
-            "color": [look.color(mark.color) for mark in marks],
+            "color": [theme.color(mark.color) for mark in marks],
             "alpha": [mark.alpha for mark in marks],
             "name": [mark.name for mark in marks],
             "user": [owner(mark.color) for mark in marks],
@@ -76,7 +76,7 @@ def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
         "dots": {
             "x": [float(x) for mark in dots for x in mark.x],
             "y": [float(y) for mark in dots for y in mark.y],
-            "color": [look.color(mark.color) for mark in each],
+            "color": [theme.color(mark.color) for mark in each],
             "fill": [0 if mark.hollow else 1 for mark in each],
             "name": [mark.name for mark in each],
             "alpha": [1] * len(each),
@@ -89,13 +89,13 @@ def layers(drawing: Drawing, look: Look) -> dict[str, Columns]:
             "x": [float(mark.x) for mark in labels],
             "y": [float(mark.y) for mark in labels],
             "text": [mark.text for mark in labels],
-            "color": [look.color(mark.color) for mark in labels],
+            "color": [theme.color(mark.color) for mark in labels],
             "alpha": [1] * len(labels),
             "user": [owner(mark.color) for mark in labels],
             "fill": [0.85 * mark.backed for mark in labels],
             "align": [mark.align for mark in labels],
             "baseline": [mark.baseline for mark in labels],
-            "font_size": [f"{look.font_size + 2 * drawing.diagram}px"] * len(labels),
+            "font_size": [f"{theme.font_size + 2 * drawing.diagram}px"] * len(labels),
         },
     }
 
@@ -107,9 +107,9 @@ def pad(data: Columns, rows: int) -> int:
     return len(data["color"])
 
 
-def style_figure(plot: Any, look: Look) -> None:
-    size, muted, line = f"{look.font_size}px", look.color("muted"), look.color("line")
-    paper = look.color("paper")  # through a clear border, old axis labels can show
+def style_figure(plot: Any, theme: Theme) -> None:
+    size, muted, line = f"{theme.font_size}px", theme.color("muted"), theme.color("line")
+    paper = theme.color("paper")  # through a clear border, old axis labels can show
     plot.update(background_fill_color=paper, border_fill_color=paper, outline_line_color=None)
     for axis in plot.axis:
         axis.update(
@@ -128,7 +128,9 @@ def style_figure(plot: Any, look: Look) -> None:
         grid.update(grid_line_color=line, grid_line_alpha=0.6)
 
 
-def _add_glyphs(plot: Any, name: str, frame: Framing, look: Look, data: dict[str, Columns]) -> None:
+def _add_glyphs(
+    plot: Any, name: str, frame: Framing, theme: Theme, data: dict[str, Columns]
+) -> None:
     # The figure's own methods would build three glyphs for each of these.
     glyphs = {
         "areas": Patches(fill_color="color", fill_alpha="alpha", line_color=None),
@@ -155,7 +157,7 @@ def _add_glyphs(plot: Any, name: str, frame: Framing, look: Look, data: dict[str
             text_baseline="baseline",
             text_font=value(FONT),
             text_font_size=field("font_size"),
-            background_fill_color=look.color("paper"),
+            background_fill_color=theme.color("paper"),
             background_fill_alpha="fill",
         ),
     }
@@ -171,7 +173,7 @@ def _add_glyphs(plot: Any, name: str, frame: Framing, look: Look, data: dict[str
         plot.add_tools(HoverTool(renderers=[areas], tooltips="@name", limit=1))
 
 
-def _figure(name: str, frame: Framing, look: Look, data: dict[str, Columns]) -> Any:
+def _figure(name: str, frame: Framing, theme: Theme, data: dict[str, Columns]) -> Any:
     ranges: dict[str, Any] = {
         "x_range": Range1d(start=0.1, end=1),
         "y_range": Range1d(start=0.1, end=1),
@@ -185,15 +187,15 @@ def _figure(name: str, frame: Framing, look: Look, data: dict[str, Columns]) -> 
         y_axis_type="log" if frame.log[1] else "linear",
         min_border_right=5 if frame.diagram else 16,
         min_border_top=8,
-        min_border_left=5 if frame.diagram else 4 * look.font_size,  # for ticks that come late
+        min_border_left=5 if frame.diagram else 4 * theme.font_size,  # for ticks that come late
         **ranges,
     )
-    _add_glyphs(plot, name, frame, look, data)
+    _add_glyphs(plot, name, frame, theme, data)
     for axis, grid, ticked in zip(plot.axis, plot.grid, frame.ticks, strict=True):
         axis.visible, grid.visible = not frame.diagram, not (frame.diagram or ticked)
         if ticked:
             axis.ticker = FixedTicker()
-    style_figure(plot, look)
+    style_figure(plot, theme)
     return plot
 
 
@@ -202,14 +204,14 @@ def as_json(plot: Any) -> str:
 
 
 @cache
-def blank_figure(frame: Framing, look: Look) -> str:
+def blank_figure(frame: Framing, theme: Theme) -> str:
     nothing = Drawing("", Axis("", 0, 1), Axis("", 0, 1), [])
-    return as_json(_figure(PLOT_NAME, frame, look, layers(nothing, look)))
+    return as_json(_figure(PLOT_NAME, frame, theme, layers(nothing, theme)))
 
 
-def filled_figure(name: str, drawing: Drawing, look: Look) -> Any:
+def filled_figure(name: str, drawing: Drawing, theme: Theme) -> Any:
     """For a page with no server, and for drawings with plain axes."""
-    plot = _figure(name, framing(drawing), look, layers(drawing, look))
+    plot = _figure(name, framing(drawing), theme, layers(drawing, theme))
     for span, shown, axis in zip(
         (plot.x_range, plot.y_range), plot.axis, drawing[1:3], strict=True
     ):

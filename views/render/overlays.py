@@ -9,14 +9,14 @@ from bokeh.document import Document
 from holoviews.plotting.bokeh import BokehRenderer
 
 from ..pictures.drawing import Area, Dots, Drawing, Label, Mark
-from ..theme import Look
+from ..theme import Theme
 from .live import as_json, style_figure
 
 _RENDERING = Lock()  # HoloViews keeps options in global tables
 
 
-def _element(mark: Mark, dimensions: list[Any], look: Look, legend: bool) -> Any:
-    color = look.color(mark.color)
+def _element(mark: Mark, dimensions: list[Any], theme: Theme, legend: bool) -> Any:
+    color = theme.color(mark.color)
     if isinstance(mark, Label):
         text = hv.Text(mark.x, mark.y, mark.text, halign=mark.align, kdims=dimensions, fontsize=9)
         return text.opts(text_color=color, text_baseline=mark.baseline, backend="bokeh")
@@ -37,12 +37,12 @@ def _element(mark: Mark, dimensions: list[Any], look: Look, legend: bool) -> Any
     )
 
 
-def overlay(drawing: Drawing, look: Look, framed: bool = False) -> Any:
+def overlay(drawing: Drawing, theme: Theme, framed: bool = False) -> Any:
     """`framed` is for a card, which has its own title and legend and sets the size."""
     x, y = drawing.x, drawing.y
     dimensions = [hv.Dimension(axis.label or name) for axis, name in ((x, "x"), (y, "y"))]
     marks = [mark for mark in drawing.marks if isinstance(mark, Label) or len(mark.x)]
-    elements = [_element(mark, dimensions, look, not framed) for mark in marks]
+    elements = [_element(mark, dimensions, theme, not framed) for mark in marks]
     standing = {
         "title": drawing.title,
         "frame_width": 400,
@@ -61,21 +61,21 @@ def overlay(drawing: Drawing, look: Look, framed: bool = False) -> Any:
         ylim=(y.low, y.high),
         logx=x.log,
         logy=y.log,
-        xticks=list(x.ticks) if x.ticks else None,
-        yticks=list(y.ticks) if y.ticks else None,
+        xticks=list(x.ticks.items()) if x.ticks else None,
+        yticks=list(y.ticks.items()) if y.ticks else None,
         show_grid=not x.ticks,
         shared_axes=False,
-        hooks=[lambda plot, _: style_figure(plot.state, look)],
+        hooks=[lambda plot, _: style_figure(plot.state, theme)],
         backend="bokeh",
         **(inside if framed else standing),
     )
 
 
-def card_figure(name: str, drawing: Drawing, look: Look) -> str:
+def card_figure(name: str, drawing: Drawing, theme: Theme) -> str:
     """The overlay as a Bokeh figure, in JSON. It is slow, and safe in a worker thread."""
     with _RENDERING:
         # Given no document, HoloViews would restyle whichever visitor's happens to be current.
         renderer = BokehRenderer.instance(mode="server")
-        figure = renderer.get_plot(overlay(drawing, look, framed=True), doc=Document()).state
+        figure = renderer.get_plot(overlay(drawing, theme, framed=True), doc=Document()).state
         figure.name = name
         return as_json(figure)

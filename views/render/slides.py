@@ -13,7 +13,7 @@ from misobeam.core.region import Slice
 
 from ..pictures import convergence, rates
 from ..pictures.drawing import Dots, Drawing, Line
-from ..theme import Look
+from ..theme import Theme
 from ..widgets.screen import asset
 from .legend import legend
 from .live import filled_figure
@@ -52,7 +52,7 @@ def _with_tips(drawing: Drawing) -> tuple[Drawing, list[int]]:
 def slide_bytes(
     title: str, found: Solution, cut: Slice | None, notes: convergence.Annotations
 ) -> bytes:
-    trace, look = found.trace, Look(large=True)
+    trace, theme = found.trace, Theme(large=True)
     assert trace is not None
     drawings = [
         convergence.distances(trace, notes),
@@ -64,7 +64,7 @@ def slide_bytes(
     figures, plots = [], []
     for number, drawing in enumerate(drawings):
         shown, growing = _with_tips(drawing)
-        figures.append(filled_figure(f"plot{number}", shown, look))
+        figures.append(filled_figure(f"plot{number}", shown, theme))
         plots.append({"name": f"plot{number}", "growing": growing})
     verdict = found.summary(), found.rounds if notes.proof is None else notes.proof
     arguments = json.dumps([trace.rounds.tolist(), plots, *verdict]).replace("<", r"\u003c")
@@ -75,7 +75,7 @@ def slide_bytes(
         title=escape(title),
         last=len(trace.rounds) - 1,
         css=asset("markup.css"),
-        variables=" ".join(f"{name}: {value};" for name, value in look.styles().items()),
+        variables=" ".join(f"{name}: {value};" for name, value in theme.styles().items()),
         library="".join(f"<script>{source}</script>" for source in library.js_raw),
         control=files(__package__).joinpath("slide.js").read_text(encoding="utf-8")
         + f"control(...{arguments})",

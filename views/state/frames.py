@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from misobeam.core import Scenario, Solution, Verdict, solve
-from misobeam.core.distributed import METHODS, Round, Run, Stop, Trace, until_settled, why_no_split
+from misobeam.core import Scenario, Solution, Trace, Verdict, solve
+from misobeam.core.distributed import METHODS, Round, Run, Stop, until_settled, why_no_split
 from misobeam.core.network import Complexes, Reals
 from misobeam.core.sets import too_weak, unlinked
 

@@ -3,7 +3,7 @@
 import secrets
 from dataclasses import dataclass, field
 
-from .link import Place
+from .url import Location
 
 _DEPTH = 200
 
@@ -16,7 +16,7 @@ class Entry:
     It `arrived` if the browser was there first, and so needs no new entry of its own.
     """
 
-    place: Place
+    place: Location
     own: str = ""
     gesture: str = ""
     moves_view: bool = False

@@ -18,7 +18,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from misobeam.core import SolverError
-from misobeam.core.network import Cancelled, supervisor
+from misobeam.core.network import Cancelled, cancellation_check
 
 Item = TypeVar("Item")
 # More threads than cores, so that a few long jobs cannot make a class's short ones queue.
@@ -234,7 +234,7 @@ class Jobs:
             while name != RUN and self.is_running(RUN) and time.monotonic() < patience:
                 await asyncio.sleep(0.005)
             context, loop = Context(), asyncio.get_running_loop()
-            context.run(supervisor.set, _giving_way(loop, signal))
+            context.run(cancellation_check.set, _giving_way(loop, signal))
             wait: float | None = max(noticed - time.monotonic(), _NOTICED / 2)
             while not signal.is_set():
                 coming = loop.run_in_executor(_POOL, context.run, _next_item, work)

@@ -14,7 +14,7 @@ import numpy as np
 
 from misobeam.core import Scenario
 from misobeam.core.distributed import Run
-from misobeam.core.network import frozen
+from misobeam.core.network import read_only
 
 from .frames import Cursor, Frame, RunCache
 from .jobs import RUN, Jobs, Status
@@ -69,8 +69,8 @@ class Playback:
         self._jobs.cancel(RUN)
         self._publish(cursor=cursor, busy=True, verdict=None)
         if self.frame is None:  # so that what is bound to the results has arrays from the start
-            unknown = frozen(np.full(scenario.network.users, np.nan))
-            beams = frozen(np.full(scenario.network.beam_shape, np.nan, complex))
+            unknown = read_only(np.full(scenario.network.users, np.nan))
+            beams = read_only(np.full(scenario.network.beam_shape, np.nan, complex))
             self._publish(sinr=unknown, distances=unknown, beams=beams)
         if self.playing and self.cache.run.can_step:
             self._prepare_play(_START, until=0)
@@ -111,8 +111,8 @@ class Playback:
             "status": Status.READY,
             "busy": frame.searching,
             "round": frame.round,
-            "sinr": frozen(frame.sinr),
-            "distances": frozen(frame.trace.distances[-1]),
+            "sinr": read_only(frame.sinr),
+            "distances": read_only(frame.trace.distances[-1]),
             "beams": frame.beams,
             "verdict": frame.solution.verdict if frame.has_verdict or not frame.searching else None,
         }

@@ -10,7 +10,14 @@ import param
 from misobeam.core import Scenario, baselines, solve
 from misobeam.core.distributed import METHODS, RULES
 from misobeam.core.network import Reals
-from misobeam.core.region import OBJECTIVES, Estimate, Search, Section, Trial, improving_points
+from misobeam.core.region import (
+    OBJECTIVES,
+    BisectionSettings,
+    BoundaryEstimate,
+    RegionSection,
+    Trial,
+    improving_points,
+)
 
 from .jobs import Status, once, throttled
 from .session import State
@@ -24,12 +31,14 @@ OVERLAY_DIVISIONS = {2: 24, 3: 7}  # by the number of axes
 
 class Overlay(NamedTuple):
     label: str
-    estimate: Estimate
+    estimate: BoundaryEstimate
 
 
-def search_of(scenario: Scenario) -> Search:
+def bisection_settings(scenario: Scenario) -> BisectionSettings:
     method = METHODS[scenario.method]
-    return Search(method, scenario.rule, BRACKET_WIDTH, ROUNDS_PER_TRIAL, scenario.thresholds)
+    return BisectionSettings(
+        method, scenario.rule, BRACKET_WIDTH, ROUNDS_PER_TRIAL, scenario.thresholds
+    )
 
 
 class Region(param.Parameterized):
@@ -55,10 +64,12 @@ class Region(param.Parameterized):
         self._trials: Iterator[Trial] = iter(())
 
     @property
-    def section(self) -> Section:
+    def section(self) -> RegionSection:
         scenario = self._state.scenario
         whole = self.solid and scenario.network.users == 3
-        return Section(scenario.network, scenario.targets, (0, 1, 2) if whole else self._state.pair)
+        return RegionSection(
+            scenario.network, scenario.targets, (0, 1, 2) if whole else self._state.pair
+        )
 
     @property
     def profile(self) -> Reals:
@@ -134,7 +145,7 @@ class Region(param.Parameterized):
                 self._run("point", "Chosen point", _point(section, self.profile))
             if self._changed("landmarks", network):
                 self.param.update(baselines={}, optima={})
-                self._run("landmarks", "Best points", _landmarks(scenario))
+                self._run("landmarks", "Best points", _best_points(scenario))
             if self._changed("bisection", *shape, *search, self.shares):
                 self.reset()
             if self._changed("overlaid", *shape, *search):
@@ -143,7 +154,9 @@ class Region(param.Parameterized):
     def reset(self) -> None:
         self.pause()
         self._stop("trials")
-        self._trials = self.section.trials(self.profile[None], search_of(self._state.scenario))
+        self._trials = self.section.trials(
+            self.profile[None], bisection_settings(self._state.scenario)
+        )
         self.trials = []
 
     @property
@@ -186,22 +199,24 @@ class Region(param.Parameterized):
         self.overlay = None
 
     def find_overlay(self) -> None:
-        self._run("overlay", "Bisecting", _overlay(self.section, search_of(self._state.scenario)))
+        self._run(
+            "overlay", "Bisecting", _overlay(self.section, bisection_settings(self._state.scenario))
+        )
 
 
 Work = Iterator[tuple[dict[str, Any], float]]
 
 
-def _outline(section: Section) -> Work:
+def _outline(section: RegionSection) -> Work:
     for found in section.outline():
         yield {"outline": found}, 1.0 if found.complete else 0.5
 
 
-def _point(section: Section, profile: Reals) -> Work:
+def _point(section: RegionSection, profile: Reals) -> Work:
     yield {"point": section.end(profile)}, 1.0
 
 
-def _landmarks(scenario: Scenario) -> Work:
+def _best_points(scenario: Scenario) -> Work:
     yield {"baselines": (known := baselines(scenario.network))}, 0.1
     optima: dict[str, Any] = {}
     for number, objective in enumerate(OBJECTIVES, 1):
@@ -214,7 +229,7 @@ def _landmarks(scenario: Scenario) -> Work:
     yield {}, 1.0
 
 
-def _overlay(section: Section, search: Search) -> Work:
+def _overlay(section: RegionSection, search: BisectionSettings) -> Work:
     label = f"{search.method.label}, {RULES[search.rule].label} rule"
     for found in throttled(section.estimates(OVERLAY_DIVISIONS[len(section.axes)], search), 0.3):
         yield {"overlay": Overlay(label, found)}, found.done

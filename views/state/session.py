@@ -12,21 +12,21 @@ import param
 
 from misobeam.core import Network, Scenario, Verdict
 from misobeam.core.distributed import METHODS
-from misobeam.core.network import Complexes, dealt
+from misobeam.core.network import Complexes, round_robin
 
 from ..lessons import lessons
-from ..theme import Look
-from . import link, shared
+from ..theme import Theme
+from . import shared, url
 from .history import Entry, History
 from .jobs import Jobs, Status
-from .link import Place
 from .playback import Playback
 from .settings import OF_SCENARIO, OF_VIEW, PAPER, SPECS, Settings, check, same, value_in
+from .url import Location
 
 _PLACE_IN_VIEW = ("lesson", "step", "tab", "compare", "pair")  # what a step back brings with it
 
 
-class Own(NamedTuple):
+class UploadedChannels(NamedTuple):
     """A visitor's latest channels, and the link that leads back to them as they were left."""
 
     key: str
@@ -60,10 +60,10 @@ class State(Settings):
 
     # For the cards.
     frame = _result("The Frame on show; None until the first is ready")
-    ghost = _result("The last Frame before the latest change, or None")
+    previous_run = _result("The last Frame before the latest change, or None")
     status = _result("The Status of the run's job", default=Status.WORKING)
     playing = _result("Whether Play is on", param.Boolean)
-    look = _result("How plots are styled", default=Look())
+    theme = _result("How plots are styled", default=Theme())
     notice = param.String(doc="Plain text on what just went wrong")
     source = _result("Counts changes of scale, after which slider ranges start afresh", default=0)
     entry = _result("The present Entry of the history")
@@ -77,7 +77,7 @@ class State(Settings):
         super().__init__()
         self.jobs, self.gesture = Jobs(self.report), ""
         self.playback = Playback(self.jobs, self, self._publish)
-        self.home = Place(_honest(scenario) if scenario else PAPER, self._view())
+        self.home = Location(scenario or PAPER, self._view())
         self.history = History(Entry(self.home))
         self._dropped: dict[str, dict[int, float]] = {"power": {}, "noise": {}, "targets": {}}
         self._awaited: tuple[Mapping[str, str], bool] = {}, False
@@ -147,25 +147,25 @@ class State(Settings):
                 is_related = not (
                     entry.arrived or "lesson" in changed or (rescaled and not view["step"])
                 )
-                self._publish(ghost=self.playback.last_run() if is_related else None)
+                self._publish(previous_run=self.playback.last_run() if is_related else None)
             self._publish(**changed, entry=entry, source=self.source + rescaled)
             if "lesson" in changed:  # its steps set their own pace
                 self._publish(speed=self.param.speed.default)
-            if self.look != (look := Look(view["dark"], view["presenting"])):
-                self._publish(look=look)
+            if self.theme != (theme := Theme(view["dark"], view["presenting"])):
+                self._publish(theme=theme)
             if scenario is not self.scenario:
                 self._publish(scenario=scenario, notice="")
                 self.playback.load(scenario, cursor)
             elif cursor != self.cursor:
                 self.playback.load(scenario, cursor)
             if entry.own:
-                self._publish(own=Own(entry.own, scenario.name, self.query()))
+                self._publish(own=UploadedChannels(entry.own, scenario.name, self.query()))
 
     def _leave(self) -> None:
         present = self.history.present
         present.place = present.place._replace(cursor=self.cursor)
 
-    def _go(self, place: Place, own: str, rescaled: bool = False, arrived: bool = False) -> None:
+    def _go(self, place: Location, own: str, rescaled: bool = False, arrived: bool = False) -> None:
         self._leave()
         moves_view = place.view["tab"] != self.tab or place.view["lesson"] != self.lesson
         entry = Entry(place, own, self.gesture, moves_view, arrived)
@@ -177,9 +177,9 @@ class State(Settings):
 
     def _change_view(self, name: str, value: Any) -> None:
         if name == "pair":
-            link.check_pair(value, self.users)
+            url.check_pair(value, self.users)
         closed = {"step": 0} if name == "lesson" else {}
-        place = Place(self.scenario, self._view() | {name: value} | closed, self.cursor)
+        place = Location(self.scenario, self._view() | {name: value} | closed, self.cursor)
         if name in ("tab", "lesson") and value != getattr(self, name):
             self._go(place, self.entry.own)
         else:
@@ -190,7 +190,7 @@ class State(Settings):
         """Change the scenario, with the keywords of `Scenario.edit`, and perhaps the tab."""
         old = self.scenario
         if self.jobs.is_served:
-            link.check_served_size(old, changes)
+            url.check_served_size(old, changes)
         new = old.edit(**changes)
         new = (
             self._with_dropped_users(old, new)
@@ -202,7 +202,7 @@ class State(Settings):
         view = self._view() | {"tab": tab or self.tab}
         if new is not old or view != self._view():
             rescaled = "kind" in changes or (old.model is None) != (new.model is None)
-            self._go(Place(new, view), "" if new.model else self.entry.own, rescaled)
+            self._go(Location(new, view), "" if new.model else self.entry.own, rescaled)
 
     def _with_dropped_users(self, old: Scenario, new: Scenario) -> Scenario:
         """Users and stations that come back get the values that they had."""
@@ -213,7 +213,7 @@ class State(Settings):
         return new.edit(**restored)
 
     def type_in(self, name: str, text: str) -> None:
-        setattr(self, name, link.parse(name, text))
+        setattr(self, name, url.parse(name, text))
 
     def choose_pair(self, axis: int, user: int) -> None:
         pair = list(self.pair)
@@ -223,20 +223,20 @@ class State(Settings):
 
     def open(self, scenario: Scenario) -> None:
         """Go to the run of a scenario that the visitor brought."""
-        is_large = self.jobs.is_served and scenario.network.channels.size > link.MAX_SERVED_ENTRIES
-        scenario = replace(scenario, model=None) if is_large else _honest(scenario)
+        is_large = self.jobs.is_served and scenario.network.channels.size > url.MAX_SERVED_ENTRIES
+        scenario = replace(scenario, model=None) if is_large else scenario
         if self.jobs.is_served and not METHODS[scenario.method].from_paper:
-            link.check_served_size(replace(scenario, model=None), {})
+            url.check_served_size(replace(scenario, model=None), {})
         own = "" if scenario.model else secrets.token_hex(4)
         self._go(
-            Place(scenario, self._view() | {"lesson": "", "step": 0, "tab": "run"}),
+            Location(scenario, self._view() | {"lesson": "", "step": 0, "tab": "run"}),
             own,
             rescaled=True,
         )
 
     def start_lesson(self, name: str) -> None:
         self.playback.pause()
-        self._follow({"lesson": name}, Place(self.scenario, self._view()))
+        self._follow({"lesson": name}, Location(self.scenario, self._view()))
 
     def take_step(self, number: int) -> None:
         """Go to a step of the lesson, whatever has been changed meanwhile, and do what it says."""
@@ -247,7 +247,8 @@ class State(Settings):
         )
         with self._together():
             self._follow(
-                query | {"round": "0"} if step.play else query, Place(self.scenario, self._view())
+                query | {"round": "0"} if step.play else query,
+                Location(self.scenario, self._view()),
             )
             if step.play:
                 self.speed = step.speed
@@ -280,12 +281,12 @@ class State(Settings):
             self._return_to(entry, _PLACE_IN_VIEW)
         else:
             query = dict(parse_qsl(search.lstrip("?"), keep_blank_values=True))
-            look = {SPECS[name].url: str(int(getattr(self, name))) for name in link.OF_THE_ROOM}
-            self.follow(query | look if token else query, arrived=True)
+            theme = {SPECS[name].url: str(int(getattr(self, name))) for name in url.OF_THE_ROOM}
+            self.follow(query | theme if token else query, arrived=True)
 
     def make_home(self, view: dict[str, Any] | None = None) -> None:
         """Links lead from the present place from now on, in this `view` if one is given."""
-        self.home = Place(self.scenario, dict(view or self._view()), self.cursor)
+        self.home = Location(self.scenario, dict(view or self._view()), self.cursor)
         if view:
             self.begin_at({})
 
@@ -306,12 +307,12 @@ class State(Settings):
             self._awaited = query, arrived
             self._publish(wanted=key)
 
-    def _own_home(self, scenario: Scenario) -> Place:
+    def _own_home(self, scenario: Scenario) -> Location:
         network = _bare(scenario.network.channels, scenario.network)
         return self.home._replace(scenario=Scenario(network, np.array(10.0), name=scenario.name))
 
-    def _follow(self, query: Mapping[str, str], home: Place, arrived: bool = False) -> None:
-        place, complaints = link.read(home, query, self, self.jobs.is_served)
+    def _follow(self, query: Mapping[str, str], home: Location, arrived: bool = False) -> None:
+        place, complaints = url.read(home, query, self, self.jobs.is_served)
         own = "" if place.scenario.model else query.get("own", "")
         if self.jobs.is_served and "own" not in query:
             shared.admit(place.scenario)
@@ -335,7 +336,7 @@ class State(Settings):
     def return_to_own(self) -> None:
         self.follow(dict(parse_qsl(self.own.query)) | {"tab": "run"})
 
-    def remember(self, own: Own) -> None:
+    def remember(self, own: UploadedChannels) -> None:
         """What the browser knows from before a reload."""
         self._publish(own=self.own or own)
 
@@ -343,21 +344,13 @@ class State(Settings):
         """The link to the present scenario and view, without the round."""
         own = self.entry.own
         home = self._own_home(self.scenario) if own else self.home
-        entries = link.write(home, Place(self.scenario, self._view()), self)
+        entries = url.write(home, Location(self.scenario, self._view()), self)
         return urlencode({"own": own} | entries if own else entries, safe=",")
 
 
 def _bare(channels: Complexes, known: Network | None = None) -> Network:
     """What links to a visitor's own channels start from. `known` saves a copy of them."""
-    parts: dict[str, Any] = {"power": 1, "noise": 1, "serving": dealt(*channels.shape[1::-1])}
+    parts: dict[str, Any] = {"power": 1, "noise": 1, "serving": round_robin(*channels.shape[1::-1])}
     if known is None:
         return Network(channels, **parts)
     return known.replace(**parts, antenna_power=None, error=0.0)
-
-
-def _honest(scenario: Scenario) -> Scenario:
-    """Forget a recipe that does not give the scenario's channels, so that no edit swaps them."""
-    model, channels = scenario.model, scenario.network.channels
-    if model and not np.allclose(model.channels(), channels, rtol=1e-9, atol=0):
-        return replace(scenario, model=None)
-    return scenario

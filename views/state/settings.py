@@ -8,9 +8,10 @@ import param
 
 from misobeam.core import Scenario
 from misobeam.core.distributed import METHODS, RULES
-from misobeam.core.network import KINDS, MAX_ANTENNAS, MAX_USERS
+from misobeam.core.network import MAX_ANTENNAS, MAX_USERS, MODEL_KINDS
 
 from ..lessons import lessons
+from ..tab_list import TABS
 
 MAX_ROUND = 1_000_000
 PAPER = Scenario.paper()
@@ -66,7 +67,9 @@ def _about(**spec: Any) -> dict[str, Any]:
     return {"metadata": {"spec": Spec(**spec)}}
 
 
-def _of_model(field: str, scale: str, span: Any, models: tuple[str, ...] = KINDS) -> dict[str, Any]:
+def _of_model(
+    field: str, scale: str, span: Any, models: tuple[str, ...] = MODEL_KINDS
+) -> dict[str, Any]:
     """Given channels have no model, and such a setting is then None."""
     return {"allow_None": True, **_about(field=field, scale=scale, span=span, models=models)}
 
@@ -106,7 +109,7 @@ class Settings(param.Parameterized):
         softbounds=(2, 8),
         label="Users M",
         doc="How many users there are, by default each with a station of its own",
-        **_about(field="users", scale="whole", span=(2, 8, 1), models=KINDS),
+        **_about(field="users", scale="whole", span=(2, 8, 1), models=MODEL_KINDS),
     )
     antennas = param.Integer(
         4,
@@ -114,7 +117,7 @@ class Settings(param.Parameterized):
         softbounds=(1, 16),
         label="Antennas K",
         doc="How many antennas each station has",
-        **_about(field="antennas", scale="whole", span=(1, 16, 1), models=KINDS),
+        **_about(field="antennas", scale="whole", span=(1, 16, 1), models=MODEL_KINDS),
     )
     cells = param.Integer(
         None,
@@ -148,7 +151,7 @@ class Settings(param.Parameterized):
     places: Any = Places(
         (),
         doc="(user, x, y) for each user who stands at a chosen place on the map, from 0, in metres",
-        **_of_model("places", "", None, KINDS[1:]),
+        **_of_model("places", "", None, MODEL_KINDS[1:]),
     )
     power = PerUser(
         PAPER.network.power,
@@ -263,7 +266,9 @@ class Settings(param.Parameterized):
     step = param.Integer(
         bounds=(0, 20), doc="How many of the lesson's steps have been taken", **_about()
     )
-    tab: Any = param.Selector(default="run", objects=["run"], doc="The tab on show", **_about())
+    tab: Any = param.Selector(
+        objects={tab.label: name for name, tab in TABS.items()}, doc="The tab on show", **_about()
+    )
     compare: Any = param.Selector(
         objects={"The methods": "methods", "Half, these and double targets": "targets"},
         label="What to compare",
@@ -299,10 +304,7 @@ class Settings(param.Parameterized):
     speed = param.Number(15, bounds=(0.1, None), doc="Steps a second when playing")
 
     def __init__(self) -> None:
-        from ..tabs import TABS  # whose cards need this module
-
         super().__init__()
-        self.param.tab.objects = {tab.label: name for name, tab in TABS.items()}
         if len(METHODS) != len(self.param.method.objects):  # a program has added its own
             self.param.method.objects, self.param.method.doc = _methods(), _about_methods()
 

@@ -10,7 +10,7 @@ from importlib.resources import files
 from typing import Any
 
 from ..theme import owner
-from .nodes import Node, Prop
+from .nodes import Node, NodeProperty
 from .transfer import Inbox, Outbox
 
 _OFF_THE_SLIDER = 1e6
@@ -20,8 +20,14 @@ class Slider(Node):
     """A slider with a box to type in. Both report to callbacks; `display` sets what they show."""
 
     kind = "slider"
-    caption, spoken, color, disabled, reading = Prop(), Prop(), Prop(), Prop(False), Prop()
-    user, limit = Prop(-1), Prop(None)
+    caption, spoken, color, disabled, reading = (
+        NodeProperty(),
+        NodeProperty(),
+        NodeProperty(),
+        NodeProperty(False),
+        NodeProperty(),
+    )
+    user, limit = NodeProperty(-1), NodeProperty(None)
 
     def __init__(
         self,
@@ -77,7 +83,7 @@ class Choice(Node):
     """One of several values: a drop-down list, or with `buttons`, a row of them."""
 
     kind = "choice"
-    labels, index, tip = Prop(), Prop(), Prop()
+    labels, index, tip = NodeProperty(), NodeProperty(), NodeProperty()
 
     def __init__(
         self, spoken: str, options: Mapping[Any, str], chosen: Callable[[Any], Any], **props: Any
@@ -107,7 +113,7 @@ class Markup(Node):
     """
 
     kind = "markup"
-    html = Prop()
+    html = NodeProperty()
 
     def __init__(
         self, html: str = "", classes: str = "", live: str = "", **actions: Callable[..., Any]
@@ -145,7 +151,7 @@ class Surface(Node):
     """A Plotly scene. Panel's copy of Plotly is sent on first use, so other pages go without."""
 
     kind = "surface"
-    figure = Prop(None)
+    figure = NodeProperty(None)
 
     def __init__(self, clicked: Callable[[list[float]], Any], **props: Any) -> None:
         super().__init__(**props)
@@ -158,10 +164,15 @@ class Surface(Node):
             self._clicked(message["point"])
 
 
-class Hook(Node):
+class HiddenNode(Node):
     """An unseen node, for keys, the address and the like. Its script has the name of its kind."""
 
-    whole_page, place, wanted, own = Prop(False), Prop(None), Prop(), Prop(None)
+    whole_page, place, wanted, own = (
+        NodeProperty(False),
+        NodeProperty(None),
+        NodeProperty(),
+        NodeProperty(None),
+    )
 
     def __init__(self, kind: str, heard: Callable[[dict[str, Any]], Any]) -> None:
         super().__init__()

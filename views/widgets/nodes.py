@@ -5,13 +5,20 @@ when they arrive, and a message each for every step. A node is a dict of plain v
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from .screen import Screen
+from typing import Any, Protocol
 
 
-class Prop:
+class NodeHost(Protocol):
+    """What a node needs of the `Screen` that shows it."""
+
+    def changed(self, node: "Node", name: str) -> None: ...
+
+    def post(self, node: "Node", message: dict[str, Any]) -> None: ...
+
+    def forget(self, node: "Node") -> None: ...
+
+
+class NodeProperty:
     """An attribute that the browser follows. Its values are what JSON holds."""
 
     def __init__(self, default: Any = "") -> None:
@@ -34,14 +41,14 @@ class Node:
     """`kind` names its builder in the browser. `handle` gets what that builder sends."""
 
     kind: str
-    classes = Prop()
-    styles = Prop(None)
-    attributes = Prop(None)
-    visible = Prop(True)
+    classes = NodeProperty()
+    styles = NodeProperty(None)
+    attributes = NodeProperty(None)
+    visible = NodeProperty(True)
 
     def __init__(self, **props: Any) -> None:
         self.props, self.id = props, 0
-        self.screen: Screen | None = None
+        self.screen: NodeHost | None = None
 
     @property
     def children(self) -> "tuple[Node, ...]":

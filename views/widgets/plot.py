@@ -8,8 +8,8 @@ import numpy as np
 
 from ..pictures.drawing import Drawing
 from ..render.live import blank_figure, framing, layers, pad
-from ..theme import Look
-from .nodes import Node, Prop
+from ..theme import Theme
+from .nodes import Node, NodeProperty
 
 
 def _packed(values: Any) -> str:
@@ -21,9 +21,16 @@ class Plot(Node):
     """`cover` is text that stands in for the plot, or over it while it is out of date."""
 
     kind = "plot"
-    figure, title, cover = Prop(), Prop(), Prop()
-    to_scale = Prop(False)
-    x, y, areas, lines, dots, labels = Prop(), Prop(), Prop(), Prop(), Prop(), Prop()
+    figure, title, cover = NodeProperty(), NodeProperty(), NodeProperty()
+    to_scale = NodeProperty(False)
+    x, y, areas, lines, dots, labels = (
+        NodeProperty(),
+        NodeProperty(),
+        NodeProperty(),
+        NodeProperty(),
+        NodeProperty(),
+        NodeProperty(),
+    )
 
     def __init__(
         self,
@@ -36,14 +43,14 @@ class Plot(Node):
         self._clicked, self._dragged, self._dropped = clicked, dragged, dropped
         self._rows: dict[str, int] = {}
 
-    def show(self, drawing: Drawing, look: Look) -> None:
-        self.figure, self.title = blank_figure(framing(drawing), look), drawing.title
+    def show(self, drawing: Drawing, theme: Theme) -> None:
+        self.figure, self.title = blank_figure(framing(drawing), theme), drawing.title
         self.to_scale = drawing.to_scale or drawing.diagram
         for side, axis in (("x", drawing.x), ("y", drawing.y)):
             span = [float(axis.low), float(axis.high)]
             ticks = axis.ticks and list(axis.ticks)
             setattr(self, side, {"label": axis.label, "range": span, "ticks": ticks})
-        for layer, data in layers(drawing, look).items():
+        for layer, data in layers(drawing, theme).items():
             self._rows[layer] = pad(data, self._rows.get(layer, 0))
             for side in ("x", "y"):
                 if side in data:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import names
-from ..doubts import Alternative, Doubt
+from ..ambiguity import Alternative, Ambiguity
 from ..pieces import from_parts, part_pairs, polar_pairs
 from ..stored import Stored
 from ..values import VALUES
@@ -259,6 +259,8 @@ def views(
         return {name: found[best]}
     prefix = "" if name == "table" else f"{name}."
     offers = tuple(Alternative(label, {"variable": prefix + label}) for label in found)
-    doubt = Doubt(f"it was read from {best}, but the channels may be in {rivals[0]}", offers)
+    ambiguity = Ambiguity(
+        f"it was read from {best}, but the channels may be in {rivals[0]}", offers
+    )
     others = {prefix + label: replace(view, on_request=True) for label, view in found.items()}
-    return {**others, name: replace(found[best], doubts=(doubt,))}
+    return {**others, name: replace(found[best], ambiguities=(ambiguity,))}

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network import checkpoint
+from ...network import check_cancelled
 from ..disk import Content
 from ..limits import MAX_COLUMNS, MAX_LINE, MAX_ROWS
 from ..text import blocks
 from .cells import dialect_of, is_value, parse_number
-from .quick import parse_at_once
+from .kernels.block_parser import parse_at_once
 
 Lines = list[tuple[int, str]]
 Parser = Callable[[str], float | complex | None]
@@ -75,7 +75,7 @@ class Sheet:
     def _filled(self) -> Iterator[Lines]:
         passed = 0
         for block in blocks(self._content, MAX_LINE):
-            checkpoint()
+            check_cancelled()
             lines = block.splitlines()
             yield [entry for entry in enumerate(lines, passed + 1) if entry[1].strip(' \t;,|"')]
             passed += len(lines)

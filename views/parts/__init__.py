@@ -1,0 +1,1 @@
+"""What cards are built from: their base classes, and the controls that several of them share."""

@@ -1,0 +1,80 @@
+"""What all cards share: they follow the state while shown, and compute nothing while hidden."""
+
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import Any, ClassVar, Protocol, TypeVar
+
+import param
+
+from ..state.jobs import Item, Status, once
+from ..state.session import State
+from ..widgets.components import Markup
+
+Kind = TypeVar("Kind", bound="Card")
+
+
+class Coverable(Protocol):
+    def mark(self, status: Status) -> None:
+        """Say that what is shown is out of date, or no longer is."""
+
+
+def while_shown(update: Callable[[Kind], Any]) -> Callable[[Kind], None]:
+    """Under `param.depends`: a hidden card puts the update off until it is shown again."""
+
+    @wraps(update)
+    def guarded(card: Kind) -> None:
+        if card.shown:
+            update(card)
+        else:
+            card.missed[update] = None
+
+    return guarded
+
+
+class Card(param.Parameterized):
+    state: State = param.Parameter(constant=True)  # type: ignore[assignment]
+
+    view: Any
+    has_plot: ClassVar[bool] = True
+    width: ClassVar[float] = 1.0  # against others beside it on a stage
+
+    def __init__(self, state: State, **others: Any) -> None:
+        super().__init__(state=state, **others)
+        self.shown, self.job_status = True, Status.WORKING
+        self.missed: dict[Callable[[Any], Any], None] = {}
+        self.plot_cards: list[Coverable] = []
+
+    def compute(self, work: Callable[[], Iterator[Item]], show: Callable[[Item], Any]) -> None:
+        """Start this card's job. If the card is hidden meanwhile, it starts again when shown."""
+        self._job = work, show
+        self._start_job()
+
+    def _start_job(self) -> None:
+        work, show = self._job
+        self.state.jobs.start(self, work(), show, self._job_is)
+
+    def _job_is(self, status: Status) -> None:
+        self.job_status = status
+        self.mark(status)
+
+    def mark(self, status: Status) -> None:
+        """Say that what the card shows is out of date, or no longer is."""
+        for plot_card in self.plot_cards:
+            plot_card.mark(status)
+
+    def reveal(self, shown: bool) -> None:
+        self.shown = shown
+        if not shown and self.state.jobs.cancel(self):
+            self.missed = {Card._start_job: None, **self.missed}
+        while shown and self.missed:
+            update = next(iter(self.missed))
+            del self.missed[update]
+            update(self)
+
+    def download(self, through: Markup, name: str, content: Callable[[], bytes]) -> None:
+        def status(now: Status) -> None:
+            through.attributes = {"aria-busy": str(now is Status.WORKING).lower()}
+
+        self.state.jobs.start(
+            ("download", name), once(content), lambda d: through.downloads.offer(name, d), status
+        )

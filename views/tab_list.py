@@ -1,0 +1,31 @@
+"""The tabs. Their buttons, their names in the URL and the checks on those all follow from here.
+
+What each tab holds is in `tabs.py`, which needs the state and so cannot be imported by it.
+"""
+
+from typing import NamedTuple
+
+
+class Tab(NamedTuple):
+    """`transport` and `verdict` say whether those two cards stand above the tab."""
+
+    label: str
+    tip: str
+    transport: bool = False
+    verdict: bool = True
+
+
+TABS = {
+    "run": Tab("Run", "Watch a method converge", transport=True),
+    "why": Tab("Why", "Where feasibility ends, why, and what would move it"),
+    "compare": Tab("Compare", "The methods side by side"),
+    "projections": Tab(
+        "Projections", "The geometry of a round, and who talks to whom", transport=True
+    ),
+    "beams": Tab("Beams", "Where each station's power goes", transport=True),
+    "region": Tab(
+        "Rate region", "The whole region, bisection, baselines and best points", verdict=False
+    ),
+    "study": Tab("Study", "Averages over many random channels", verdict=False),
+    "files": Tab("Files", "Open your own channels, and download results"),
+}
