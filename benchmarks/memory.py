@@ -80,7 +80,7 @@ def _largest_links() -> Row:
             peaks.append(
                 asyncio.run(_peak_with(f"{address}/app", query, psutil.Process(process.pid)))
             )
-    work = "Server memory at its peak, for the largest links"
+    work = "Server memory at its peak, for the largest URLs"
     return Row(work, f"{max(peaks) / 1e6:.0f} MB", "", "", "1 GB", max(peaks) <= 1e9)
 
 

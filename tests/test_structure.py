@@ -80,7 +80,8 @@ def test_help_names_every_parameter_and_its_example_runs(name, tmp_path, monkeyp
     thing = PUBLIC[name]
     text = thing.__doc__
     if not (inspect.isclass(thing) and issubclass(thing, str | Exception)):
-        named = inspect.signature(thing.__init__ if inspect.isclass(thing) else thing).parameters
+        has_init = inspect.isclass(thing) and not issubclass(thing, tuple)
+        named = inspect.signature(thing.__init__ if has_init else thing).parameters
         assert [p for p in named if p not in text and p != "self" and p[0] != "_"] == []
     assert inspect.isclass(thing) or "Returns" in text
     monkeypatch.chdir(tmp_path)
