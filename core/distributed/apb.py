@@ -12,7 +12,10 @@ from .station import Station, broadcast
 
 
 def average(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) -> StepResult:
-    """All stations project the same point, and the centre averages the results."""
+    """One round of APB: all stations project the same point, and the centre averages the results.
+
+    `feed` is the iterate x, and `guesses` has each station's multiplier from the last round.
+    """
     inputs = broadcast(stations, feed)
     points, multipliers = zip(*map(Station.project, stations, inputs, guesses), strict=True)
     replies = [

@@ -1,4 +1,7 @@
-"""The links between stations: what they lose, what they round, and what passes over them."""
+"""The backhaul between stations: message loss, quantisation and traffic counts.
+
+See docs/distributed.md, "The backhaul".
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,29 +10,31 @@ import numpy as np
 
 from ..network import checks
 
-CENTRE = -1  # in the place of a station's number
-MAX_BITS = 52  # the digits of a double
+CENTRE = -1  # stands for the centre where a station's index is expected
+MAX_BITS = 52  # the mantissa of a double
 
 
 @dataclass(frozen=True)
 class Backhaul:
-    """The links over which stations talk. No verdict is ever wrong because of them.
+    """The network that carries messages between stations, with optional loss and quantisation.
+
+    An imperfect backhaul can delay or prevent a verdict, but never makes one wrong.
 
     Parameters
     ----------
     loss
-        The probability that a message is dropped. Its receiver goes on with what it had.
+        The probability that a message is dropped. The receiver then keeps its previous value.
     bits
-        Each number is rounded to so many bits, on a scale that its message shares. None is
-        exact.
+        Each number is quantised to this many bits, on a scale shared by the whole message.
+        None means no quantisation.
     seed
-        The same seed drops and rounds in the same way.
+        The random seed that decides which messages are dropped, and how numbers are rounded.
 
     Examples
     --------
     >>> from misobeam.core import Backhaul, Scenario, solve
-    >>> found = solve(Scenario.paper().network, 10, "cpb", backhaul=Backhaul(loss=0.2, bits=16))
-    >>> print(found.verdict, 0 < found.lost < found.messages)
+    >>> result = solve(Scenario.paper().network, 10, "cpb", backhaul=Backhaul(loss=0.2, bits=16))
+    >>> print(result.verdict, 0 < result.lost < result.messages)
     feasible True
     """
 
@@ -47,20 +52,23 @@ class Backhaul:
 
     @property
     def is_perfect(self) -> bool:
+        """Whether every message arrives unchanged."""
         return not self.loss and self.bits is None
 
 
 def check_backhaul(backhaul: Backhaul | None) -> Backhaul:
+    """Validate a `backhaul` argument. None stands for a perfect backhaul."""
     if backhaul is None:
         return Backhaul()
     return checks.instance("backhaul", backhaul, Backhaul, "Backhaul(loss=0.1)")
 
 
-def rounded(message: np.ndarray, bits: int, rng: np.random.Generator) -> np.ndarray:
-    """To multiples of 2^(1 − bits) of the power of two just above the largest real number.
+def quantise(message: np.ndarray, bits: int, rng: np.random.Generator) -> np.ndarray:
+    """Quantise a message by stochastic rounding.
 
-    Up or down at random, the nearer the likelier. Always taking the nearer would swallow every
-    small move, and a run would stall far from any verdict.
+    The step is 2^(1 − bits) times the power of two just above the message's largest real number.
+    Rounding up or down at random is unbiased. Rounding to the nearest value would erase every small
+    move, and the run would stall far from a verdict.
     """
     numbers = np.ascontiguousarray(message).view(float)
     step = np.ldexp(1.0, np.frexp(np.abs(numbers).max())[1] + 1 - bits)
@@ -68,7 +76,11 @@ def rounded(message: np.ndarray, bits: int, rng: np.random.Generator) -> np.ndar
 
 
 class Message(NamedTuple):
-    """`about` is the user whose turn or reply it is, if any. `numbers` counts real ones."""
+    """The record of one message.
+
+    `about` is the user whose turn or reply it carries, if any. `numbers` is its size in real
+    numbers.
+    """
 
     sender: int
     receiver: int
@@ -78,13 +90,14 @@ class Message(NamedTuple):
 
 
 class Traffic(NamedTuple):
-    """All that was sent, and how many of the messages never arrived."""
+    """Running totals of the messages sent, the real numbers in them, and the messages lost."""
 
     messages: int = 0
     numbers: int = 0
     lost: int = 0
 
     def plus(self, sent: "list[Message] | tuple[Message, ...]") -> "Traffic":
+        """These totals with the messages in `sent` added."""
         messages, numbers, lost = self
         for message in sent:
             numbers, lost = numbers + message.numbers, lost + message.lost
@@ -92,40 +105,47 @@ class Traffic(NamedTuple):
 
 
 class Wire:
-    """A backhaul in use. Everything that a station learns from another goes through `send`.
+    """Simulates a `Backhaul` during a run. Everything between stations goes through `send`.
 
-    A round's losses follow from the seed and its number alone, so any round can be replayed.
+    A round's random draws depend only on the seed and the round's number, so any round can be
+    replayed.
     """
 
     def __init__(self, backhaul: Backhaul, start: np.ndarray) -> None:
         self.backhaul, self.is_perfect, self.start = backhaul, backhaul.is_perfect, start
-        self._axes = start.ndim - 2  # leading ones, of independent problems
+        self._batch_axes = start.ndim - 2
         self.begin(0, {})
 
-    def begin(self, number: int, held: dict[Any, Any]) -> None:
-        """`held` is the last iterate that came over each link."""
+    def begin(self, number: int, last_received: dict[Any, Any]) -> None:
+        """Start a round. `last_received` has the last iterate by (sender, receiver, user)."""
         self.sent: list[Message] = []
-        self.held, self.is_used = held, False
+        self.last_received, self.is_used = last_received, False
         if not self.is_perfect:
-            self.held, self._rng = dict(held), np.random.default_rng([self.backhaul.seed, number])
+            self.last_received = dict(last_received)
+            self._rng = np.random.default_rng([self.backhaul.seed, number])
 
     def send(self, sender: int, receiver: int, message: Any, about: int | None = None) -> Any:
-        """The message as it arrives, or None. Within one station nothing needs sending."""
+        """Send a message, and return it as it arrives, or None if it is lost.
+
+        A message from a station to itself is neither counted nor changed.
+        """
         self.is_used = True
         if sender == receiver:
             return message
-        numbers = (message[0] if self._axes else message).nbytes // 8
+        numbers = (message[0] if self._batch_axes else message).nbytes // 8
         lost = not self.is_perfect and self._rng.random() < self.backhaul.loss
         self.sent.append(Message(sender, receiver, about, numbers, lost))
-        if lost or self.backhaul.bits is None:
-            return None if lost else message
-        return rounded(message, self.backhaul.bits, self._rng)
+        if lost:
+            return None
+        if self.backhaul.bits is None:
+            return message
+        return quantise(message, self.backhaul.bits, self._rng)
 
     def relay(self, sender: int, receiver: int, iterate: Any, about: int | None = None) -> Any:
-        """Send an iterate. If it is lost, the receiver has the last one, or else the start."""
+        """Send an iterate. If it is lost, return the last one that arrived, or else the start."""
         arrived = self.send(sender, receiver, iterate, about)
         if self.is_perfect:
             return arrived
         if arrived is not None:
-            self.held[sender, receiver, about] = arrived
-        return self.held.get((sender, receiver, about), self.start)
+            self.last_received[sender, receiver, about] = arrived
+        return self.last_received.get((sender, receiver, about), self.start)

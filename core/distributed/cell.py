@@ -1,4 +1,9 @@
-"""A station of `admm`: the levels of interference with which it can serve its own users."""
+"""A station's local problem in ADMM, which is a second-order cone program (SOCP).
+
+The station projects onto the interference levels with which it can serve its own users. See
+docs/distributed.md, "ADMM". The dual variables λ, μ and ν are those of docs/networks.md, "Proofs of
+the exact solver", and θ and z those of `PriceCertificate`.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,185 +15,222 @@ from ..network import Complexes, Network, Reals, SolverError, usable_power
 from ..sets import ConeRows, Optimum, PriceCertificate, SinrCone, minimise, shared_budgets
 from .backhaul import Wire
 
-BOUND, ALLOWANCE = 0, 1  # the two copies of a level
+BOUND, ALLOWANCE = 0, 1  # the two copies of a level: the interferer's, and the serving station's
 
 
-class Prices(NamedTuple):
-    """A cell's part of a `PriceCertificate`: λ for its users, its μ and ν, and its worst case."""
+class LocalDuals(NamedTuple):
+    """A cell's dual variables, which are its part of a `PriceCertificate`."""
 
-    weights: Reals
-    station: float
-    antennas: Reals
-    turns: Complexes
-    blur: Complexes
-    suffices: bool = False  # its own users cannot be served, whatever the others do
+    weights: Reals  # λ, for its users' SINR constraints
+    mu: float  # for its power budget
+    nu: Reals  # for its antennas' power limits
+    theta: Complexes  # θ and z describe the worst case of the CSI error
+    z: Complexes
+    infeasible_alone: bool = False  # its users cannot be served, whatever the other cells do
 
 
 class LocalSolution(NamedTuple):
-    levels: Reals  # those that the cell holds
+    """The solution of a cell's SOCP: its copies of the levels, its beams and its dual variables."""
+
+    levels: Reals
     beams: Complexes
-    prices: Prices | None = None
+    duals: LocalDuals | None = None
 
 
 class Cell:
-    """`user` lists its own users, and `held` says which of all the levels it has a copy of.
+    """A station of ADMM, which knows only its own outgoing channels.
 
-    It solves at unit noise and budget. Its variables are those levels, then a bound n on its
-    beam's norm for channel error, and then its beams.
+    `user` lists the station's own users, and `others` the rest. The mask `local`, indexed by
+    [user, copy, station], selects the levels of which it has a copy.
+
+    The SOCP is scaled to unit noise and budget. Its variables are the local levels, then a bound n
+    on the beam's norm, which only matters under CSI error, and then the beams.
     """
 
     def __init__(
         self,
         host: int,
-        homes: np.ndarray,
+        station_of: np.ndarray,
         stations: int,
         outgoing: Complexes,
         noise: Reals,
-        limits: tuple[float, Reals | None, float],
+        power: float,
+        antenna_power: Reals | None,
+        error: float,
         targets: Reals,
         wire: Wire,
     ) -> None:
-        self.host, self.stations, self.wire, self.noise = host, stations, wire, noise
-        power, caps, self.error = limits
-        self.user, self.others = np.flatnonzero(homes == host), np.flatnonzero(homes != host)
-        self.held = np.zeros((len(homes), 2, stations), bool)
-        self.held[self.others, BOUND, host] = True
-        self.held[self.user[:, None], ALLOWANCE, np.unique(homes[self.others])] = True
-        self._place = np.cumsum(self.held).reshape(self.held.shape) - 1  # among the variables
-        self._norm = int(self.held.sum())
+        self.host, self.stations, self.wire = host, stations, wire
+        self.noise, self.error = noise, error
+        self.user = np.flatnonzero(station_of == host)
+        self.others = np.flatnonzero(station_of != host)
+        self.local = np.zeros((len(station_of), 2, stations), bool)
+        self.local[self.others, BOUND, host] = True
+        self.local[self.user[:, None], ALLOWANCE, np.unique(station_of[self.others])] = True
+        self._level_column = np.cumsum(self.local).reshape(self.local.shape) - 1
+        self._norm_column = int(self.local.sum())
+        self._beam_column = self._norm_column + 1  # the first of the beams' columns
 
-        self._power = float(
-            usable_power(np.array([power]), None if caps is None else caps[None])[0]
-        )
+        antenna_row = None if antenna_power is None else antenna_power[None]
+        self._power = float(usable_power(np.array([power]), antenna_row)[0])
         self._channels, self._basis = outgoing * np.sqrt(self._power / noise)[:, None], None
-        if caps is None and outgoing.shape[1] > len(homes):
+        if antenna_power is None and outgoing.shape[1] > len(station_of):
+            # Only the span of the channels matters, so solve in a basis of that span.
             self._basis, reduced = np.linalg.qr(self._channels.T)
             self._channels = np.ascontiguousarray(reduced.T)
-        self._alone = Network(
+        self._own_network = Network(
             self._channels[None, self.user],
             power / self._power,
-            antenna_power=None if caps is None else caps / self._power,
-            error=self.error,
+            antenna_power=None if antenna_power is None else antenna_power / self._power,
+            error=error,
         )
-        self._budgets = shared_budgets(self._alone)
-        self._limits = [rows.shifted(self._norm + 1) for rows in self._budgets.rows()]
-        self._leaks = [self._leak(u) for u in self.others.tolist()]
-        first = self._norm + 1
-        self._norms = [
-            ConeRows.variables(np.arange(first - 1, first + 2 * self._channels.shape[1]))
-        ] * bool(self.error)
+        self._budgets = shared_budgets(self._own_network)
+        self._power_cones = [rows.shifted(self._beam_column) for rows in self._budgets.rows()]
+        # The constraints that do not depend on the targets. `_duals` relies on their order.
+        self._fixed_cones = self._power_cones + [
+            self._leakage_cone(u) for u in self.others.tolist()
+        ]
+        if error:  # n ≥ ‖w‖; under CSI error a station has only one beam
+            end = self._beam_column + 2 * self._channels.shape[1]
+            self._fixed_cones.append(ConeRows.variables(np.arange(self._norm_column, end)))
         self.aim(targets)
 
-    def _heard(self, u: int) -> tuple[float, Reals, np.ndarray]:
-        """User u's gain g, and the rows for Re and Im of each own beam's part along its channel."""
+    def _amplitude_rows(self, u: int) -> tuple[float, Reals, np.ndarray]:
+        """The gain g of the channel to user u, and the rows that give each beam's component a.
+
+        a is the component along that channel. The values and columns are at [beam, Re or Im].
+        """
         cone = SinrCone(0, np.tile(self._channels[u], (len(self.user), 1)), 1.0, 0.0)
         values, columns = cone.part_rows()
-        return float(cone.g[0]), values, columns + self._norm + 1
+        return float(cone.g[0]), values, columns + self._beam_column
 
-    def _leak(self, u: int) -> ConeRows:
-        """bound − ε g n ≥ g ‖what u hears of each beam‖."""
-        g, values, columns = self._heard(u)
-        bound = [[1.0, -self.error * g]], [[self._place[u, BOUND, self.host], self._norm]]
-        parts = (part.reshape(-1, part.shape[2]) for part in (g * values, columns))
-        return ConeRows.joined(ConeRows.of(*map(np.array, bound)), ConeRows.of(*parts))
+    def _leakage_cone(self, u: int) -> ConeRows:
+        """The limit on interference at another cell's user u: bound − ε g n ≥ g ‖a‖."""
+        g, values, columns = self._amplitude_rows(u)
+        width = values.shape[2]
+        bound = ConeRows.of(
+            np.array([[1.0, -self.error * g]]),
+            np.array([[self._level_column[u, BOUND, self.host], self._norm_column]]),
+        )
+        leakage = ConeRows.of((g * values).reshape(-1, width), columns.reshape(-1, width))
+        return ConeRows.joined(bound, leakage)
 
-    def _serves(self, own: int, target: float) -> ConeRows:
-        """g (Re a − ε n) / √β ≥ ‖(its other users' beams, its allowances, 1)‖."""
-        g, values, columns = self._heard(u := self.user[own])
-        signal = np.append(values[own, 0], -self.error), np.append(columns[own, 0], self._norm)
-        rest = (
-            np.delete(part, own, 0).reshape(-1, part.shape[2]) for part in (g * values, columns)
+    def _sinr_cone(self, own: int, target: float) -> ConeRows:
+        """The SINR constraint of the cell's user number `own`.
+
+        It is g (Re a − ε n) / √β ≥ ‖(g a of the cell's other beams, the allowances, 1)‖.
+        """
+        u = self.user[own]
+        g, values, columns = self._amplitude_rows(u)
+        width = values.shape[2]
+        signal = ConeRows.of(
+            np.append(values[own, 0], -self.error)[None] * g / target**0.5,
+            np.append(columns[own, 0], self._norm_column)[None],
         )
-        return ConeRows.joined(
-            ConeRows.of(signal[0][None] * g / target**0.5, signal[1][None]),
-            ConeRows.of(*rest),
-            ConeRows.variables(self._place[u, ALLOWANCE, self.held[u, ALLOWANCE]]),
-            ConeRows.constant(1.0),
+        intra_cell = ConeRows.of(
+            np.delete(g * values, own, 0).reshape(-1, width),
+            np.delete(columns, own, 0).reshape(-1, width),
         )
+        inter_cell = ConeRows.variables(self._level_column[u, ALLOWANCE, self.local[u, ALLOWANCE]])
+        return ConeRows.joined(signal, intra_cell, inter_cell, ConeRows.constant(1.0))
 
     def aim(self, targets: Reals) -> None:
-        self._targets, self._cones = targets, dict[Any, list[ConeRows]]()
+        """Set the SINR targets of the cell's users, and forget the cones of the previous ones."""
+        self._targets = targets
+        self._sinr_cones: dict[Any, list[ConeRows]] = {}
 
-    def _restore(self, beams: Complexes) -> Complexes:
+    def _to_antennas(self, beams: Complexes) -> Complexes:
+        """Convert beams from the reduced basis, if there is one, to antenna weights."""
         return beams if self._basis is None else beams @ self._basis.T
 
-    def first_offer(self, beams: Complexes) -> LocalSolution:
-        """Its bounds are what these beams leak, and it allows nothing."""
+    def initial_solution(self, beams: Complexes) -> LocalSolution:
+        """The starting levels: bounds equal to these beams' leakage, and allowances of zero."""
         scaled = (beams if self._basis is None else beams @ self._basis.conj()) / self._power**0.5
-        levels = np.zeros(self._norm)
-        leaks = np.linalg.norm(self._channels[self.others].conj() @ scaled.T, axis=1)
-        levels[self._place[self.others, BOUND, self.host]] = leaks
+        levels = np.zeros(self._norm_column)
+        leakage = np.linalg.norm(self._channels[self.others].conj() @ scaled.T, axis=1)
+        levels[self._level_column[self.others, BOUND, self.host]] = leakage
         return LocalSolution(levels, beams)
 
     def project(self, v: Reals, problem: Any, last: LocalSolution) -> LocalSolution:
-        """The nearest levels to v, with their beams. If the solver fails, the last ones stand."""
+        """Project v onto the levels with which the cell can serve its users.
+
+        `problem` is the index within a batch. If the SOCP is not solved, the levels and beams of
+        `last` are returned.
+        """
         targets = self._targets[problem]
         served = np.flatnonzero(targets)
-        if problem not in self._cones:
-            self._cones[problem] = [self._serves(own, targets[own]) for own in served.tolist()]
-        sets = [*self._cones[problem], *self._limits, *self._leaks, *self._norms]
+        if problem not in self._sinr_cones:
+            self._sinr_cones[problem] = [
+                self._sinr_cone(own, targets[own]) for own in served.tolist()
+            ]
+        cones = self._sinr_cones[problem]
         with suppress(SolverError):
-            found = minimise(sets, np.append(-v, 0), np.ones(len(v)))
-            if found.is_solved:
-                beams = found.x[self._norm + 1 :].copy().view(complex).reshape(len(targets), -1)
-                beams = self._restore(self._budgets.project(beams * (targets > 0)[:, None]))
-                return LocalSolution(
-                    found.x[: len(v)], beams * self._power**0.5, self._prices(found, served)
-                )
-        return last._replace(prices=self._own_proof(served, self._cones[problem]))
+            optimum = minimise(cones + self._fixed_cones, np.append(-v, 0), np.ones(len(v)))
+            if optimum.is_solved:
+                levels = optimum.x[: len(v)]
+                beams = optimum.x[self._beam_column :].copy().view(complex)
+                beams = beams.reshape(len(targets), -1) * (targets > 0)[:, None]
+                beams = self._to_antennas(self._budgets.project(beams)) * self._power**0.5
+                return LocalSolution(levels, beams, self._duals(optimum, served))
+        return last._replace(duals=self._infeasibility_duals(served, cones))
 
-    def _prices(self, found: Optimum, served: np.ndarray) -> Prices:
-        count = len(served) + len(self._limits)
-        each, weights = found.squared_multipliers(count), np.zeros(len(self.user))
-        weights[served] = each[: len(served)]
-        turns, blur = np.ones(len(self.noise), complex), np.zeros(self._channels.shape[1], complex)
-        if self.error:
-            *leaks, blur = (found.subgradient(n) for n in range(count, len(found.duals)))
-            turns[self.others] = np.ravel(leaks)
-        return self._in_callers_units(
-            weights, *self._budgets.limits.prices(each[len(served) :]), turns, blur
+    def _duals(self, optimum: Optimum, served: np.ndarray) -> LocalDuals:
+        """The SOCP's dual variables, converted back to the network's own units."""
+        count = len(served) + len(self._power_cones)
+        multipliers, weights = optimum.squared_multipliers(count), np.zeros(len(self.user))
+        weights[served] = multipliers[: len(served)]
+        theta, z = np.ones(len(self.noise), complex), np.zeros(self._channels.shape[1], complex)
+        if self.error:  # the remaining cones are those of the leakage, and then that of the norm
+            *leakage, z = (optimum.subgradient(n) for n in range(count, len(optimum.duals)))
+            theta[self.others] = np.ravel(leakage)
+        z = self._to_antennas(z)
+        mu, nu = self._budgets.limits.prices(multipliers[len(served) :])
+        return LocalDuals(
+            weights=weights / self.noise[self.user],
+            mu=mu[0] / self._power,
+            nu=np.zeros(len(z)) if nu is None else nu[0] / self._power,
+            theta=theta,
+            z=z,
         )
 
-    def _in_callers_units(
-        self,
-        weights: Reals,
-        station: Reals,
-        antennas: Reals | None,
-        turns: Complexes,
-        blur: Complexes,
-    ) -> Prices:
-        blur = self._restore(blur)
-        each = np.zeros(len(blur)) if antennas is None else antennas[0] / self._power
-        return Prices(weights / self.noise[self.user], station[0] / self._power, each, turns, blur)
+    def _infeasibility_duals(self, served: np.ndarray, cones: list[ConeRows]) -> LocalDuals | None:
+        """Dual variables which show that no levels let the cell serve its users, or else None.
 
-    def _own_proof(self, served: np.ndarray, cones: list[ConeRows]) -> Prices | None:
-        """With no levels to meet, maximise the noise that its users survive, as `exact` does."""
-        tau = self._norm + 1 + 2 * self._alone.direct.size
-        sets = [
-            *(cone.with_noise(1.0, tau) for cone in cones),
-            *self._limits,
-            *self._leaks,
-            *self._norms,
-        ]
+        Like the exact solver, this maximises the noise amplitude τ at which the targets can be
+        met, here with the levels free. They are infeasible if τ < 1.
+        """
+        tau = self._beam_column + 2 * self._own_network.direct.size  # the column of τ
+        sets = [cone.with_noise(1.0, tau) for cone in cones] + self._fixed_cones
         with suppress(SolverError):
-            found = minimise(sets, -np.eye(1, tau + 1, tau)[0])
-            if found.is_solved and found.x[tau] < 1:
-                return self._prices(found, served)._replace(suffices=True)
+            optimum = minimise(sets, -np.eye(1, tau + 1, tau)[0])
+            if optimum.is_solved and optimum.x[tau] < 1:
+                return self._duals(optimum, served)._replace(infeasible_alone=True)
         return None
 
 
-def joined_proof(cells: Sequence[Cell], offers: Sequence[LocalSolution]) -> PriceCertificate | None:
-    """The cells' multipliers side by side. Once the two copies cannot meet, they are a proof."""
+def joint_certificate(
+    cells: Sequence[Cell], solutions: Sequence[LocalSolution]
+) -> PriceCertificate | None:
+    """A candidate certificate of infeasibility, assembled from the cells' dual variables.
+
+    It becomes valid as the run goes on, if the two copies of the levels cannot agree. A cell that
+    is infeasible alone supplies the whole certificate.
+    """
     parts = [
-        (cell, offer.prices) for cell, offer in zip(cells, offers, strict=True) if offer.prices
+        (cell, solution.duals)
+        for cell, solution in zip(cells, solutions, strict=True)
+        if solution.duals
     ]
-    parts = [part for part in parts if part[1].suffices][:1] or parts
     if not parts:
         return None
-    users, stations, antennas = len(cells[0].noise), cells[0].stations, len(parts[0][1].blur)
-    proof = np.zeros(users), np.zeros(stations), np.zeros((stations, antennas))
-    worst = np.ones((users, users), complex), np.zeros((users, antennas), complex)
-    for cell, prices in parts:
-        proof[0][cell.user], proof[1][cell.host], proof[2][cell.host] = prices[:3]
-        worst[0][cell.user], worst[1][cell.user] = prices.turns, prices.blur
-    return PriceCertificate(*proof, *(worst if cells[0].error else (None, None)))
+    if decisive := [(cell, duals) for cell, duals in parts if duals.infeasible_alone]:
+        parts = decisive[:1]
+    users, stations, antennas = len(cells[0].noise), cells[0].stations, len(parts[0][1].z)
+    weights, mu, nu = np.zeros(users), np.zeros(stations), np.zeros((stations, antennas))
+    theta, z = np.ones((users, users), complex), np.zeros((users, antennas), complex)
+    for cell, duals in parts:
+        weights[cell.user], mu[cell.host], nu[cell.host] = duals.weights, duals.mu, duals.nu
+        theta[cell.user], z[cell.user] = duals.theta, duals.z
+    if cells[0].error:
+        return PriceCertificate(weights, mu, nu, theta, z)
+    return PriceCertificate(weights, mu, nu)

@@ -11,14 +11,17 @@ from .station import Station
 
 
 def cycle(stations: Sequence[Station], feed: Complexes, guesses: Sequence[Any]) -> StepResult:
-    """Each station projects its predecessor's result, and passes it on."""
-    point, sender, moves = feed, stations[-1].host, []
+    """One round of CPB: each station projects its predecessor's result, and passes it on.
+
+    `feed` is the iterate x, and `guesses` has each station's multiplier from the last round.
+    """
+    point, sender, turns = feed, stations[-1].host, []
     for station, guess in zip(stations, guesses, strict=True):
-        heard = station.hear(sender, point, station.user)
-        point, t = station.project(heard, guess)
-        moves.append((heard, point, t))
+        received = station.receive(sender, point, station.user)
+        point, t = station.project(received, guess)
+        turns.append((received, point, t))
         sender = station.host
-    inputs, points, multipliers = zip(*moves, strict=True)
+    inputs, points, multipliers = zip(*turns, strict=True)
     return StepResult(point, np.array(inputs), np.array(points), multipliers)
 
 

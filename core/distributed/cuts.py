@@ -1,7 +1,7 @@
-"""APB's messages, with a centre that remembers.
+"""A cutting-plane method, which sends the same messages as APB. See docs/distributed.md, "Cuts".
 
-If station i moves y to y − d, all of its set lies in the half-space Re⟨d, x − (y − d)⟩ ≤ 0. The
-centre keeps these, and projects onto all of them at once.
+If station i projects y to y − d, its whole set lies in the half-space Re⟨d, x − (y − d)⟩ ≤ 0,
+which is called a cut. The centre stores the cuts, and projects onto their intersection.
 """
 
 from collections.abc import Sequence
@@ -14,36 +14,34 @@ import numpy as np
 from ..network import Complexes
 from .backhaul import CENTRE
 from .centre import Centre, Cut
-from .interface import Method, StepResult, each_problem
+from .interface import Method, StepResult, problem_indices
 from .station import Station, broadcast
 
 
 def _start(beams: Complexes) -> tuple[Any, Any]:
-    return np.full(beams.shape[:-2], Centre(), object), np.zeros(
-        (*beams.shape[:-2], beams.shape[-2])
-    )
+    """The initial state: a centre with no cuts, and zero multipliers, for each problem."""
+    return np.full(beams.shape[:-2], Centre(), object), np.zeros(beams.shape[:-1])
 
 
-def _sweep(
-    stations: Sequence[Station], feed: Complexes, state: Any, from_origin: bool
-) -> StepResult:
+def _sweep(stations: Sequence[Station], x: Complexes, state: Any, from_origin: bool) -> StepResult:
+    """One round: each station sends its move d, and the centre projects onto all its cuts."""
     centres, guesses = state
-    inputs = broadcast(stations, feed)
-    last = guesses.T if guesses.ndim > 1 else guesses.tolist()
-    points, multipliers = zip(*map(Station.project, stations, inputs, last), strict=True)
-    # The move has as many numbers as the point, and keeps its digits as it gets small.
+    inputs = broadcast(stations, x)
+    by_station = guesses.T if guesses.ndim > 1 else guesses.tolist()
+    points, multipliers = zip(*map(Station.project, stations, inputs, by_station), strict=True)
+    # The move is no larger a message than the point, and loses less to quantisation as it shrinks.
     moves = [
-        station.wire.send(station.host, CENTRE, y - x, station.user)
-        for station, y, x in zip(stations, inputs, points, strict=True)
+        station.wire.send(station.host, CENTRE, y - point, station.user)
+        for station, y, point in zip(stations, inputs, points, strict=True)
     ]
-    beams, centres = np.empty_like(feed), centres.copy()
-    for n in each_problem(feed):
-        fresh = [
+    beams, centres = np.empty_like(x), centres.copy()
+    for n in problem_indices(x):
+        new_cuts = [
             Cut(station.user, y[n], d[n])
             for station, y, d in zip(stations, inputs, moves, strict=True)
             if d is not None
         ]
-        beams[n], centres[n] = centres[n].step(fresh, feed[n], stations[0].budgets, from_origin)
+        beams[n], centres[n] = centres[n].step(new_cuts, x[n], stations[0].budgets, from_origin)
     return StepResult(beams, np.array(inputs), np.array(points), (centres, np.array(multipliers).T))
 
 
@@ -56,5 +54,5 @@ METHOD = Method(
     claims=lambda state: [centre.proof for centre in state[0].flat],
     from_paper=False,
 )
-# The origin's projection has the least power that the half-spaces allow: a lower bound.
+# Projecting the origin gives the least power that the cuts allow, a lower bound on the optimum.
 LEAST_POWER = replace(METHOD, sweep=partial(_sweep, from_origin=True))

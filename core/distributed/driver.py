@@ -1,4 +1,4 @@
-"""The one loop: a method's rounds, each read by the stopping rules."""
+"""The main loop, which runs a round of a method and then applies each stopping rule."""
 
 from collections.abc import Callable
 from copy import copy
@@ -12,31 +12,32 @@ from .interface import Method
 from .momentum import with_momentum
 from .rounds import Claims, Round
 from .rules import Rule
-from .splitting import ending_in_budgets, on_cones_alone
+from .splitting import with_budget_projection, with_cone_projections
 
 
 class Position(NamedTuple):
-    """All that the next round depends on. The beams are stacked."""
+    """A snapshot of everything that the next round depends on. The beams are stacked."""
 
     round: int
     beams: Complexes
     state: Any
-    held: dict[Any, Any]  # the last iterate over each link of the backhaul
+    last_received: dict[Any, Any]  # iterates, by (sender, receiver, user)
     traffic: Traffic
 
 
-def _each_array(change: Callable[..., np.ndarray], *states: Any) -> Any:
-    """A state with `change` applied to its arrays, and to those in the same places in others."""
+def _map_arrays(change: Callable[..., np.ndarray], *states: Any) -> Any:
+    """Apply `change` to the corresponding arrays of nested states, and keep the nesting."""
     if not isinstance(first := states[0], tuple | list):
         return change(*states) if isinstance(first, np.ndarray) else first
-    parts = [_each_array(change, *same) for same in zip(*states, strict=True)]
+    parts = [_map_arrays(change, *same) for same in zip(*states, strict=True)]
     return first._make(parts) if hasattr(first, "_make") else parts
 
 
 class Driver:
-    """Endless rounds. After each, `findings` has every rule's (feasible, infeasible).
+    """An endless iterator over a method's rounds.
 
-    With targets (n, M) and a start (n, M, K), it runs n problems side by side.
+    After each round, `findings` maps each rule's name to its (feasible, infeasible) flags.
+    With targets (n, M) and a start (n, M, K), the driver runs a batch of n independent problems.
     """
 
     def __init__(
@@ -54,10 +55,10 @@ class Driver:
         self.network, self.targets, self.rules = network, targets, rules
         self.wire = Wire(backhaul or Backhaul(), start)
         if split:
-            method = on_cones_alone(method)
+            method = with_cone_projections(method)
         keeps_budgets = network.is_plain and not split and self.wire.backhaul.bits is None
         if method.projects_beams and not keeps_budgets:
-            method = ending_in_budgets(method)
+            method = with_budget_projection(method)
         self.method = with_momentum(method) if method.momentum else method
         self.position = Position(0, start, self.method.start(start), {}, Traffic())
         self.stations = method.stations(network, targets, self.wire)
@@ -68,36 +69,51 @@ class Driver:
     def __next__(self) -> Round:
         check_cancelled()
         method, wire = self.method, self.wire
-        number, previous, state, held, traffic = self.position
-        wire.begin(number, held)
-        *moves, state = method.sweep(self.stations, previous, state)
+        number, previous, state, last_received, traffic = self.position
+        wire.begin(number, last_received)
+        beams, inputs, projections, state = method.sweep(self.stations, previous, state)
         if not wire.is_used and method.projects_beams:
-            unknown = Message(0, 0, None, 2 * self.network.direct.size, False)
-            wire.sent += [unknown] * method.messages(self.network.users)
-        self.position = Position(number + 1, moves[0], state, wire.held, traffic.plus(wire.sent))
-        claims = method.claims and Claims(method.claims(state), self.targets, method.projects_beams)
-        beams, inputs, projections = map(self.network.association.unstack, map(read_only, moves))
-        talk = wire.sent, self.position.traffic, claims
-        finished = Round(number + 1, beams, inputs, projections, previous, self.network, *talk)
+            # The method bypassed the wire, so count the usual messages of a ring or a star.
+            size = 2 * self.network.direct.size
+            assumed = Message(sender=0, receiver=0, about=None, numbers=size, lost=False)
+            wire.sent += [assumed] * method.messages(self.network.users)
+        traffic = traffic.plus(wire.sent)
+        self.position = Position(number + 1, beams, state, wire.last_received, traffic)
+        claims = None
+        if method.claims:
+            claims = Claims(method.claims(state), self.targets, method.projects_beams)
+        unstack = self.network.association.unstack
+        finished = Round(
+            number + 1,
+            unstack(read_only(beams)),
+            unstack(read_only(inputs)),
+            unstack(read_only(projections)),
+            previous,
+            self.network,
+            wire.sent,
+            traffic,
+            claims,
+        )
         self.findings = {name: rule(finished) for name, rule in self.rules.items()}
         return finished
 
     @property
     def multipliers(self) -> Reals:
-        """Of the last round, for a method that `has_multipliers`: (n, M)."""
+        """The last round's multipliers, of shape (n, M), for a method that `has_multipliers`."""
         state = self.position.state
-        return np.transpose(state.inner if self.method.momentum else state)
+        return np.transpose(state.wrapped if self.method.momentum else state)
 
     def replay(self, position: Position) -> "Driver":
-        """Another driver, which goes on from there without rules."""
-        twin = copy(self)
-        twin.position, twin.rules = position, {}
-        return twin
+        """A copy of this driver that continues from `position`, with no stopping rules."""
+        driver = copy(self)
+        driver.position, driver.rules = position, {}
+        return driver
 
     def restart(self, again: Flags, kept: Flags, targets: Reals, **fresh: Rule) -> None:
-        """Start some problems `again` from their present beams, and drop all but those `kept`.
+        """Restart some problems of a batch from their current beams, and drop others.
 
-        `targets` and the `fresh` rules are for the problems kept.
+        The mask `again` selects the problems to restart, and the mask `kept` those that stay.
+        `targets` and the `fresh` rules cover only the problems that stay.
         """
 
         def merged(old: np.ndarray, new: np.ndarray) -> np.ndarray:
@@ -105,9 +121,9 @@ class Driver:
 
         beams, state = self.position.beams, self.position.state
         self.targets = targets
-        state = _each_array(merged, state, self.method.start(beams[kept]))
+        state = _map_arrays(merged, state, self.method.start(beams[kept]))
         self.position = self.position._replace(beams=beams[kept], state=state)
         for name, rule in self.rules.items():
-            rule.memory = _each_array(merged, rule.memory, fresh[name].memory)
+            rule.memory = _map_arrays(merged, rule.memory, fresh[name].memory)
         for station in self.stations:
             station.aim(targets[:, station.user])

@@ -1,4 +1,4 @@
-"""What a run keeps of its past rounds, thinned so that memory stays bounded."""
+"""A run's record of past rounds, subsampled so that memory stays bounded."""
 
 from typing import Generic, TypeVar
 
@@ -10,19 +10,24 @@ from .rounds import Round
 Item = TypeVar("Item")
 
 
-class Thinned(Generic[Item]):
-    """At most `limit` items by round: all of the first quarter, then an even stride."""
+class SubsampledHistory(Generic[Item]):
+    """At most `limit` items, keyed by round.
+
+    The first `limit` / 4 rounds are all kept. Later ones are kept at a stride, which doubles
+    whenever the limit is passed.
+    """
 
     def __init__(self, limit: int) -> None:
         self.limit, self.stride = limit, 1
         self.items: dict[int, Item] = {}
 
-    def copy(self) -> "Thinned[Item]":
-        twin = Thinned[Item](self.limit)
-        twin.stride, twin.items = self.stride, dict(self.items)
-        return twin
+    def copy(self) -> "SubsampledHistory[Item]":
+        duplicate = SubsampledHistory[Item](self.limit)
+        duplicate.stride, duplicate.items = self.stride, dict(self.items)
+        return duplicate
 
     def wants(self, number: int) -> bool:
+        """Whether round `number` is one to keep at the current stride."""
         return number < self.limit // 4 or number % self.stride == 0
 
     def add(self, number: int, item: Item) -> None:
@@ -32,5 +37,6 @@ class Thinned(Generic[Item]):
             self.items = {n: kept for n, kept in self.items.items() if self.wants(n)}
 
 
-def row_of(finished: Round) -> Reals:
+def trace_row(finished: Round) -> Reals:
+    """A round as a row of a `Trace`: its number, movement, distances and SINRs."""
     return np.concatenate(([finished.round, finished.movement], finished.distances, finished.sinr))

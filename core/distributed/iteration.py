@@ -1,4 +1,4 @@
-"""A run with no stopping rule, by round or by station."""
+"""Iterators over a method's rounds, or its stations' turns, with no stopping rule."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,7 @@ def iterate(
     backhaul: Backhaul | None = None,
     split: bool = False,
 ) -> Iterator[Round]:
-    """The rounds of a projection method, without end.
+    """Iterate over the rounds of a distributed method, with no stopping rule.
 
     Parameters
     ----------
@@ -37,10 +37,10 @@ def iterate(
     start
         zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
     backhaul
-        A `Backhaul` that loses or rounds messages. By default it is perfect.
+        A `Backhaul` that loses or quantises messages. By default they all arrive unchanged.
     split
-        Whether each station projects onto its user's cone alone, and the round ends with a
-        projection onto the budgets. This form runs even if a station is too weak alone.
+        Whether each station projects only onto its user's SINR cone, and the round ends with a
+        projection onto the budgets. This form runs even if a target exceeds the single-user SNR.
 
     Returns
     -------
@@ -51,8 +51,8 @@ def iterate(
     Raises
     ------
     ValueError
-        Without `split`, if a station is too weak even alone. With it, if a direct channel is
-        zero, or if the method has no split form, as admm has none.
+        Without `split`, if a target exceeds its user's single-user SNR. With `split`, if a direct
+        channel is zero, or if the method has no split form (admm has none).
 
     Examples
     --------
@@ -64,14 +64,15 @@ def iterate(
     1
     """
     check_network(network)
-    wanted, chosen = checks.sinr_targets(targets, network.users), method_named(method)
+    wanted = checks.sinr_targets(targets, network.users)
+    chosen = method_named(method)
     obstacle = why_no_split(network, wanted, chosen)
     if split and obstacle:
         raise ValueError(f"split=True cannot run here. {obstacle}")
     if not split and (weak := np.flatnonzero(too_weak(network, wanted))).size:
         reason = weak_reason(network, int(weak[0]), wanted[weak[0]])
-        advice = "" if obstacle else " Pass split=True to run all the same."
-        raise ValueError(f"targets leave F_i empty. {reason}{advice}")
+        advice = "" if obstacle else " Pass split=True to iterate anyway."
+        raise ValueError(f"A station's feasible set is empty. {reason}{advice}")
     first = start_point(network, start)
     driver = Driver(network, wanted, chosen, first, check_backhaul(backhaul), split)
     return (finished for finished in driver)
@@ -86,7 +87,7 @@ def iterate_stations(
     backhaul: Backhaul | None = None,
     split: bool = False,
 ) -> Iterator[Turn]:
-    """A cyclic method one station at a time, without end.
+    """Iterate over a cyclic method one station at a time, with no stopping rule.
 
     Parameters
     ----------
@@ -95,14 +96,14 @@ def iterate_stations(
     targets
         Linear SINRs: one number, or one per user. A target of 0 switches a user off.
     method
-        One whose stations form a ring, such as cpb.
+        A method whose stations form a ring, such as cpb.
     start
         zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
     backhaul
-        A `Backhaul` that loses or rounds messages. By default it is perfect.
+        A `Backhaul` that loses or quantises messages. By default they all arrive unchanged.
     split
-        Whether each station projects onto its user's cone alone, and the round ends with a
-        projection onto the budgets. This form runs even if a station is too weak alone.
+        Whether each station projects only onto its user's SINR cone, and the round ends with a
+        projection onto the budgets. This form runs even if a target exceeds the single-user SNR.
 
     Returns
     -------
@@ -115,7 +116,7 @@ def iterate_stations(
     >>> next(iterate_stations(Scenario.paper().network, targets=10)).sinr.round(6)
     array([10.,  0.,  0.])
     """
-    checks.one_of("method", method, [name for name, known in METHODS.items() if known.cyclic])
+    checks.one_of("method", method, [name for name, entry in METHODS.items() if entry.cyclic])
     return (
         Turn(finished.round, i, beams, network.sinr(beams), float(finished.distances[i]))
         for finished in iterate(network, targets, method, start, backhaul=backhaul, split=split)

@@ -1,4 +1,4 @@
-"""The list of methods. Arguments, help texts, buttons and tests all follow from it."""
+"""The registry of methods, from which arguments, help texts, buttons and tests are derived."""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -13,20 +13,20 @@ from .rounds import Round, Turn
 from .rules import RULES
 
 
-def _in_file(name: str) -> Method:
+def _from_module(name: str) -> Method:
     return import_module(f".{name}", __package__).METHOD
 
 
 METHODS: dict[str, Method] = {
-    "apb": _in_file("apb"),
-    "cpb": _in_file("cpb"),
-    "apb-fast": fast(_in_file("apb")),
-    "cpb-fast": fast(_in_file("cpb")),
-    "cuts": _in_file("cuts"),
-    "admm": _in_file("admm"),
+    "apb": _from_module("apb"),
+    "cpb": _from_module("cpb"),
+    "apb-fast": fast(_from_module("apb")),
+    "cpb-fast": fast(_from_module("cpb")),
+    "cuts": _from_module("cuts"),
+    "admm": _from_module("admm"),
 }
 _BUILT_IN = dict(METHODS)
-# Programs and pickles find these here.
+# Users' programs and pickles import these names from this module.
 __all__ = ["METHODS", "Method", "Round", "StepResult", "Turn", "average", "cycle"]
 
 
@@ -35,12 +35,13 @@ def method_named(name: str) -> Method:
 
 
 def added_methods(names: Iterable[str]) -> dict[str, Method]:
-    """Those of these methods that a program has put in `METHODS`, and other processes lack."""
-    known = (name for name in names if name in METHODS)
-    return {name: METHODS[name] for name in known if METHODS[name] is not _BUILT_IN.get(name)}
+    """The named methods that a program has added to `METHODS`, which other processes lack."""
+    registered = (name for name in names if name in METHODS)
+    return {name: METHODS[name] for name in registered if METHODS[name] is not _BUILT_IN.get(name)}
 
 
 def rules_for(method: Method, backhaul: Backhaul) -> list[str]:
+    """The names of the stopping rules that apply to this method and backhaul."""
     return [
         name
         for name, rule in RULES.items()
@@ -49,19 +50,23 @@ def rules_for(method: Method, backhaul: Backhaul) -> list[str]:
 
 
 def check_rule(method: Method, rule: str, backhaul: Backhaul) -> None:
+    """Raise a ValueError unless the stopping rule applies to this method and backhaul."""
     if checks.one_of("rule", rule, RULES) in rules_for(method, backhaul):
         return
-    why = f"belongs to the paper's methods, and {method.label} is none of them"
     if method.from_paper:
         why = (
-            "needs a perfect backhaul, as it would take a lost or rounded message for a settled one"
+            "needs a perfect backhaul, because a lost or quantised message can make a distance "
+            "look settled"
         )
+    else:
+        why = f"belongs to the paper's methods, and {method.label} is not one of them"
     raise ValueError(f"the paper's stopping rule {why}; use the certified rule")
 
 
 def check_choices(
     method: str, rule: str, max_rounds: int, backhaul: Backhaul | None = None
 ) -> None:
+    """Validate a solver's method, stopping rule and round limit, and their combination."""
     checks.one_of("method", method, ("exact", *METHODS))
     checks.one_of("rule", rule, RULES)
     checks.whole("max_rounds", max_rounds, 0)
@@ -70,5 +75,5 @@ def check_choices(
 
 
 def has_multipliers(method: Method) -> bool:
-    """Whether it is APB or CPB, plain or fast, whose state is each station's last t."""
+    """Whether the method is APB or CPB, plain or fast, whose state has the multipliers t."""
     return method.sweep in (METHODS["apb"].sweep, METHODS["cpb"].sweep)

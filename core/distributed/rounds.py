@@ -1,4 +1,4 @@
-"""What a run shows of itself: a round, and one station's turn in it."""
+"""The results of one round, and of one station's turn within a round."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ import numpy as np
 from ..network import Certificate, Complexes, Network, Reals, inner, rate_of, read_only
 from .backhaul import Message, Traffic
 
-_NOTHING = Traffic()
+_NO_TRAFFIC = Traffic()
 
 
 class Claims(NamedTuple):
-    """A method's own proofs, not yet verified, for each problem's targets."""
+    """A method's candidate certificates of infeasibility, one per problem and not yet verified."""
 
     proofs: Sequence[Certificate | None]
     targets: Reals
@@ -23,10 +23,37 @@ class Claims(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Round:
-    """One finished round. Station i moved `inputs[i]` to `projections[i]`.
+    """One iteration of a distributed method, as `iterate` and `Run.round` return it.
 
-    Under admm, `projections[i]` has both copies of each level at user i, and `inputs[i]` their
-    mean. `sent` is this round's messages, and `traffic` the total so far.
+    Attributes
+    ----------
+    round
+        The round's number, counted from 1.
+    beams
+        The iterate x_n at the end of the round.
+    inputs, projections
+        Station i projected `inputs[i]` and obtained `projections[i]`. Under admm, `projections[i]`
+        has both copies of each interference level at user i, and `inputs[i]` their mean.
+    sinr, rates
+        Each user's linear SINR and rate with these beams.
+    distances
+        The paper's v_i: the distance from each station's input to its projection.
+    movement
+        The length of the step, ‖x_n − x_{n−1}‖.
+    sent
+        The messages of this round.
+    traffic
+        The totals of `messages`, real `numbers` and `lost` messages since the start.
+    claims
+        The method's own candidate certificates of infeasibility, or None if it offers none.
+        `proved` says whether they hold.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, iterate
+    >>> first = next(iterate(Scenario.paper().network, targets=10))
+    >>> first.round, first.projections.shape, first.traffic.messages
+    (1, (3, 3, 4), 6)
     """
 
     round: int
@@ -36,31 +63,33 @@ class Round:
     _previous: Complexes
     _network: Network
     sent: Sequence[Message] = ()
-    traffic: Traffic = _NOTHING
+    traffic: Traffic = _NO_TRAFFIC
     claims: Claims | None = None
 
     @property
     def stacked(self) -> tuple[Complexes, Complexes]:
-        """The inputs and the projections."""
+        """The inputs and the projections, with each user's beams stacked into one vector."""
         stack = self._network.association.stack
         return stack(self.inputs), stack(self.projections)
 
     @cached_property
     def proved(self) -> Any:
-        """Whether each of the `claims` holds."""
+        """Whether each problem's candidate certificate in `claims` passes verification."""
         if self.claims is None:
             return False
         proofs, targets, _ = self.claims
-        each = zip(proofs, np.atleast_2d(targets), strict=True)
-        holds = [bool(proof and proof.verify(self._network, wanted)) for proof, wanted in each]
+        pairs = zip(proofs, np.atleast_2d(targets), strict=True)
+        holds = [bool(proof and proof.verify(self._network, wanted)) for proof, wanted in pairs]
         return np.reshape(holds, targets.shape[:-1])
 
     @cached_property
     def sinr(self) -> Reals:
+        """Each user's linear SINR with this round's beams."""
         return read_only(self._network.unchecked_sinr(self.beams))
 
     @property
     def rates(self) -> Reals:
+        """Each user's rate with this round's beams."""
         return rate_of(self.sinr)
 
     @cached_property
@@ -71,7 +100,7 @@ class Round:
 
     @property
     def movement(self) -> float:
-        """‖x_n − x_{n−1}‖."""
+        """The length of this round's step, ‖x_n − x_{n−1}‖."""
         change = self.beams.ravel() - self._previous.ravel()
         return float(np.vdot(change, change).real) ** 0.5
 
@@ -80,10 +109,34 @@ class Round:
 
 
 class Turn(NamedTuple):
-    """One station's part of a CPB round. `station` counts from 0."""
+    """One station's projection within a round of a cyclic method, from `iterate_stations`.
+
+    Attributes
+    ----------
+    round
+        The round's number, counted from 1.
+    station
+        The station that projected, counted from 0.
+    beams
+        The iterate after this station's projection.
+    sinr
+        Each user's linear SINR with these beams.
+    distance
+        The paper's v_i: how far the station moved its input.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, iterate_stations
+    >>> turn = next(iterate_stations(Scenario.paper().network, targets=10))
+    >>> turn.round, turn.station, turn.beams.shape
+    (1, 0, (3, 4))
+    """
 
     round: int
     station: int
     beams: Complexes
     sinr: Reals
     distance: float
+
+    def __repr__(self) -> str:
+        return f"<Turn: round={self.round}, station={self.station}, distance={self.distance:.3g}>"

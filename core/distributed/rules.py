@@ -1,6 +1,8 @@
-"""Stopping rules. Each reads a round and says (feasible, infeasible); both false means go on.
+"""The stopping rules of docs/methods.md, "Stopping rules".
 
-Like the methods, they work on a leading axis of independent problems, and so does their `memory`.
+A rule is called with a round and returns the flags (feasible, infeasible). If both are false, the
+run continues. Like the methods, a rule also accepts a batch of independent problems; the arrays in
+its state, `memory`, then have the problems on their first axis.
 """
 
 from dataclasses import dataclass
@@ -15,9 +17,24 @@ from .rounds import Round
 
 @dataclass(frozen=True)
 class Thresholds:
-    """`tolerance`: the relative shortfall in SINR that the certified rule still calls met.
+    """The tolerances of the two stopping rules.
 
-    `epsilon` and `xi`: the paper's ε (v_i has settled) and ξ (v_i is not zero), in √power.
+    Parameters
+    ----------
+    tolerance
+        The relative shortfall in SINR that the certified rule still accepts. It must be below 1.
+    epsilon
+        The paper's ε, in units of √power. A station's distance v_i has settled once it changes by
+        less than this in a round.
+    xi
+        The paper's ξ, in units of √power. A distance that settles above this means infeasible.
+
+    Examples
+    --------
+    >>> from misobeam.core import Run, Scenario, Thresholds
+    >>> run = Run(Scenario.paper().network, 10, thresholds=Thresholds(tolerance=0.05))
+    >>> run.run_to_verdict("certified", 1000) < 121  # the rounds at the default tolerance
+    True
     """
 
     tolerance: float = 1e-3
@@ -31,12 +48,30 @@ class Thresholds:
             raise ValueError(f"tolerance must be below 1, got {self.tolerance:g}")
 
     def least_sinr(self, targets: Reals) -> Reals:
-        """The SINRs at which the targets count as met."""
+        """The lowest SINRs at which the targets count as met.
+
+        Parameters
+        ----------
+        targets
+            Linear SINRs, as an array.
+
+        Returns
+        -------
+        ndarray
+            The targets, each reduced by the fraction `tolerance`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from misobeam.core import Thresholds
+        >>> Thresholds(tolerance=0.1).least_sinr(np.array([10.0, 20.0])).tolist()
+        [9.0, 18.0]
+        """
         return targets * (1 - self.tolerance)
 
 
 class Stop(NamedTuple):
-    """Where a rule first gave a verdict."""
+    """A rule's first verdict, with the round at which it was reached."""
 
     round: int
     verdict: Verdict
@@ -45,7 +80,11 @@ class Stop(NamedTuple):
 
 
 class CertifiedRule:
-    """Feasible when the iterate keeps the budgets and reaches `least_sinr`; infeasible on proof."""
+    """The stopping rule whose verdicts can be verified.
+
+    The targets are feasible once the iterate is within the budgets and reaches `least_sinr`. They
+    are infeasible once a round yields a certificate of infeasibility.
+    """
 
     label, proves = "certified", True
 
@@ -63,6 +102,7 @@ class CertifiedRule:
         return met, refuted
 
     def stop(self, finished: Round, feasible: bool) -> Stop:
+        """The verdict and its reason, for the round at which this rule stopped."""
         if feasible:
             percent = 100 * self.thresholds.tolerance
             reason = f"These beams meet every target to {percent:g}%, within the budgets."
@@ -76,8 +116,12 @@ class CertifiedRule:
 
 
 class PaperRule:
-    """A station whose v_i is within ε of its last, v_i*, has settled. If v_i* > ξ it declares the
-    targets infeasible; otherwise it raises its flag for good. All flags raised means feasible."""
+    """The paper's heuristic stopping rule.
+
+    A station has settled when its distance v_i is within ε of the previous value, v_i*. It then
+    declares the targets infeasible if v_i* > ξ, and otherwise raises a flag, which stays up. The
+    targets are feasible once all flags are up.
+    """
 
     label, proves = "paper’s", False
 
@@ -89,10 +133,12 @@ class PaperRule:
         v, (v_star, flags) = finished.distances.T, self.memory
         settled = np.abs(v - v_star) < self.thresholds.epsilon
         stuck = (settled & (v_star > self.thresholds.xi)).any(axis=-1)
-        self.memory = v, (flags := flags | settled)
+        flags = flags | settled
+        self.memory = v, flags
         return flags.all(axis=-1) & ~stuck, stuck
 
     def stop(self, finished: Round, feasible: bool) -> Stop:
+        """The verdict and its reason, for the round at which this rule stopped."""
         seen = "Every distance settled below ξ" if feasible else "A distance settled above ξ"
         reason = f"{seen}. This is the paper's rule of thumb, not a proof."
         return Stop(finished.round, Verdict.FEASIBLE if feasible else Verdict.INFEASIBLE, reason)

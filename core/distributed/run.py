@@ -1,4 +1,4 @@
-"""A run with a memory: its verdicts, its trace, and a way back to any round."""
+"""A run of a method, which records its verdicts and trace and can return to any round."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from ..network import Complexes, Network, Reals, Solution, Trace, Verdict, check
 from ..sets import WeightCertificate, budgets_of, too_weak, weak_reason
 from .backhaul import Backhaul, Traffic, check_backhaul
 from .driver import Driver, Position
-from .history import Thinned, row_of
+from .history import SubsampledHistory, trace_row
 from .interface import Method
 from .methods import check_rule, method_named, rules_for
 from .rounds import Round
@@ -20,14 +20,51 @@ from .splitting import why_no_split
 from .starts import start_point
 
 TRACE_ROWS = 512
-_KEPT_NUMBERS = 1 << 20  # complex numbers held for going back
+_MAX_STORED_ENTRIES = 1 << 20  # complex numbers stored for revisiting past rounds
 
 
 class Run:
-    """One method on one problem. `stops` holds each rule's verdict once it has one.
+    """One distributed method on one problem, computed round by round on demand.
 
-    If a station is too weak even alone, every rule says infeasible at round 0. The run then has
-    no rounds (`can_step` is false), unless it is in the `split` form.
+    A run applies every stopping rule that suits it, and can return to any past round in bounded
+    memory. If a target exceeds its user's single-user SNR, every rule says infeasible at round 0.
+
+    Parameters
+    ----------
+    network
+        The channels, power budgets and noise.
+    targets
+        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+    method
+        A name in `distributed.METHODS`, such as apb or cpb, or a `Method`.
+    start
+        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+    thresholds
+        The stopping rules' tolerances. The default is `Thresholds()`.
+    backhaul
+        A `Backhaul` that loses or quantises messages. By default they all arrive unchanged.
+    split
+        Whether to run the split form, as in `iterate`.
+
+    Attributes
+    ----------
+    rules
+        The names of the stopping rules that apply: certified, and perhaps paper.
+    stops
+        For each rule that has stopped, its `round`, `verdict`, `reason` and `certificate`.
+    length
+        The number of rounds computed so far.
+    can_step
+        Whether the run has any rounds. After a verdict at round 0, only the split form has.
+
+    Examples
+    --------
+    >>> from misobeam.core import Run, Scenario
+    >>> run = Run(Scenario.paper().network, targets=10)
+    >>> run.run_to_verdict("certified", max_rounds=1000)
+    121
+    >>> run
+    <Run of APB: 121 rounds so far, feasible at round 121>
     """
 
     def __init__(
@@ -49,21 +86,26 @@ class Run:
             raise ValueError(f"split=True cannot run here. {obstacle}")
         self.stops = self._stops_at_start()
         self.can_step = split or not self.stops
-        terms = self.thresholds.least_sinr(self.targets), budgets_of(network), self.thresholds
-        rules = {name: RULES[name](*terms) for name in self.rules if name not in self.stops}
+        min_sinr, budgets = self.thresholds.least_sinr(self.targets), budgets_of(network)
+        rules = {
+            name: RULES[name](min_sinr, budgets, self.thresholds)
+            for name in self.rules
+            if name not in self.stops
+        }
         self._driver = Driver(
             network, self.targets, self.method, self.start, self.backhaul, split, **rules
         )
-        self._rows: Thinned[Reals] = Thinned(TRACE_ROWS)
-        blank = np.full(network.users + 1, np.nan)
+        self._rows: SubsampledHistory[Reals] = SubsampledHistory(TRACE_ROWS)
+        blank = np.full(network.users + 1, np.nan)  # round 0 has no movement or distances
         self._rows.add(0, np.concatenate(([0], blank, network.sinr(self.start))))
-        self._positions: Thinned[Position] = Thinned(min(256, _KEPT_NUMBERS // self.start.size))
+        max_positions = min(256, _MAX_STORED_ENTRIES // self.start.size)
+        self._positions: SubsampledHistory[Position] = SubsampledHistory(max_positions)
         self._positions.add(0, self._driver.position)
-        recent = np.clip(_KEPT_NUMBERS // network.links.size, 1, 64)
+        recent = np.clip(_MAX_STORED_ENTRIES // network.links.size, 1, 64)
         self._recent: deque[tuple[Position, Round]] = deque(maxlen=int(recent))
 
     def _stops_at_start(self) -> dict[str, Stop]:
-        """A station that is too weak alone needs no round to know it (the paper's Remark 1)."""
+        """Verdicts at round 0, if a target exceeds its single-user SNR (the paper's Remark 1)."""
         network, weak = self.network, np.flatnonzero(too_weak(self.network, self.targets))
         if not weak.size:
             return {}
@@ -73,17 +115,32 @@ class Run:
         return dict.fromkeys(self.rules, Stop(0, Verdict.INFEASIBLE, reason, proof))
 
     def copy(self) -> "Run":
-        """A run that goes on from here by itself. It shares the unchanging rounds so far."""
-        twin = copy(self)
-        twin._driver = self._driver.replay(self._driver.position)
-        twin._driver.rules = {name: copy(rule) for name, rule in self._driver.rules.items()}
-        twin._rows, twin._positions = self._rows.copy(), self._positions.copy()
-        twin.stops, twin._recent = dict(self.stops), self._recent.copy()
-        return twin
+        """Copy the run, so that the two can continue independently.
+
+        Returns
+        -------
+        Run
+            The copy. It shares the rounds computed so far, which never change.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> other = run.copy()
+        >>> other.extend()
+        >>> run.length, other.length
+        (0, 1)
+        """
+        duplicate = copy(self)
+        duplicate._driver = self._driver.replay(self._driver.position)
+        duplicate._driver.rules = {name: copy(rule) for name, rule in self._driver.rules.items()}
+        duplicate._rows, duplicate._positions = self._rows.copy(), self._positions.copy()
+        duplicate.stops, duplicate._recent = dict(self.stops), self._recent.copy()
+        return duplicate
 
     @property
     def length(self) -> int:
-        """Rounds computed so far."""
+        """The number of rounds computed so far."""
         return self._driver.position.round
 
     def _step(self, driver: Driver) -> Round:
@@ -92,10 +149,24 @@ class Run:
         return finished
 
     def extend(self) -> None:
-        """Compute one more round."""
+        """Compute one more round, and apply the rules that have not yet stopped.
+
+        Returns
+        -------
+        None
+            The run changes in place. `round(length)` gives the new round.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.extend()
+        >>> run.length
+        1
+        """
         finished = self._step(driver := self._driver)
         if self._rows.wants(finished.round):
-            self._rows.add(finished.round, row_of(finished))
+            self._rows.add(finished.round, trace_row(finished))
         if self._positions.wants(finished.round):
             self._positions.add(finished.round, driver.position)
         for name, (feasible, infeasible) in driver.findings.items():
@@ -103,56 +174,214 @@ class Run:
                 self.stops[name] = driver.rules.pop(name).stop(finished, feasible)
 
     def until(self, max_rounds: int, *rules: str) -> Iterator[int]:
-        """Go on until these rules all have a verdict, or to `max_rounds`. Yields each round."""
+        """Compute rounds, one per iteration, until the given rules all have a verdict.
+
+        Parameters
+        ----------
+        max_rounds
+            The length at which to stop in any case.
+        *rules
+            Names of stopping rules. With none, the run continues to `max_rounds`.
+
+        Returns
+        -------
+        iterator
+            The number of each new round.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> list(run.until(3, "certified"))
+        [1, 2, 3]
+        """
         awaited = set(rules)
         while self.length < max_rounds and not (awaited and awaited <= self.stops.keys()):
             self.extend()
             yield self.length
 
     def run_to_verdict(self, rule: str, max_rounds: int) -> int:
-        """The round of the rule's verdict, or `max_rounds` if it has none by then."""
+        """Compute rounds until one rule has a verdict.
+
+        Parameters
+        ----------
+        rule
+            The stopping rule: certified or paper.
+        max_rounds
+            The length at which to stop in any case.
+
+        Returns
+        -------
+        int
+            The round of the verdict, or `max_rounds` if there is none by then.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.run_to_verdict("certified", 50), run.run_to_verdict("certified", 1000)
+        (50, 121)
+        """
         check_rule(self.method, rule, self.backhaul)
         deque(self.until(max_rounds, rule), maxlen=0)
         return min(self.stops[rule].round, max_rounds) if rule in self.stops else max_rounds
 
     def round(self, number: int) -> Round:
-        """Round `number` ≥ 1, replayed from the nearest kept position if it is in the past."""
+        """Any round of the run, past or future.
+
+        A past round that is no longer stored is replayed from the nearest snapshot before it.
+
+        Parameters
+        ----------
+        number
+            The round, counted from 1.
+
+        Returns
+        -------
+        Round
+            That round's beams, SINRs, projections and messages.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.round(5).round, run.round(2).round, run.length
+        (5, 2, 5)
+        """
         deque(self.until(number), maxlen=0)
         for position, finished in reversed(self._recent):
             if position.round == number:
                 return finished
-        known = [*self._positions.items.values(), *(position for position, _ in self._recent)]
+        stored = [*self._positions.items.values(), *(position for position, _ in self._recent)]
         replay = self._driver.replay(
-            max((p for p in known if p.round < number), key=lambda p: p[0])
+            max((p for p in stored if p.round < number), key=lambda p: p.round)
         )
         while replay.position.round < number:
             finished = self._step(replay)
         return finished
 
     def traffic(self, number: int, turn: int = 0) -> tuple[int, int]:
-        """The messages sent in so many rounds and `turn` stations, and the real numbers in them."""
+        """The backhaul traffic up to a point in the run.
+
+        Parameters
+        ----------
+        number
+            The number of complete rounds to count.
+        turn
+            The number of stations whose turns in the next round are counted too.
+
+        Returns
+        -------
+        tuple
+            The number of messages sent, and of real numbers in them.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.traffic(2)
+        (12, 288)
+        """
         return self.sent_by(number, turn)[:2]
 
     def sent_by(self, number: int, turn: int = 0) -> Traffic:
-        """The same, with the messages that were lost."""
+        """The backhaul traffic up to a point in the run, including the messages lost.
+
+        Parameters
+        ----------
+        number
+            The number of complete rounds to count.
+        turn
+            The number of stations whose turns in the next round are counted too.
+
+        Returns
+        -------
+        Traffic
+            The totals of `messages` sent, real `numbers` in them, and `lost` messages.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.sent_by(2)
+        Traffic(messages=12, numbers=288, lost=0)
+        """
         whole = self.round(number).traffic if number else Traffic()
         begun = self.round(number + 1).sent if turn else ()
         places = (n if message.about is None else message.about for n, message in enumerate(begun))
         return whole.plus([m for m, place in zip(begun, places, strict=True) if place < turn])
 
     def beams(self, number: int) -> Complexes:
+        """The iterate at the end of a round.
+
+        Parameters
+        ----------
+        number
+            The round. 0 is the start.
+
+        Returns
+        -------
+        ndarray
+            The beams, which are (M, K) for the paper's problem.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.beams(3).shape
+        (3, 4)
+        """
         return self.round(number).beams if number else self.start
 
     def trace(self, number: int) -> Trace:
-        """The kept rows up to round `number`, and that round itself."""
-        last = row_of(self.round(number)) if number else self._rows.items[0]
+        """The movement, distances and SINRs by round, subsampled if the run is long.
+
+        Parameters
+        ----------
+        number
+            The last round to include. 0 is the start.
+
+        Returns
+        -------
+        Trace
+            The stored rows before round `number`, and a row for that round itself.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.trace(3).rounds.tolist()
+        [0, 1, 2, 3]
+        """
+        last = trace_row(self.round(number)) if number else self._rows.items[0]
         return Trace.of([row for n, row in self._rows.items.items() if n < number] + [last])
 
     def full_trace(self, number: int) -> Trace:
-        """Every round up to `number`, with none thinned out."""
-        return Trace.of([self._rows.items[0], *(row_of(self.round(n + 1)) for n in range(number))])
+        """The movement, distances and SINRs of every round, replayed where necessary.
+
+        Parameters
+        ----------
+        number
+            The last round to include. 0 is the start.
+
+        Returns
+        -------
+        Trace
+            One row for each round from 0 to `number`.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> run.full_trace(600).sinr.shape
+        (601, 3)
+        """
+        return Trace.of(
+            [self._rows.items[0], *(trace_row(self.round(n + 1)) for n in range(number))]
+        )
 
     def _undecided(self, number: int) -> Stop:
+        """The outcome of a run that has no verdict by round `number`, with advice."""
         lead = f"No verdict in {number:,} rounds"
         if not self.backhaul.is_perfect:
             reason = f"{lead}: the backhaul may lose or round too much for targets like these."
@@ -165,7 +394,27 @@ class Run:
         return Stop(number, Verdict.UNDECIDED, reason)
 
     def solution(self, rule: str, number: int) -> Solution:
-        """How things stand under `rule` at round `number`."""
+        """The result of the run if it had ended at a given round.
+
+        Parameters
+        ----------
+        rule
+            The stopping rule: certified or paper.
+        number
+            The round. 0 is the start.
+
+        Returns
+        -------
+        Solution
+            That round's beams, with the rule's verdict, or undecided if it had none by then.
+
+        Examples
+        --------
+        >>> from misobeam.core import Run, Scenario
+        >>> run = Run(Scenario.paper().network, targets=10)
+        >>> print(run.solution("certified", 5).verdict, run.solution("certified", 121).verdict)
+        undecided feasible
+        """
         beams, trace, traffic = self.beams(number), self.trace(number), self.sent_by(number)
         stop = self.stops.get(rule)
         if stop is None or stop.round > number:

@@ -1,7 +1,8 @@
-"""The split form: each station projects onto its user's cone, and a round ends in the budgets.
+"""The split form of a projection method. See docs/methods.md, "The split form".
 
-Networks in which beams share limits always run this way. The paper's problem can too, which
-gives it a run even when a station is too weak alone and its set F_i is empty.
+Each station projects only onto its user's SINR cone, and a round ends with a projection onto the
+budgets. Networks in which beams share a power limit always run this way. The paper's problem can
+too, which gives it a run even when a target exceeds the single-user SNR, so that F_i is empty.
 """
 
 from collections.abc import Sequence
@@ -17,21 +18,23 @@ from .interface import Method, StepResult
 from .station import Station, projecting_stations
 
 
-def ending_in_budgets(method: Method) -> Method:
-    def sweep(stations: Sequence[Station], feed: Complexes, state: Any) -> StepResult:
-        done = method.sweep(stations, feed, state)
-        return done._replace(beams=stations[0].budgets.project(done.beams))
+def with_budget_projection(method: Method) -> Method:
+    """The method with each round followed by a projection onto the budgets."""
+
+    def sweep(stations: Sequence[Station], x: Complexes, state: Any) -> StepResult:
+        result = method.sweep(stations, x, state)
+        return result._replace(beams=stations[0].budgets.project(result.beams))
 
     return replace(method, sweep=sweep)
 
 
-def on_cones_alone(method: Method) -> Method:
+def with_cone_projections(method: Method) -> Method:
     """The method with stations that ignore the budgets when they project."""
     return replace(method, stations=partial(projecting_stations, split=True))
 
 
 def why_no_split(network: Network, targets: Reals, method: Method) -> str:
-    """A sentence on why the split form cannot run, or an empty string if it can."""
+    """A sentence that says why the split form cannot run, or an empty string if it can."""
     if (users := np.flatnonzero(unlinked(network, targets))).size:
         who, has = name_users(users).capitalize(), "have" if users.size > 1 else "has"
         return f"{who} {has} a direct channel of zero, so there is no cone to project onto."

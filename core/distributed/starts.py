@@ -1,4 +1,4 @@
-"""Where a run begins."""
+"""The beams from which a run starts."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,10 @@ STARTS = ("zero", "mrt", "random")
 
 
 def start_point(network: Network, start: ArrayLike | str | None) -> Complexes:
-    """Zero, MRT, a fixed random point at full power, or given beams scaled into the budgets."""
+    """The first iterate: zero, MRT, or a fixed random point at full power.
+
+    If `start` is an array of beams, it is scaled into the budgets.
+    """
     association, budgets = network.association, budgets_of(network)
     if start is not None and not isinstance(start, str):
         beams = budgets.project(association.stack(network.check_beams(start, "start")))

@@ -1,4 +1,4 @@
-"""A station in a run of projections."""
+"""A base station in a projection method. See docs/methods.md, "Projections"."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,10 +11,11 @@ from .backhaul import CENTRE, Wire
 
 
 class Station:
-    """It knows one user's cone and the budgets, and so nothing of the channels into other users.
+    """Projects the iterate onto one user's feasible set F_i.
 
-    `host` is the station that does this for the user. With n targets it projects n points, of
-    shape (n, M, K), at once.
+    A station holds only that user's SINR cone and the budgets, so it knows nothing of the channels
+    into other users. There is one for each user, and `host` is the base station on which it runs.
+    Given n targets, it projects a batch of n points, of shape (n, M, K).
     """
 
     def __init__(
@@ -26,18 +27,24 @@ class Station:
         self.aim(target)
 
     def aim(self, target: Any) -> None:
+        """Set the SINR target, or one target for each problem of a batch."""
         self._kernel.aim(target)
 
-    def hear(self, sender: int, iterate: Complexes, about: int | None = None) -> Complexes:
-        """The iterate as it arrives, put back within the budgets, where the kernel is quick."""
-        heard = self.wire.relay(sender, self.host, iterate, about)
-        is_rounded = self.wire.backhaul.bits and isinstance(self.budgets, Budgets)
-        return self.budgets.project(heard) if is_rounded else heard
+    def receive(self, sender: int, iterate: Complexes, about: int | None = None) -> Complexes:
+        """The iterate from `sender`, as it arrives over the backhaul.
+
+        Quantisation can push it outside the budgets, where the projection kernel is slower, so it
+        is scaled back into them.
+        """
+        received = self.wire.relay(sender, self.host, iterate, about)
+        is_quantised = self.wire.backhaul.bits and isinstance(self.budgets, Budgets)
+        return self.budgets.project(received) if is_quantised else received
 
     def project(self, beams: Complexes, guess: Any) -> tuple[Complexes, Any]:
-        """The point of F_i nearest to `beams`, and its multiplier: a good guess for the next.
+        """The projection of `beams` onto F_i, and its multiplier t.
 
-        In the split form, it is the nearest point of the cone alone.
+        `guess` is a starting value for t, for which the previous call's t is a good choice. In the
+        split form, the projection is onto the SINR cone only.
         """
         return self._kernel(beams, guess)
 
@@ -55,9 +62,12 @@ def projecting_stations(
 
 
 def broadcast(stations: Sequence[Station], iterate: Complexes) -> list[Complexes]:
-    """The centre's iterate as each station has it. One message serves all of a host's users."""
-    heard: dict[int, Complexes] = {}
+    """Send the centre's iterate to every station, and return what each received.
+
+    One message serves all the users of a host.
+    """
+    received: dict[int, Complexes] = {}
     for station in stations:
-        if station.host not in heard:
-            heard[station.host] = station.hear(CENTRE, iterate)
-    return [heard[station.host] for station in stations]
+        if station.host not in received:
+            received[station.host] = station.receive(CENTRE, iterate)
+    return [received[station.host] for station in stations]

@@ -1,4 +1,4 @@
-"""The two methods that are not the paper's, the backhaul, and what each station may know."""
+"""The cutting-plane and ADMM methods, the backhaul, and what each station may know."""
 
 import dataclasses
 import gc
@@ -21,7 +21,7 @@ from misobeam.core import (
     sweep,
 )
 from misobeam.core.distributed import METHODS, Driver, Run, cell, centre
-from misobeam.core.distributed.backhaul import Wire, rounded
+from misobeam.core.distributed.backhaul import Wire, quantise
 from misobeam.views.cli import main
 from support import (
     DATA,
@@ -34,25 +34,28 @@ from support import (
 )
 
 PAPER = Scenario.paper().network
-both = pytest.mark.parametrize("method", ["cuts", "admm"])
+cuts_and_admm = pytest.mark.parametrize("method", ["cuts", "admm"])
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
-def edge_of(network):
+def max_common_sinr(network):
+    """The highest SINR that all users can have at once."""
     return 10 ** (solve(network, 1).margin_db / 10)
 
 
 def assert_decides(network, edge, method, distance, **options):
+    """Check the verdicts at a relative `distance` inside and outside the boundary point `edge`."""
     inside, outside = (1 - distance) * edge, (1 + distance) * edge
-    found, refuted = (solve(network, t, method, **options) for t in (inside, outside))
-    assert (found.verdict, refuted.verdict) == ("feasible", "infeasible")
-    assert_serves_in_general(network, found.beams, inside, 1e-3)
+    result, refuted = (solve(network, t, method, **options) for t in (inside, outside))
+    assert (result.verdict, refuted.verdict) == ("feasible", "infeasible")
+    assert_serves_in_general(network, result.beams, inside, 1e-3)
     assert refuted.certificate.verify(network, outside)
     assert not refuted.certificate.verify(network, 0.998 * edge)
-    return found, refuted
+    return result, refuted
 
 
-def skip_if_refused(network, method):
+def is_refused(network, method):
+    """Whether the method does not apply to the network. If so, check its error message."""
     if method == "admm" and network.association.joint:
         with pytest.raises(ValueError, match="admm does not apply to joint transmission"):
             solve(network, 1, method)
@@ -61,32 +64,32 @@ def skip_if_refused(network, method):
 
 
 @every_general_case
-@both
+@cuts_and_admm
 def test_the_reference_cases_are_decided(case, method):
-    if not skip_if_refused(case["network"], method):
+    if not is_refused(case["network"], method):
         assert_decides(case["network"], case["edge"], method, 0.02, max_rounds=60)
 
 
 @seeds(16)
-@both
+@cuts_and_admm
 def test_random_networks_with_zero_targets(seed, method):
     network, rng = general_network(seed, snr_db=(-5, 20))
     wanted = np.append(1, rng.random(network.users - 1) > 0.25)
     edge = wanted * 10 ** (solve(network, wanted).margin_db / 10)
-    if not skip_if_refused(network, method):
+    if not is_refused(network, method):
         assert_decides(network, edge, method, 0.1, start=("zero", "mrt", "random")[seed % 3])
 
 
-@both
+@cuts_and_admm
 def test_a_cellular_network_in_watts(method):
     network = Network(ChannelModel("cellular", 4, 4, seed=2).channels(), 20, 10**-12.5)
-    assert_decides(network, edge_of(network), method, 0.05, max_rounds=300)
+    assert_decides(network, max_common_sinr(network), method, 0.05, max_rounds=300)
 
 
-@both
+@cuts_and_admm
 def test_few_rounds_near_the_boundary(method):
     networks = [Network.rayleigh(3, 4, [15, 18, 21], seed=seed) for seed in range(7)]
-    runs = [assert_decides(network, edge_of(network), method, 0.01) for network in networks]
+    runs = [assert_decides(network, max_common_sinr(network), method, 0.01) for network in networks]
     assert np.median([[run.rounds for run in pair] for pair in runs], axis=0).max() <= 20
 
 
@@ -94,29 +97,29 @@ def test_few_rounds_near_the_boundary(method):
 def test_least_power_by_cuts_rises_to_the_optimum(case):
     network, targets, least = case["network"], case["edge"] / 2, case["least_power_at_half"]
     bounds = [least_power(network, targets, "cuts", max_rounds=n).total_power for n in (1, 2, 3)]
-    found = least_power(network, targets, "cuts")
-    assert (np.diff([*bounds, found.total_power]) > -1e-7 * least).all()
-    assert found.total_power == pytest.approx(least, rel=3e-4)
-    assert_serves_in_general(network, found.beams, targets, 1e-5)
+    result = least_power(network, targets, "cuts")
+    assert (np.diff([*bounds, result.total_power]) > -1e-7 * least).all()
+    assert result.total_power == pytest.approx(least, rel=3e-4)
+    assert_serves_in_general(network, result.beams, targets, 1e-5)
     assert least_power(network, 1.1 * case["edge"], "cuts").verdict == "infeasible"
 
 
-@both
+@cuts_and_admm
 @pytest.mark.parametrize("fault", ["raises", "gives up"])
 def test_a_failing_inner_solver_is_undecided(method, fault, monkeypatch):
     module = centre if method == "cuts" else cell
-    sound = module.minimise
+    real_minimise = module.minimise
 
     def failing(*arguments, **options):
         if fault == "raises":
             raise SolverError("no")
-        return sound(*arguments, **options)._replace(status="PrimalInfeasible")
+        return real_minimise(*arguments, **options)._replace(status="PrimalInfeasible")
 
     monkeypatch.setattr(module, "minimise", failing)
     assert solve(PAPER, 40, method, max_rounds=20).verdict == "undecided"
 
 
-@both
+@cuts_and_admm
 def test_the_papers_rule_is_refused(method):
     calls = (
         lambda: solve(PAPER, 10, method, "paper"),
@@ -130,32 +133,33 @@ def test_the_papers_rule_is_refused(method):
 
 
 def test_admm_is_the_three_steps_of_the_manual():
-    """With z and u kept apart, on the same local projections."""
+    """Compare with textbook ADMM, which stores z and u separately, on the same projections."""
     network = GENERAL["two cells, two users each"]["network"]
     driver = Driver(network, np.full(4, 3.0), METHODS["admm"], np.zeros((4, 4), complex))
     z, u, y = np.zeros((3, 4, 2, 2))
     for finished in islice(driver, 5):
         for station in driver.stations:
-            y[station.held] = station.project((z - u)[station.held], (), None).levels
+            y[station.local] = station.project((z - u)[station.local], (), None).levels
         z = np.repeat(y.mean(axis=1, keepdims=True), 2, axis=1)
         u += y - z
         np.testing.assert_allclose(finished.projections, y, atol=1e-4)
 
 
-def numbers_within_reach(thing):
-    """Every array that an object can get at, with the whole of any that it has a view of."""
-    seen, pending, found = set(), [thing], []
+def reachable_numbers(thing):
+    """The sorted entries of every array that an object refers to, including the bases of views."""
+    seen, pending, arrays = set(), [thing], []
     while pending:
         item = pending.pop()
         if id(item) in seen or isinstance(item, type | ModuleType | FunctionType):
             continue
         seen.add(id(item))
         if isinstance(item, np.ndarray):
-            found.append(np.nan_to_num(item).astype(complex).ravel())
-            pending += [item.base] * isinstance(item.base, np.ndarray)
+            arrays.append(np.nan_to_num(item).astype(complex).ravel())
+            if isinstance(item.base, np.ndarray):
+                pending.append(item.base)
         else:
             pending += gc.get_referents(item)
-    return np.sort(np.concatenate(found))
+    return np.sort(np.concatenate(arrays))
 
 
 @every_method
@@ -174,7 +178,7 @@ def test_a_station_holds_nothing_of_the_channels_that_it_may_not_know(method, na
     known[(0, slice(None)) if method == "admm" else (slice(None), 0)] = True
     other = gaussian(rng, *known.shape)
     own, hidden, shown = (
-        numbers_within_reach(first_station(np.where(kept, network.channels, other)))
+        reachable_numbers(first_station(np.where(kept, network.channels, other)))
         for kept in (True, known, ~known)
     )
     np.testing.assert_array_equal(own, hidden)
@@ -205,8 +209,8 @@ def test_the_counts_are_what_went_over_the_wire(method, name, monkeypatch):
         return send(wire, sender, receiver, message, about)
 
     monkeypatch.setattr(Wire, "send", spy)
-    found = solve(GENERAL[name]["network"], 0.9 * GENERAL[name]["edge"], method, max_rounds=30)
-    assert (found.messages, found.numbers) == (len(sizes), sum(sizes))
+    result = solve(GENERAL[name]["network"], 0.9 * GENERAL[name]["edge"], method, max_rounds=30)
+    assert (result.messages, result.numbers) == (len(sizes), sum(sizes))
 
 
 @pytest.mark.parametrize(
@@ -220,13 +224,15 @@ def test_numbers_in_a_round_of_seven_stations(method, numbers):
 @pytest.mark.parametrize("method", ["apb", "cpb", "cuts", "admm"])
 def test_a_fifth_of_the_messages_may_be_lost(seed, method):
     network = Network.rayleigh(3, 4, [15, 18, 21], seed=seed)
-    assert_decides(network, edge_of(network), method, 0.1, backhaul=Backhaul(0.2, seed=seed))
+    assert_decides(
+        network, max_common_sinr(network), method, 0.1, backhaul=Backhaul(0.2, seed=seed)
+    )
 
 
 @pytest.mark.parametrize(("method", "bits"), [("apb", 16), ("cpb", 16), ("cuts", 8), ("admm", 4)])
 def test_the_bits_that_the_manual_says_are_enough(method, bits):
     network = Network.rayleigh(3, 4, [15, 18, 21], seed=3)
-    assert_decides(network, edge_of(network), method, 0.01, backhaul=Backhaul(bits=bits))
+    assert_decides(network, max_common_sinr(network), method, 0.01, backhaul=Backhaul(bits=bits))
 
 
 @seeds(12)
@@ -234,15 +240,15 @@ def test_the_bits_that_the_manual_says_are_enough(method, bits):
 def test_no_backhaul_makes_a_verdict_wrong(seed, method):
     network, rng = general_network(seed + 32, snr_db=(0, 20))
     backhaul = Backhaul(rng.choice([0, 0.3, 0.7]), int(rng.choice([1, 2, 4, 8])), seed)
-    if skip_if_refused(network, method):
+    if is_refused(network, method):
         return
-    for share, truth in ((0.7, "feasible"), (1.02, "infeasible")):
-        target = share * edge_of(network)
-        found = solve(network, target, method, max_rounds=25, backhaul=backhaul)
-        assert found.verdict in (truth, "undecided")
-        if found.verdict == "feasible":
-            assert_serves_in_general(network, found.beams, target, 1e-3)
-        assert found.verdict != "infeasible" or found.certificate.verify(network, target)
+    for fraction, truth in ((0.7, "feasible"), (1.02, "infeasible")):
+        target = fraction * max_common_sinr(network)
+        result = solve(network, target, method, max_rounds=25, backhaul=backhaul)
+        assert result.verdict in (truth, "undecided")
+        if result.verdict == "feasible":
+            assert_serves_in_general(network, result.beams, target, 1e-3)
+        assert result.verdict != "infeasible" or result.certificate.verify(network, target)
 
 
 @every_method
@@ -258,9 +264,9 @@ def test_a_lossy_run_is_seeded_and_replays(method):
 
 
 @pytest.mark.parametrize("bits", [1, 3, 16])
-def test_rounding_keeps_so_many_bits(bits):
+def test_quantisation_keeps_the_given_number_of_bits(bits):
     message = 1e-7 * gaussian(rng := np.random.default_rng(0), 50, 40)
-    numbers, kept = message.view(float), rounded(message, bits, rng).view(float)
+    numbers, kept = message.view(float), quantise(message, bits, rng).view(float)
     assert len(np.unique(kept)) <= 2**bits + 1
     assert 0 < np.abs(kept - numbers).max() <= np.abs(numbers).max() * 2 ** (2 - bits)
 
@@ -275,7 +281,7 @@ def test_rounding_keeps_so_many_bits(bits):
         (lambda: sweep(method="admm", serving="all"), "joint transmission"),
     ],
 )
-def test_refusals(call, message):
+def test_bad_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
 

@@ -1,1 +1,1 @@
-"""APB and CPB, tuned for many networks at once. Tests hold each kernel to its plain form."""
+"""APB and CPB, tuned for many networks at once. Tests compare each kernel with `solve`."""
