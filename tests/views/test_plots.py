@@ -13,9 +13,12 @@ from misobeam.core import (
     solve,
     sweep,
 )
+from misobeam.core.network import parse_quantity
 from misobeam.views import plot
 from misobeam.views.pictures.convergence import sinrs
 from misobeam.views.pictures.drawing import Label
+from misobeam.views.pictures.targets import shares_of_targets
+from misobeam.views.widgets.markup import amount, table_amount
 
 PAPER = Scenario.paper().network
 RESULTS = {
@@ -56,13 +59,15 @@ def test_bars_are_as_tall_as_the_result_says(name):
         np.ptp(bar.dimension_values(1)) for bar in plot(result).traverse(specs=[hv.Polygons])
     ]
     if name == "baselines":
-        np.testing.assert_allclose(heights, np.ravel([found.rates for found in result.values()]))
+        np.testing.assert_allclose(
+            heights, np.ravel([baseline.rates for baseline in result.values()])
+        )
     else:
         np.testing.assert_allclose(heights, result.rates if name == "best point" else result.sinr)
 
 
 @pytest.mark.parametrize("result", [{"exact": solve(PAPER, 1)}, "text", {}])
-def test_what_has_no_plot_is_refused(result):
+def test_a_value_without_a_plot_is_refused(result):
     with pytest.raises(ValueError, match="plot takes"):
         plot(result)
 
@@ -73,7 +78,7 @@ def target_labels(*targets):
     return {mark.text: mark.y for mark in labels}, drawing.y.high
 
 
-def test_unequal_targets_say_whose_they_are():
+def test_unequal_targets_are_labelled_with_their_users():
     assert target_labels(10, 10, 10)[0] == {}
     assert target_labels(50, 40, 60)[0] == pytest.approx({"1": 50, "2": 40, "3": 60})
 
@@ -84,3 +89,30 @@ def test_labels_of_close_targets_keep_their_order_and_never_touch(seed):
     labels, top = target_labels(*targets)
     places = [labels[str(user + 1)] for user in np.argsort(targets, kind="stable")]
     assert places[0] > 0 and places[-1] < top and np.diff(places).min() > 0.07 * top
+
+
+@pytest.mark.parametrize(
+    ("value", "typed", "displayed"),
+    [
+        (0, "0", "0"),
+        (2.77e-12, "2.77e-12", "2.77 × 10⁻¹²"),
+        (1e-5, "1e-5", "1 × 10⁻⁵"),
+        (1e-4, "0.0001", "0.0001"),
+        (12.3456, "12.35", "12.35"),
+        (9999.7, "10000", "10000"),
+        (1e6, "1000000", "1000000"),
+        (123456789, "123456789", "123456789"),
+        (999999999.9, "1e9", "1 × 10⁹"),
+        (2.5e12, "2.5e12", "2.5 × 10¹²"),
+    ],
+)
+def test_amounts_are_readable_and_can_be_typed_back(value, typed, displayed):
+    assert (amount(value), table_amount(value)) == (typed, displayed)
+    assert table_amount(value, watts=True) == f"{displayed} W"
+    assert parse_quantity("power", amount(value, watts=True)) == pytest.approx(value, 1e-3, 0)
+
+
+def test_a_shortfall_of_the_whole_target_has_no_exponent():
+    drawing = shares_of_targets(np.arange(2.0), np.zeros((2, 1)), np.ones(1), last=1)
+    (label,) = (mark for mark in drawing.marks if isinstance(mark, Label))
+    assert label.text.strip() == "user 1 is 100% short"

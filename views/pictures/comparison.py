@@ -1,4 +1,4 @@
-"""Several runs in one plot."""
+"""Plots that compare several runs."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -18,18 +18,18 @@ _STYLES = (
     ("muted", "solid"),
     ("good", "solid"),
 )
-_LEAST_SHORTFALL = 1e-4
+_MIN_SHORTFALL = 1e-4
 
 
 class ShownRun(NamedTuple):
-    """A run at its verdict, and at its end, which comes later if the targets are infeasible."""
+    """A run's solution at its verdict and at its end, which is later on infeasible targets."""
 
     at_verdict: Solution
     at_end: Solution
 
 
 def overlaid(traces: Mapping[str, Trace], title: str = "The iterate's movement") -> Drawing:
-    """Several runs' ‖x_n − x_{n−1}‖."""
+    """Plot the iterate's movement ‖x_n − x_{n−1}‖ in each round, with a line for each run."""
     y, floor = distance_axis(np.concatenate([[], *(t.movement for t in traces.values())]))
     x = rounds_axis(max((trace.rounds[-1] for trace in traces.values()), default=0))
     marks: list[Mark] = []
@@ -43,41 +43,48 @@ def overlaid(traces: Mapping[str, Trace], title: str = "The iterate's movement")
     return Drawing(title, x, y._replace(label="Movement (√power)"), marks)
 
 
-def _shortfall_axis(least: float) -> Axis:
-    """Where no beams come closer than `least`, the axis ends just below that."""
+def _shortfall_axis(lower_bound: float) -> Axis:
+    """Return an axis that ends just below `lower_bound`, the smallest possible shortfall."""
     label = "Worst user's shortfall"
-    if least > 0.1:
-        return Axis(label, max(least - 0.15, 0), 1.02)
-    return Axis(label, max(least / 3, _LEAST_SHORTFALL), 1.5, log=True)
+    if lower_bound > 0.1:
+        return Axis(label, max(lower_bound - 0.15, 0), 1.02)
+    return Axis(label, max(lower_bound / 3, _MIN_SHORTFALL), 1.5, log=True)
 
 
-def race(runs: Mapping[str, ShownRun | None], by_numbers: bool, least: float = 0.0) -> Drawing:
-    """How far the worst user is from its target, which no beams bring below `least`.
+def race(
+    runs: Mapping[str, ShownRun | None], by_numbers: bool, lower_bound: float = 0.0
+) -> Drawing:
+    """Plot the worst user's shortfall from its target, with a line for each method's run.
 
-    A method with no run keeps its line's style.
+    The x-axis counts rounds, or with `by_numbers` the real numbers sent. No beams can bring the
+    shortfall below `lower_bound`. A method without a run still uses up a line style, so that the
+    other methods keep theirs.
     """
     marks: list[Mark] = []
     first, last = np.inf, 1.0
     for number, (name, run) in enumerate(runs.items()):
-        if not (run and (trace := (whole := run.at_end).trace) and whole.rounds):
+        if not run:
+            continue
+        solution, trace = run.at_end, run.at_end.trace
+        if not trace or not solution.rounds:
             continue
         color, dash = _STYLES[number % len(_STYLES)]
-        rounds, asks = trace.rounds[1:], whole.targets > 0
-        shares = (trace.sinr[1:, asks] / whole.targets[asks]).min(axis=1, initial=1)
-        short = np.maximum(1 - shares, 1.3 * _LEAST_SHORTFALL)
-        cost = np.maximum(rounds * (whole.numbers / whole.rounds if by_numbers else 1), 1)
+        rounds, is_active = trace.rounds[1:], solution.targets > 0
+        shares = (trace.sinr[1:, is_active] / solution.targets[is_active]).min(axis=1, initial=1)
+        shortfall = np.maximum(1 - shares, 1.3 * _MIN_SHORTFALL)
+        cost = np.maximum(rounds * (solution.numbers / solution.rounds if by_numbers else 1), 1)
         first, last = min(first, cost[0]), max(last, cost[-1])
-        marks.append(Line(cost, short, color, name, True, dash))
+        marks.append(Line(cost, shortfall, color, name, True, dash))
         if verdict_round := run.at_verdict.rounds:
-            verdict, row = whole.verdict, [int(np.searchsorted(rounds, verdict_round))]
+            verdict, row = solution.verdict, [int(np.searchsorted(rounds, verdict_round))]
             marker = {Verdict.FEASIBLE: "circle", Verdict.INFEASIBLE: "x"}.get(verdict, "square")
             label = f"{name}: {verdict}"
-            marks.append(Dots(cost[row], short[row], color, label, marker=marker, size=10))
+            marks.append(Dots(cost[row], shortfall[row], color, label, marker=marker, size=10))
     first = min(first, last)
     label = "Real numbers sent" if by_numbers else "Round"
     x = Axis(label, 0.9 * first, max(1.3 * last, 10 * first), log=True)
-    if least:
+    if lower_bound:
         name = "the least that any beams leave"
-        marks.append(Line([x.low, x.high], [least] * 2, "bad", name, True, "dotted", 1.5))
+        marks.append(Line([x.low, x.high], [lower_bound] * 2, "bad", name, True, "dotted", 1.5))
     note = "The shortfall is a share of the target. ● feasible, ✕ infeasible, ■ undecided."
-    return Drawing("The race to a verdict", x, _shortfall_axis(least), marks, note)
+    return Drawing("The race to a verdict", x, _shortfall_axis(lower_bound), marks, note)

@@ -1,4 +1,4 @@
-"""Distances and SINRs over the rounds."""
+"""Plots of a run's convergence: its projection distances and SINRs in each round."""
 
 import math
 from collections.abc import Sequence
@@ -12,16 +12,16 @@ from misobeam.core.network import Reals, to_db
 from ..theme import user_color
 from .drawing import Axis, Dots, Drawing, Label, Line, Mark, round_up
 
-DECADES = 10  # of distance shown; smaller values, and zero, sit on the floor
-LEGEND_USERS = 8
-PREVIOUS_RUN_ALPHA = 0.22  # the opacity of the last run
-_PLATEAU_DECADES = 4  # of distance shown on infeasible targets, so that the plateau has room
-_ROOM_FOR_SHORTFALL = 1.2  # the factor by which the rounds axis is then longer
-_LEAST_SINR = 1e-8  # of the lowest target: the axis does not stretch for a user with less
-_GHOST_POINTS = 40
+DECADES = 10  # the range of a distance axis; smaller values, and zero, are drawn at its bottom
+LEGEND_USERS = 8  # with more users than this, the legend does not list them
+PREVIOUS_RUN_ALPHA = 0.22  # the opacity of the previous run's lines
+_PLATEAU_DECADES = 4  # a shorter range for infeasible targets, so that the plateau is clear
+_SHORTFALL_STRETCH = 1.2  # lengthens the rounds axis, to make room for the shortfall bars
+_MIN_SINR = 1e-8  # times the lowest target; the axis is not extended to show a lower SINR
+_FAINT_LINE_POINTS = 40
 DISTANCES = "How far stations move the iterate"
-_LABEL_ROOM = 0.08  # of a plot's height
-_BEFORE_LABEL = 0.955  # of its width
+_LABEL_HEIGHT = 0.08  # as a fraction of the plot's height
+_TARGET_LINE_END = 0.955  # as a fraction of the plot's width; the labels take the rest
 
 
 class Annotations(NamedTuple):
@@ -32,27 +32,32 @@ class Annotations(NamedTuple):
     best: Reals | None = None  # on infeasible targets, the SINRs of the exact solver's beams
 
 
-_PLAIN = Annotations()
+_NO_ANNOTATIONS = Annotations()
 
 
-def rounds_axis(last: float, notes: Annotations = _PLAIN) -> Axis:
-    room = 1.08 if notes.best is None else _ROOM_FOR_SHORTFALL
+def rounds_axis(last: float, notes: Annotations = _NO_ANNOTATIONS) -> Axis:
+    """Return an axis from round 0 to a little beyond round `last`."""
+    room = 1.08 if notes.best is None else _SHORTFALL_STRETCH
     return Axis("Round", 0, round_up(max(last * room, 10)))
 
 
 def distance_axis(values: Reals) -> tuple[Axis, float]:
-    """A log axis on whole decades, and the floor for its data."""
-    known = values[values > 0]
-    if not known.size:
+    """Return a log axis that spans whole decades, and the floor to clip its data to."""
+    positive = values[values > 0]
+    if not positive.size:
         return Axis("Distance (√power)", 1e-3, 10, log=True), 1.3e-3
-    top = np.ceil(np.log10(known.max()) + 0.1)
-    seen = np.log10(known[known > 10 ** (top - DECADES)].min())
-    bottom = min(np.floor(seen - 0.2), top - 3)
+    top = np.ceil(np.log10(positive.max()) + 0.1)
+    smallest = np.log10(positive[positive > 10 ** (top - DECADES)].min())
+    bottom = min(np.floor(smallest - 0.2), top - 3)
     return Axis("Distance (√power)", 10.0**bottom, 10.0**top, log=True), 1.3 * 10.0**bottom
 
 
 def _plateau_axis(trace: Trace) -> tuple[Axis, float]:
-    """Curves that fall to zero leave by the bottom, since on a floor they would seem settled."""
+    """Return the distance axis and its floor for a run on infeasible targets.
+
+    The floor is below the axis, so a curve that falls to zero leaves the plot. Clipped inside the
+    plot, it would look like a plateau.
+    """
     axis, _ = distance_axis(np.append(trace.distances, trace.movement))
     if (plateau := trace.distances[-1].max()) > 0:
         low = min(axis.high / 10**_PLATEAU_DECADES, 10 ** np.floor(np.log10(plateau) - 1))
@@ -61,7 +66,7 @@ def _plateau_axis(trace: Trace) -> tuple[Axis, float]:
 
 
 def _stop_lines(notes: Annotations, x: Axis, y: Axis, labelled: bool) -> list[Mark]:
-    """Dotted lines at the rounds where the paper's rule stops and where the proof is found."""
+    """Mark the rounds at which the paper's rule stops and infeasibility is proved."""
     stops = (
         (notes.paper_stop or None, "paper's rule stops", " paper's rule \n stops ", "muted", "top"),
         (notes.proof, "proved infeasible", " proved \n infeasible ", "bad", "bottom"),
@@ -81,8 +86,8 @@ def _stop_lines(notes: Annotations, x: Axis, y: Axis, labelled: bool) -> list[Ma
 
 
 def faint_lines(rounds: Reals, series: Reals, colors: Sequence[str]) -> list[Mark]:
-    """The columns of `series`, faint and thinned."""
-    rows = np.unique(np.geomspace(1, len(rounds), _GHOST_POINTS).round().astype(int) - 1)
+    """Draw each column of `series` as a faint line, through a subsample of the rounds."""
+    rows = np.unique(np.geomspace(1, len(rounds), _FAINT_LINE_POINTS).round().astype(int) - 1)
     lines = zip(series[rows].T[: LEGEND_USERS + 1], colors, strict=False)
     return [
         Line(rounds[rows], y, color, "last run", width=1.5, alpha=PREVIOUS_RUN_ALPHA)
@@ -91,33 +96,36 @@ def faint_lines(rounds: Reals, series: Reals, colors: Sequence[str]) -> list[Mar
 
 
 def with_previous_run(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
-    key = [Line([], [], "ink", "last run", True, alpha=PREVIOUS_RUN_ALPHA)] * bool(marks)
+    """Add the previous run's `marks` behind the drawing, with an entry in the legend."""
+    key = [Line([], [], "ink", "last run", True, alpha=PREVIOUS_RUN_ALPHA)] if marks else []
     return drawing._replace(marks=[*marks, *drawing.marks, *key])
 
 
 def with_xi(drawing: Drawing, xi: float) -> Drawing:
-    """The paper's rule takes a distance below this line for zero."""
-    x, y = (
-        drawing.x,
-        drawing.y._replace(high=max(drawing.y.high, 2 * xi), low=min(drawing.y.low, xi / 2)),
-    )
+    """Add a line at the threshold ξ, below which the paper's rule treats a distance as zero."""
+    x = drawing.x
+    y = drawing.y._replace(high=max(drawing.y.high, 2 * xi), low=min(drawing.y.low, xi / 2))
     line = Line([0, x.high], [xi] * 2, "bad", "ξ: below it counts as zero", True, "dashed", 1.5)
     return drawing._replace(y=y, marks=[line, *drawing.marks])
 
 
 def distances(
     trace: Trace,
-    notes: Annotations = _PLAIN,
+    notes: Annotations = _NO_ANNOTATIONS,
     title: str = DISTANCES,
     mover: str = "station",
     outlook: Trace | None = None,
 ) -> Drawing:
-    """The axes are those of the `outlook`, if there is one."""
-    whole = outlook or trace
-    x = rounds_axis(whole.rounds[-1], notes)
-    y, floor = distance_axis(np.append(whole.distances, whole.movement))
+    """Plot each projection's distance, and the iterate's movement, in each round.
+
+    `mover` is the legend's word for whoever projects. `outlook` is the trace of the whole run. If
+    it is given, it sets the axes, so that they stay still while the run plays.
+    """
+    full_trace = outlook or trace
+    x = rounds_axis(full_trace.rounds[-1], notes)
+    y, floor = distance_axis(np.append(full_trace.distances, full_trace.movement))
     if notes.best is not None:
-        y, floor = _plateau_axis(whole)
+        y, floor = _plateau_axis(full_trace)
     rounds, users = trace.rounds[1:], trace.distances.shape[1]
     series = [
         (trace.distances[1:, i], user_color(i), f"{mover} {i + 1}", users <= LEGEND_USERS, 1.5)
@@ -133,23 +141,23 @@ def distances(
 
 
 def plateau_label(drawing: Drawing, trace: Trace) -> Label:
-    """For a run whose distances have settled."""
+    """Return the label for a run whose distances have settled above zero."""
     height = 1.15 * trace.distances[-1].max()
     return Label(drawing.x.high, height, "settled above zero ", "bad", "right", "bottom")
 
 
 def best_share_text(best: Reals, targets: Reals) -> str:
-    """The share of every target that the exact solver's beams reach, rounded down."""
+    """Return the percentage of every target that the exact solver reaches, rounded down."""
     served = best > 0
     share = 100 * np.min(best[served] / targets[served], initial=1) * served.any()
     return f"{math.floor(10 * share) / 10:g}%" if share >= 0.1 else "under 0.1%"
 
 
 def _shortfalls(best: Reals, levels: Reals, x: Axis, name: str) -> list[Mark]:
-    """In the margin after the run, a bar for each user from its best SINR up to its target."""
-    places = x.high * np.linspace(1 / _ROOM_FOR_SHORTFALL, _BEFORE_LABEL, len(best) + 2)[1:-1]
+    """Draw a bar from each user's best SINR up to its target, to the right of the run."""
+    positions = x.high * np.linspace(1 / _SHORTFALL_STRETCH, _TARGET_LINE_END, len(best) + 2)[1:-1]
     marks: list[Mark] = [Dots([], [], "muted", name, True, "diamond")]
-    for i, at in enumerate(places.tolist()):
+    for i, at in enumerate(positions.tolist()):
         color, who = user_color(i), f"user {i + 1}"
         ends = [at, at], [best[i], levels[i]]
         marks.append(Line(*ends, color, f"shortfall of {who}", width=4, alpha=0.4))
@@ -160,19 +168,22 @@ def _shortfalls(best: Reals, levels: Reals, x: Axis, name: str) -> list[Mark]:
 
 
 def _target_labels(levels: Reals, x: Axis, y: Axis) -> list[Mark]:
-    """Each line's user, or one that settles on another's line would seem served."""
+    """Label each target line with its user's number, if the targets differ.
+
+    Without labels, a user whose SINR settles on another user's target would appear to be served.
+    """
     order = [i for i in np.argsort(levels, kind="stable").tolist() if levels[i] > y.low]
     if len(levels) > LEGEND_USERS or len(set(levels)) < 2 or not order:
         return []
-    steps = _LABEL_ROOM * (y.high - y.low) * np.arange(len(order))
-    # Close ones part evenly: the mean of pushing them all up, and of pushing them all down.
+    steps = _LABEL_HEIGHT * (y.high - y.low) * np.arange(len(order))
+    # Spread close labels evenly, by averaging their positions when pushed up and when pushed down.
     base = levels[order] - steps
     base = (np.maximum.accumulate(base) + np.minimum.accumulate(base[::-1])[::-1]) / 2
-    margin = _LABEL_ROOM * (y.high - y.low) / 2
-    places = np.clip(base, y.low + margin, y.high - margin - steps[-1]) + steps
+    margin = _LABEL_HEIGHT * (y.high - y.low) / 2
+    positions = np.clip(base, y.low + margin, y.high - margin - steps[-1]) + steps
     return [
-        Label(x.high, place, str(i + 1), user_color(i), "right")
-        for i, place in zip(order, places.tolist(), strict=True)
+        Label(x.high, position, str(i + 1), user_color(i), "right")
+        for i, position in zip(order, positions.tolist(), strict=True)
     ]
 
 
@@ -181,18 +192,19 @@ def sinrs(
     sinr: Reals,
     targets: Reals,
     decibels: bool = False,
-    notes: Annotations = _PLAIN,
+    notes: Annotations = _NO_ANNOTATIONS,
     outlook: Trace | None = None,
 ) -> Drawing:
+    """Plot each user's SINR in each round, against its target. `outlook` is as in `distances`."""
     x = rounds_axis(outlook.rounds[-1] if outlook else rounds[-1], notes)
     top = max((outlook.sinr if outlook else sinr).max(), targets.max())
     y = Axis("SINR (linear)", 0, round_up(1.08 * top))
     if decibels:
-        wanted = targets[targets > 0] if targets.any() else np.ones(1)
-        low = 5 * math.floor(to_db(wanted.min()) / 5) - 15
+        active_targets = targets[targets > 0] if targets.any() else np.ones(1)
+        low = 5 * math.floor(to_db(active_targets.min()) / 5) - 15
         if notes.best is not None:  # the run and the exact solver may both end far lower
             ends = np.append(notes.best, (outlook.sinr if outlook else sinr)[-1])
-            lowest = ends[ends > _LEAST_SINR * wanted.min()].min(initial=wanted.min())
+            lowest = ends[ends > _MIN_SINR * active_targets.min()].min(initial=active_targets.min())
             low = min(low, 5 * math.floor(to_db(lowest) / 5) - 5)
         y = Axis("SINR (dB)", low, 5 * math.ceil(max(float(to_db(top)), low + 5) / 5 + 0.2))
 
@@ -201,13 +213,13 @@ def sinrs(
 
     sinr, levels = on_axis(sinr), on_axis(targets)
     marks, labels = _stop_lines(notes, x, y, labelled=False), _target_labels(levels, x, y)
-    span = [0, x.high * (_BEFORE_LABEL if labels else 1)]
+    span = [0, x.high * (_TARGET_LINE_END if labels else 1)]
     for i, level in enumerate(levels):
         color, name = user_color(i), f"user {i + 1}"
         # Equal targets would hide each other's lines, so they share a neutral one.
         shared = np.count_nonzero(levels == level) > 1
-        tone, owner = ("muted", "target") if shared else (color, f"target of {name}")
-        marks.append(Line(span, [level] * 2, tone, owner, dash="dashed", width=1.2))
+        target_color, target_name = ("muted", "target") if shared else (color, f"target of {name}")
+        marks.append(Line(span, [level] * 2, target_color, target_name, dash="dashed", width=1.2))
         marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS, grows=True))
         marks.append(Dots(rounds[-1:], sinr[-1:, i], color, name, size=7))
     marks += [Line([], [], "muted", "target", True, "dashed", 1.2), *labels]

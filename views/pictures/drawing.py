@@ -8,7 +8,10 @@ import numpy as np
 
 
 class Line(NamedTuple):
-    """`name` shows on hover; with `key`, it is in the legend as well. So for all marks."""
+    """A line through the points (x, y).
+
+    As with `Area` and `Dots`, its `name` appears on hover, and also in the legend if `key` is set.
+    """
 
     x: Any
     y: Any
@@ -18,11 +21,13 @@ class Line(NamedTuple):
     dash: str = "solid"
     width: float = 2.0
     alpha: float = 1.0
-    z: Any = None  # only on the three-user surface
-    grows: bool = False  # it gains a point with each round
+    z: Any = None  # used only in the 3-D plot of a three-user rate region
+    grows: bool = False  # whether the line gains a point with each round
 
 
 class Area(NamedTuple):
+    """A filled polygon with the corners (x, y)."""
+
     x: Any
     y: Any
     color: str
@@ -32,6 +37,8 @@ class Area(NamedTuple):
 
 
 class Dots(NamedTuple):
+    """A marker at each of the points (x, y)."""
+
     x: Any
     y: Any
     color: str
@@ -41,22 +48,24 @@ class Dots(NamedTuple):
     size: float = 8.0
     hollow: bool = False
     z: Any = None
-    labelled: bool = False  # on the surface, its name stands beside it
-    handle: str = ""  # the name under which a single dot can be dragged
+    labelled: bool = False  # whether the 3-D plot writes the name beside the marker
+    handle: str = ""  # if set, a single dot can be dragged, and its drag events carry this name
 
 
 class Label(NamedTuple):
+    """Text at the point (x, y)."""
+
     x: float
     y: float
     text: str
     color: str = "ink"
     align: str = "center"
     baseline: str = "middle"
-    backed: bool = False  # by the plot's own colour, so that lines do not strike it through
+    backed: bool = False  # whether it has a background, so that lines do not strike it through
 
 
 Mark = Line | Area | Dots | Label
-# Each marker's Matplotlib code, and a character that looks like it.
+# Each marker's Matplotlib code, and its filled and hollow characters for the HTML legend.
 MARKERS = {
     "circle": ("o", "●○"),
     "square": ("s", "■□"),
@@ -70,6 +79,8 @@ MARKERS = {
 
 
 class Axis(NamedTuple):
+    """An axis and its range. `ticks` maps positions to labels, in place of automatic ticks."""
+
     label: str
     low: float
     high: float
@@ -78,7 +89,10 @@ class Axis(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """`to_scale` keeps both axes at one scale. So does a `diagram`, which hides them."""
+    """A complete plot: its title, axes and marks, and a note for the reader.
+
+    `to_scale` gives both axes the same scale. `diagram` does so too, and also hides the axes.
+    """
 
     title: str
     x: Axis
@@ -90,17 +104,19 @@ class Drawing(NamedTuple):
 
 
 def xy(points: Any) -> tuple[Any, Any]:
-    """A mark's coordinates, from one point (2,) or many (n, 2)."""
+    """Split one point (2,) or many points (n, 2) into a mark's x and y."""
     x, y = np.reshape(points, (-1, 2)).T
     return x, y
 
 
 def numbered(label: str, count: int) -> Axis:
+    """Return an axis for items numbered from 1 to `count`, such as users."""
     every = 1 + count // 17
     return Axis(label, 0.5, count + 0.5, ticks={n: str(n) for n in range(1, count + 1, every)})
 
 
 def centred(drawing: Drawing, text: str) -> Label:
+    """Return a label at the centre of the drawing."""
     x, y = (
         math.sqrt(axis.low * axis.high) if axis.log else (axis.low + axis.high) / 2
         for axis in (drawing.x, drawing.y)
@@ -111,13 +127,17 @@ def centred(drawing: Drawing, text: str) -> Label:
 def rectangle(
     left: float, right: float, bottom: float, top: float
 ) -> tuple[list[float], list[float]]:
+    """Return the x and y of a rectangle's corners."""
     return [left, right, right, left], [bottom, bottom, top, top]
 
 
 def round_up(
     value: float, steps: Sequence[float] = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 ) -> float:
-    """The next round number. Axes that end on one seldom move while a run plays."""
+    """Round up to one of `steps` times a power of ten.
+
+    An axis that ends on such a number seldom changes while a run plays.
+    """
     if not 0 < value < math.inf:
         return 1.0
     decade = 10.0 ** math.floor(math.log10(value))
@@ -125,6 +145,6 @@ def round_up(
 
 
 def notice(title: str, text: str) -> Drawing:
-    """Words in the place of a plot."""
+    """Return a drawing that shows only a message, in place of a plot."""
     span = Axis("", 0, 1)
     return Drawing(title, span, span, [Label(0.5, 0.5, text, "muted")], diagram=True)

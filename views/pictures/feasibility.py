@@ -1,4 +1,4 @@
-"""The feasibility map: a common change of power across, and a common change of target up."""
+"""The feasibility map, whose axes scale all the power budgets (x) and all the targets (y)."""
 
 from typing import NamedTuple
 
@@ -13,15 +13,15 @@ from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
 TITLE = "Feasibility map"
 HANDLE = "the present settings"
 _MORE_POWER = "more power\nwould do"  # this zone is often a thin band
-_KEPT_CLEAR = 0.07  # of the plot, around the star and around a label
-_THINNEST = 0.01  # of the plot: a thinner zone cannot be seen, and is not named
-_GRID = 41  # points a side, among which each label's place is chosen
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.26, 0.08  # as shares of the plot
-_LEADER = 0.1  # the length of a line from a label to a thin region, as a share of the plot
+_CLEARANCE = 0.07  # the space kept around the star and labels, as a fraction of the plot
+_MIN_THICKNESS = 0.01  # as a fraction of the plot; a thinner zone is invisible, so has no label
+_GRID_POINTS = 41  # along each side of the grid of candidate positions for a label
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.26, 0.08  # as fractions of the plot
+_LEADER_LENGTH = 0.1  # of the line from a label to a thin zone, as a fraction of the plot
 
 
 class Window(NamedTuple):
-    """The part of the plane on show, in dB."""
+    """The ranges of the map's axes, in dB."""
 
     left: float
     right: float
@@ -55,7 +55,7 @@ class Zone(NamedTuple):
 
 
 def shifted(frontier: FeasibilityFrontier, x: float, y: float) -> FeasibilityFrontier:
-    """The same frontier, seen from settings whose powers are `x` dB lower, and targets `y`."""
+    """Return the frontier relative to settings with powers `x` dB and targets `y` dB lower."""
     return frontier._replace(
         power_db=frontier.power_db + x,
         margin_db=frontier.margin_db + y,
@@ -65,43 +65,48 @@ def shifted(frontier: FeasibilityFrontier, x: float, y: float) -> FeasibilityFro
 
 
 def _zones(frontier: FeasibilityFrontier, x: Reals, window: Window) -> list[Zone]:
+    """Divide the window into zones by verdict and cause, leaving out the empty ones."""
     edge = np.interp(x, frontier.power_db, frontier.margin_db)
-    weak, ceiling = x + frontier.single_user_db, np.full_like(x, frontier.ceiling_db)
+    single_user, ceiling = x + frontier.single_user_db, np.full_like(x, frontier.ceiling_db)
     bottom, top = (np.full_like(x, end) for end in (window.bottom, window.top))
     zones = [
         Zone("feasible", "good", bottom, edge),
-        Zone(_MORE_POWER, "caution", edge, np.minimum(weak, ceiling), 0.3),
-        Zone("a station is\ntoo weak alone", "muted", weak, ceiling),
-        Zone("no power\nwould do", "bad", ceiling, weak),
-        Zone("too weak alone, and\nno power would do", "bad", np.maximum(weak, ceiling), top, 0.28),
+        Zone(_MORE_POWER, "caution", edge, np.minimum(single_user, ceiling), 0.3),
+        Zone("a station is\ntoo weak alone", "muted", single_user, ceiling),
+        Zone("no power\nwould do", "bad", ceiling, single_user),
+        Zone(
+            "too weak alone, and\nno power would do",
+            "bad",
+            np.maximum(single_user, ceiling),
+            top,
+            0.28,
+        ),
     ]
-    clipped = (
-        zone._replace(
-            lower=(lower := np.clip(zone.lower, bottom, top)), upper=np.clip(zone.upper, lower, top)
-        )
-        for zone in zones
-    )
+    clipped = []
+    for zone in zones:
+        lower = np.clip(zone.lower, bottom, top)
+        clipped.append(zone._replace(lower=lower, upper=np.clip(zone.upper, lower, top)))
     return [zone for zone in clipped if (zone.upper - zone.lower).max() > 1e-3]
 
 
-def _label_inside(zone: Zone, x: Reals, window: Window, taken: list[Reals]) -> Label | None:
-    """In the roomiest part of the zone, clear of the `taken` points. None if it would not fit."""
+def _label_inside(zone: Zone, x: Reals, window: Window, occupied: list[Reals]) -> Label | None:
+    """Place a label where the zone has most room, clear of the `occupied` points, if it fits."""
     from scipy.ndimage import distance_transform_edt
 
-    y = np.linspace(window.bottom, window.top, _GRID)[:, None]
+    y = np.linspace(window.bottom, window.top, _GRID_POINTS)[:, None]
     is_free: Flags = (zone.lower <= y) & (y <= zone.upper)
-    for at_x, at_y in taken:
-        is_free &= np.hypot((x - at_x) / window.width, (y - at_y) / window.height) > _KEPT_CLEAR
-    cell = 2 / (_GRID * _LABEL_HEIGHT), 2 / (_GRID * _LABEL_WIDTH)
+    for at_x, at_y in occupied:
+        is_free &= np.hypot((x - at_x) / window.width, (y - at_y) / window.height) > _CLEARANCE
+    cell = 2 / (_GRID_POINTS * _LABEL_HEIGHT), 2 / (_GRID_POINTS * _LABEL_WIDTH)
     room = distance_transform_edt(np.pad(is_free, 1), cell)[1:-1, 1:-1]
     row, column = np.unravel_index(room.argmax(), room.shape)
     return Label(float(x[column]), y[row, 0], zone.text, zone.color) if room.max() >= 1 else None
 
 
 def _label_below(zone: Zone, x: Reals, window: Window, point: Reals) -> tuple[Label, Line] | None:
-    """For a thin zone: a label below it, and a line that leads into its widest part."""
+    """Place a label below a thin zone, with a leader line to the zone's widest part."""
     middle = (zone.lower + zone.upper) / 2
-    label_x, label_y = x + _LEADER * window.width, middle - _LEADER * window.height
+    label_x, label_y = x + _LEADER_LENGTH * window.width, middle - _LEADER_LENGTH * window.height
     fits = (
         (np.abs(label_x - point[0]) > _LABEL_WIDTH / 1.5 * window.width)
         & (label_x > window.left + _LABEL_WIDTH / 2 * window.width)
@@ -109,23 +114,23 @@ def _label_below(zone: Zone, x: Reals, window: Window, point: Reals) -> tuple[La
         & (label_y > window.bottom + _LABEL_HEIGHT * window.height)
     )
     thickness = (zone.upper - zone.lower) * fits
-    if not thickness[n := int(thickness.argmax())] > _THINNEST * window.height:
+    if not thickness[n := int(thickness.argmax())] > _MIN_THICKNESS * window.height:
         return None
     label = Label(label_x[n], label_y[n], zone.text, zone.color, baseline="top", backed=True)
     return label, Line([x[n], label.x], [middle[n], label.y], zone.color, width=1)
 
 
 def _labels(zones: list[Zone], x: Reals, window: Window, point: Reals) -> list[Mark]:
-    """A zone that has no room for a label gets an entry in the legend."""
+    """Label the zones. A zone with no room for a label gets an entry in the legend instead."""
     marks: list[Mark] = []
-    taken = [point]
+    occupied = [point]
     for zone in sorted(zones, key=lambda zone: zone.text != _MORE_POWER):
-        if label := _label_inside(zone, x, window, taken):
+        if label := _label_inside(zone, x, window, occupied):
             marks.append(label)
         elif zone.text == _MORE_POWER and (below := _label_below(zone, x, window, point)):
             marks += below
-            taken.append(np.array(below[0][:2]))
-        elif (zone.upper - zone.lower).max() > _THINNEST * window.height:
+            occupied.append(np.array(below[0][:2]))
+        elif (zone.upper - zone.lower).max() > _MIN_THICKNESS * window.height:
             marks.append(Area([], [], zone.color, zone.name, True, zone.alpha))
     return marks
 
@@ -137,8 +142,11 @@ def feasibility_map(
     before: FeasibilityFrontier | None,
     note: str,
 ) -> Drawing:
-    """`point` is where the settings are, and `before` the frontier before the last change."""
-    x = np.linspace(window.left, window.right, _GRID)
+    """Plot the feasibility map.
+
+    `point` marks the present settings, and `before` is the frontier before the last change.
+    """
+    x = np.linspace(window.left, window.right, _GRID_POINTS)
     zones = _zones(frontier, x, window)
     marks: list[Mark] = [
         Area(
@@ -167,6 +175,6 @@ def feasibility_map(
     marks.append(
         Dots(point[:1], point[1:], "accent", "present settings", True, "star", 17, handle=HANDLE)
     )
-    across = Axis("All powers, in dB from now", window.left, window.right)
-    up = Axis("All targets, in dB from now", window.bottom, window.top)
-    return Drawing(TITLE, across, up, marks, note)
+    x_axis = Axis("All powers, in dB from now", window.left, window.right)
+    y_axis = Axis("All targets, in dB from now", window.bottom, window.top)
+    return Drawing(TITLE, x_axis, y_axis, marks, note)

@@ -1,4 +1,4 @@
-"""ADMM's two copies of each level of interference, closing in on each other."""
+"""A plot of how ADMM's two copies of each interference level converge to each other."""
 
 from collections.abc import Sequence
 
@@ -11,25 +11,33 @@ from ..theme import user_color
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, notice, round_up
 
 TITLE = "Interference levels"
-MOST_LEVELS = 12
+MAX_LEVELS = 12
 
 
 def interference_levels(network: Network, rounds: Sequence[Round]) -> Drawing:
-    """Each level has a slot, across which the last `rounds` run from left to right."""
-    homes = network.association.station_of
-    pairs = [(u, s) for u, home in enumerate(homes) for s in np.unique(homes) if s != home]
+    """Plot the sender's bound and the receiver's allowance for each interference level.
+
+    Each pair of a station and another station's user has a slot on the x-axis, across which
+    `rounds` run from left to right.
+    """
+    serving_stations = network.association.station_of
+    pairs = [
+        (u, s)
+        for u, serving in enumerate(serving_stations)
+        for s in np.unique(serving_stations)
+        if s != serving
+    ]
     if not pairs or not rounds:
         return notice(
-            TITLE, "Press Step or Play" if pairs else "One station has nobody to talk to."
+            TITLE, "Press Step or Play" if pairs else "A single station exchanges no levels."
         )
-    copies = np.array(
-        [finished.projections.real for finished in rounds]
-    )  # round, user, copy, station
-    note = "Each slot is a station's leak to another's user, over the last rounds."
-    if len(pairs) > MOST_LEVELS:
+    # The axes are round, user, copy and station.
+    copies = np.array([finished.projections.real for finished in rounds])
+    note = "Each slot shows a station's interference at one user, in recent rounds."
+    if len(pairs) > MAX_LEVELS:
         gaps = np.ptp(copies[-1], axis=1)
-        widest = sorted(pairs, key=lambda pair: -gaps[pair])[:MOST_LEVELS]
-        note, pairs = f"{note} These {MOST_LEVELS} of {len(pairs)} differ most.", sorted(widest)
+        widest = sorted(pairs, key=lambda pair: -gaps[pair])[:MAX_LEVELS]
+        note, pairs = f"{note} These {MAX_LEVELS} of {len(pairs)} differ most.", sorted(widest)
     top = round_up(1.2 * max(copies[:, u, :, s].max() for u, s in pairs))
     marks: list[Mark] = [
         Line([], [], "muted", "sender's bound", True),

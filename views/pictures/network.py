@@ -1,4 +1,4 @@
-"""The network itself: stations, users, beams, signal and interference."""
+"""A picture of the network: its stations, users, beams, signals and interference."""
 
 from functools import cache
 
@@ -13,26 +13,27 @@ from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark
 from .power import station_color
 from .targets import meets_targets, rounded_by_verdict, sinr_text
 
-NULLED_DB = -10  # below the noise: weaker interference does no harm
-_LOUDEST_DB = 45  # over the noise: the thickest line
+NULLED_DB = -10  # relative to the noise; weaker interference is drawn as nulled
+_THICKEST_LINE_DB = 45  # the level over the noise at which a link's line is thickest
 MAP_MARGIN = 0.56 * SITE_DISTANCE
-_LABELLED = 8  # users
-_UNCROWDED = 5  # users, up to whom there is room for nulled links, and for SINRs on a map
-_MOST_LINKS = 56  # of interference, the strongest; all those of eight stations
-_MOST_LOBES = 64
-_HALF_TURN = np.linspace(0, np.pi, 91)
-_AHEAD = np.linspace(-1.5, 1.5, 75)  # the angles over which a sketched lobe is drawn
-_WAY = np.linspace(0, 1, 9)
-_BENT_WAY = _WAY + 0.25j * _WAY * (1 - _WAY)
+_MAX_LABELLED = 8  # with more users or stations than this, none is labelled
+_MAX_DETAILED_USERS = 5  # with more, there is no room for nulled links, or for SINRs on a map
+_MAX_LINKS = 56  # the strongest interfering links are drawn; eight stations have this many
+_MAX_LOBES = 64
+_PATTERN_ANGLES = np.linspace(0, np.pi, 91)
+_SKETCH_ANGLES = np.linspace(-1.5, 1.5, 75)  # the angles over which a sketched lobe is drawn
+_STRAIGHT_PATH = np.linspace(0, 1, 9)
+_CURVED_PATH = _STRAIGHT_PATH + 0.25j * _STRAIGHT_PATH * (1 - _STRAIGHT_PATH)
+# A label has no offset, so these templates move its text away from its dot with white space.
 _ABOVE, _BELOW, _BESIDE = "{}\n\n\n ", "\n\n\n{}", "    {}"
-_STACKED = 4  # users in a column, up to whom each has room for its SINR below it
-_SPACING = 0.5  # between the rows of a diagram, whose columns are 1 apart
+_MAX_USERS_LABELLED_BELOW = 4  # with more users in a column, their SINRs go beside them
+_ROW_SPACING = 0.5  # between the rows of a diagram, whose columns are 1 apart
 
 
 @cache
 def _columns(stations: int, users: int) -> tuple[Complexes, Complexes]:
-    """Without geometry: stations on the left, and users on the right."""
-    height = min(_SPACING * (max(stations, users) - 1), 1.5)
+    """Lay out a network that has no geometry, with stations on the left and users on the right."""
+    height = min(_ROW_SPACING * (max(stations, users) - 1), 1.5)
 
     def column(count: int) -> np.ndarray:
         return 1j * height * (np.linspace(0.5, -0.5, count) if count > 1 else np.zeros(1))
@@ -41,48 +42,55 @@ def _columns(stations: int, users: int) -> tuple[Complexes, Complexes]:
 
 
 def _true_lobes(scenario: Scenario, beams: Complexes) -> Complexes:
-    """At [user, station]: the beam pattern of an array that lies east to west."""
-    reach = 1 + gain_db(scenario.network, beams, _HALF_TURN) / DEPTH_DB
-    lobes = 0.36 * SITE_DISTANCE * reach * np.exp(1j * _HALF_TURN)
+    """Return each beam's pattern, indexed [user, station], for arrays that lie east to west."""
+    radius = 1 + gain_db(scenario.network, beams, _PATTERN_ANGLES) / DEPTH_DB
+    lobes = 0.36 * SITE_DISTANCE * radius * np.exp(1j * _PATTERN_ANGLES)
     return np.concatenate((lobes, lobes[..., ::-1].conj()), axis=-1)
 
 
 def _sketched_lobes(scenario: Scenario, beams: Complexes, offsets: Complexes) -> Complexes:
-    """A finger towards each user, as long as the beam is loud for it, in dB."""
+    """Sketch each beam as a lobe towards each user, whose length shows the gain in dB."""
     network = scenario.network
     sent = network.association.by_station(beams)[:, :, None]
-    most = network.power[:, None] * squared_norm(network.channels)
-    shares = np.abs(np.vecdot(network.channels, sent)) ** 2 / np.where(most > 0, most, 1)
+    max_received = network.power[:, None] * squared_norm(network.channels)
+    received = np.abs(np.vecdot(network.channels, sent)) ** 2
+    shares = received / np.where(max_received > 0, max_received, 1)
     lengths = np.maximum(1 + to_db(shares) / 25, 0)[..., None]
     width = min(0.34, 1 / network.users)
-    fingers = np.exp(-(((_AHEAD - np.angle(offsets)[..., None]) / width) ** 2))
-    return 0.5 * (lengths * fingers).max(axis=2) * np.exp(1j * _AHEAD)
+    lobes = np.exp(-(((_SKETCH_ANGLES - np.angle(offsets)[..., None]) / width) ** 2))
+    return 0.5 * (lengths * lobes).max(axis=2) * np.exp(1j * _SKETCH_ANGLES)
 
 
-def _heard_db(scenario: Scenario, beams: Complexes) -> tuple[Reals, Reals]:
-    """At [station, user]: signal and interference over the noise. A joint beam's is shared out."""
+def _received_db(scenario: Scenario, beams: Complexes) -> tuple[Reals, Reals]:
+    """Return the signal and interference in dB over the noise, indexed [station, user].
+
+    A beam that several stations send jointly is divided between them in proportion to their power.
+    """
     network = scenario.network
     parts = squared_norm(network.association.by_station(beams))
     shares = (parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)).T
-    heard = network.received(beams) / network.noise
-    return to_db(shares * heard.diagonal()), to_db(shares @ (heard * network.association.others))
+    received = network.received(beams) / network.noise
+    interference = shares @ (received * network.association.others)
+    return to_db(shares * received.diagonal()), to_db(interference)
 
 
 def _links(
     scenario: Scenario, beams: Complexes, stations: Complexes, users: Complexes
 ) -> list[Mark]:
+    """Draw the signal and interference links, with thicker lines for higher received power."""
     network = scenario.network
-    signal, interference = (levels.tolist() for levels in _heard_db(scenario, beams))
+    signal, interference = (levels.tolist() for levels in _received_db(scenario, beams))
     serves = network.association.serves.T
 
     def width(level: float) -> float:
-        return 1 + 7 * min(max((level - NULLED_DB) / (_LOUDEST_DB - NULLED_DB), 0), 1)
+        return 1 + 7 * min(max((level - NULLED_DB) / (_THICKEST_LINE_DB - NULLED_DB), 0), 1)
 
     marks: list[Mark] = []
-    disturbs = np.argwhere(serves.sum(axis=1, keepdims=True) > serves).tolist()
-    for level, s, i in sorted((interference[s][i], s, i) for s, i in disturbs)[-_MOST_LINKS:]:
-        way = _BENT_WAY if serves[s, i] else _WAY  # or it would lie under the signal
-        path = stations[s] + (users[i] - stations[s]) * way
+    interferers = np.argwhere(serves.sum(axis=1, keepdims=True) > serves).tolist()
+    for level, s, i in sorted((interference[s][i], s, i) for s, i in interferers)[-_MAX_LINKS:]:
+        # Interference from a user's own station is curved, or the signal would hide it.
+        shape = _CURVED_PATH if serves[s, i] else _STRAIGHT_PATH
+        path = stations[s] + (users[i] - stations[s]) * shape
         name = f"station {s + 1} disturbs user {i + 1}: " + (
             f"{level:z.0f} dB over the noise" if level > -60 else "not at all"
         )
@@ -90,11 +98,11 @@ def _links(
             marks.append(
                 Line(path.real, path.imag, UserColor("bad", i), name, width=width(level), alpha=0.6)
             )
-        elif network.users <= _UNCROWDED:
+        elif network.users <= _MAX_DETAILED_USERS:
             marks.append(
                 Line(path.real, path.imag, UserColor("muted", i), name, False, "dotted", 1.2)
             )
-    for s, i in np.argwhere(serves)[: 4 * _MOST_LINKS].tolist():
+    for s, i in np.argwhere(serves)[: 4 * _MAX_LINKS].tolist():
         path = np.array((stations[s], users[i]))
         name = f"signal from station {s + 1} to user {i + 1}"
         marks.append(Line(path.real, path.imag, user_color(i), name, width=width(signal[s][i])))
@@ -102,26 +110,32 @@ def _links(
 
 
 def _nodes(
-    network: Network, stations: Complexes, users: Complexes, movable: bool, is_few: bool
+    network: Network, stations: Complexes, users: Complexes, movable: bool, is_labelled: bool
 ) -> list[Mark]:
+    """Draw the stations and the users. With `movable`, the users can be dragged."""
     marks: list[Mark] = []
-    for s, place in enumerate(stations.tolist()):
-        look = station_color(network, s), f"station {s + 1}"
+    station_size, user_size = (20, 19) if is_labelled else (11, 9)
+    for s, position in enumerate(stations.tolist()):
+        color, name = station_color(network, s), f"station {s + 1}"
         marks.append(
-            Dots([place.real], [place.imag], *look, marker="triangle", size=11 + 9 * is_few)
+            Dots(
+                [position.real], [position.imag], color, name, marker="triangle", size=station_size
+            )
         )
-        marks += [Label(place.real, place.imag, f"{s + 1}    ", "muted", "right")] * is_few
-    for i, place in enumerate(users.tolist()):
-        name, at = f"user {i + 1}", ([place.real], [place.imag])
-        marks.append(Dots(*at, user_color(i), name, size=9 + 10 * is_few, handle=name * movable))
-        marks += [Label(place.real, place.imag, str(i + 1), "#ffffff")] * is_few
+        if is_labelled:
+            marks.append(Label(position.real, position.imag, f"{s + 1}    ", "muted", "right"))
+    for i, position in enumerate(users.tolist()):
+        name, at = f"user {i + 1}", ([position.real], [position.imag])
+        marks.append(Dots(*at, user_color(i), name, size=user_size, handle=name if movable else ""))
+        if is_labelled:
+            marks.append(Label(position.real, position.imag, str(i + 1), "#ffffff"))
     return marks
 
 
 def _sinr_labels(
-    scenario: Scenario, sinr: Reals, users: Complexes, forms: list[str], decibels: bool
+    scenario: Scenario, sinr: Reals, users: Complexes, templates: list[str], decibels: bool
 ) -> list[Mark]:
-    """A label has no offset, so blanks in its form move the text away from its dot."""
+    """Label each user with its SINR, and with a tick or a cross for its target."""
     met = meets_targets(scenario, sinr)
     shown = [
         rounded_by_verdict(*user, 3, decibels)
@@ -131,15 +145,16 @@ def _sinr_labels(
         Label(
             users[i].real,
             users[i].imag,
-            form.format(f"{sinr_text(shown[i], decibels)} {'✓' if met[i] else '✗'}"),
+            template.format(f"{sinr_text(shown[i], decibels)} {'✓' if met[i] else '✗'}"),
             UserColor("good" if met[i] else "ink", i),
-            "left" if form is _BESIDE else "center",
+            "left" if template is _BESIDE else "center",
         )
-        for i, form in enumerate(forms)
+        for i, template in enumerate(templates)
     ]
 
 
 def map_extent(model: ChannelModel) -> tuple[Axis, Axis]:
+    """Return the axes of a map that shows every station with a margin around it."""
     stations = model.positions()[0]
     x, y = (
         Axis("", p.min() - MAP_MARGIN, p.max() + MAP_MARGIN) for p in (stations.real, stations.imag)
@@ -150,7 +165,7 @@ def map_extent(model: ChannelModel) -> tuple[Axis, Axis]:
 def network_picture(
     scenario: Scenario, beams: Complexes, title: str = "The network", decibels: bool = False
 ) -> Drawing:
-    """A map where the model has geometry, and otherwise a diagram."""
+    """Draw the network as a map if its channel model has geometry, and otherwise as a diagram."""
     network, model = scenario.network, scenario.model
     on_map = model if model and model.has_geometry else None
     stations, users = on_map.positions() if on_map else _columns(network.stations, network.users)
@@ -162,7 +177,7 @@ def network_picture(
         Line([], [], "bad", "interference", True, width=3, alpha=0.6),
         Line([], [], "muted", "nulled", True, "dotted", 1.2),
     ]
-    if len(pairs := np.argwhere(network.association.serves)) <= _MOST_LOBES:
+    if len(pairs := np.argwhere(network.association.serves)) <= _MAX_LOBES:
         offsets = users - stations[:, None]
         lobes = (
             _true_lobes(scenario, beams) if on_map else _sketched_lobes(scenario, beams, offsets)
@@ -170,25 +185,34 @@ def network_picture(
         for i, s in pairs.tolist():
             lobe, name = stations[s] + lobes[i, s], f"beam of station {s + 1} for user {i + 1}"
             marks.append(Area(lobe.real, lobe.imag, user_color(i), name, alpha=0.25))
-            if network.association.shares_stations:  # their fills alone would merge
+            if network.association.shares_stations:  # outlines keep overlapping lobes apart
                 marks.append(Line(lobe.real, lobe.imag, user_color(i), name, width=1, alpha=0.8))
     marks += _links(scenario, beams, stations, users)
-    sinr, is_few = network.unchecked_sinr(beams), max(network.users, network.stations) <= _LABELLED
-    marks += _nodes(network, stations, users, bool(on_map), is_few)
+    sinr = network.unchecked_sinr(beams)
+    is_labelled = max(network.users, network.stations) <= _MAX_LABELLED
+    marks += _nodes(network, stations, users, bool(on_map), is_labelled)
     if on_map:
-        if is_few and network.users <= _UNCROWDED:  # clear of the signal
+        if is_labelled and network.users <= _MAX_DETAILED_USERS:
+            # Each label goes on the side of its user that is away from the signal's line.
             is_north = users.imag > stations[network.association.hosts].imag
-            forms = [_ABOVE if north else _BELOW for north in is_north]
-            marks += _sinr_labels(scenario, sinr, users, forms, decibels)
+            templates = [_ABOVE if north else _BELOW for north in is_north]
+            marks += _sinr_labels(scenario, sinr, users, templates, decibels)
         x, y = map_extent(on_map)
         marks.append(Line([x.high - 100, x.high], [y.low + 8] * 2, "ink"))
         marks.append(Label(x.high, y.low + 12, "100 m", "muted", "right", "bottom"))
-        return Drawing(title, x, y, marks, "Drag a user. Thicker lines are louder.", diagram=True)
+        return Drawing(
+            title, x, y, marks, "Drag a user. Thicker lines carry more power.", diagram=True
+        )
     top = users.imag.max(initial=stations.imag.max())
-    form = _BESIDE if is_few and (network.users > _STACKED or decibels) else _BELOW
-    marks += _sinr_labels(scenario, sinr, users, [form] * network.users * is_few, decibels)
-    x = Axis("", -0.17, 1.6 + 0.1 * decibels if form is _BESIDE else 1.17)
+    template = (
+        _BESIDE
+        if is_labelled and (network.users > _MAX_USERS_LABELLED_BELOW or decibels)
+        else _BELOW
+    )
+    if is_labelled:
+        marks += _sinr_labels(scenario, sinr, users, [template] * network.users, decibels)
+    x = Axis("", -0.17, 1.6 + 0.1 * decibels if template is _BESIDE else 1.17)
     y = Axis("", -top - 0.22, top + 0.14)
     return Drawing(
-        title, x, y, marks, "Thicker lines are louder. Distances mean nothing here.", diagram=True
+        title, x, y, marks, "Thicker lines carry more power. Not to scale.", diagram=True
     )

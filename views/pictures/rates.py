@@ -1,4 +1,4 @@
-"""The rate region in a plane."""
+"""Plots of a two-user rate region, or of a two-user slice through a larger one."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,9 +9,10 @@ from misobeam.core.network import Flags, Reals, name_users, rate_of
 from misobeam.core.region import OBJECTIVES, Baseline, Slice, Trial, flat_ends
 
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, notice, round_up, xy
+from .number_text import readable
 
-_CLEARLY_OUTSIDE = 1.01  # times the boundary, whose straight pieces cut its corners
-# Only markers that the three-user surface can draw too.
+_CLEARLY_OUTSIDE = 1.01  # a tolerance, since the boundary's straight segments cut its corners
+# These are limited to the markers that the 3-D plot can draw too.
 BASELINE_MARKERS = {
     "mrt": "circle",
     "zf": "square",
@@ -22,7 +23,7 @@ BASELINE_MARKERS = {
 OPTIMUM_MARKERS = dict(zip(OBJECTIVES, ("circle", "square", "diamond", "plus"), strict=True))
 
 
-ONE_USER = notice("Pareto boundary", "A boundary takes two users or more.")
+ONE_USER = notice("Pareto boundary", "A boundary needs at least two users.")
 
 
 def rate_label(user: int) -> str:
@@ -30,19 +31,23 @@ def rate_label(user: int) -> str:
 
 
 def region(
-    edge: Reals, pair: Sequence[int], target: Reals | None = None, handle: str = ""
+    boundary: Reals, pair: Sequence[int], target: Reals | None = None, handle: str = ""
 ) -> Drawing:
-    """`edge` (n, 2) runs from the first user's axis to the second's."""
-    reach = edge.max(axis=0) if target is None else np.maximum(edge.max(axis=0), target)
+    """Plot the rate region of a `pair` of users, with a star at the `target`.
+
+    `boundary` (n, 2) runs from the first user's axis to the second's. With a `handle`, the star can
+    be dragged.
+    """
+    reach = boundary.max(axis=0) if target is None else np.maximum(boundary.max(axis=0), target)
     x, y = (
         Axis(rate_label(user), 0, round_up(1.05 * top))
         for user, top in zip(pair, reach, strict=True)
     )
-    marks: list[Mark] = [Area(*xy(np.vstack(([0, 0], edge))), "muted", alpha=0.13)]
-    first, last = flat_ends(edge)
-    marks.append(Line(*xy(edge[first : last + 1]), "ink", "boundary", True))
-    for flat in (edge[: first + 1], edge[last:]):
-        if np.ptp(flat, axis=0).max() > 0.02 * edge.max():
+    marks: list[Mark] = [Area(*xy(np.vstack(([0, 0], boundary))), "muted", alpha=0.13)]
+    first, last = flat_ends(boundary)
+    marks.append(Line(*xy(boundary[first : last + 1]), "ink", "boundary", True))
+    for flat in (boundary[: first + 1], boundary[last:]):
+        if np.ptp(flat, axis=0).max() > 0.02 * boundary.max():
             marks.append(Line(*xy(flat), "ink", "weakly optimal", True, "dashed", 1.5))
         elif len(flat) > 1:
             marks.append(Line(*xy(flat), "ink", "boundary"))
@@ -51,76 +56,83 @@ def region(
     return Drawing("Pareto boundary", x, y, marks)
 
 
-def sliced(cut: Slice, target: Reals, handle: str = "") -> Drawing:
-    """`target` holds every user's rate."""
-    others, star = _others(cut), target[list(cut.pair)]
-    drawing = region(cut.rates, cut.pair, star, handle)
+def sliced(rate_slice: Slice, target: Reals, handle: str = "") -> Drawing:
+    """Plot a slice of the rate region, with a note on how the other users are held.
+
+    `target` holds the target rates of all the users.
+    """
+    others, star = _others(rate_slice), target[list(rate_slice.pair)]
+    drawing = region(rate_slice.rates, rate_slice.pair, star, handle)
     if not others:
         return drawing
     who = name_users(others) if len(others) < 5 else "the other users"
-    if cut.scale == 1:
+    if rate_slice.scale == 1:
         held = "their targets" if others[1:] else "its target"
         return drawing._replace(note=f"A slice with {who} held at {held}.")
     note = (
         f"{who.capitalize()} cannot be served even with these two silent, so no point here is "
-        f"feasible. The slice holds {'them' if others[1:] else 'it'} at {100 * cut.scale:.2g}% of "
-        "the target."
+        f"feasible. The slice holds {'them' if others[1:] else 'it'} at "
+        f"{readable(100 * rate_slice.scale, 2)}% of the target."
     )
-    if is_outside(cut, star[None])[0]:
+    if is_outside(rate_slice, star[None])[0]:
         return drawing._replace(note=note)
     label = _label_above(drawing, star, f"infeasible because of\n{who}")
     return drawing._replace(note=note, marks=[*drawing.marks, label])
 
 
-def _others(cut: Slice) -> list[int]:
-    return [user for user in range(len(cut.held)) if user not in cut.pair]
+def _others(rate_slice: Slice) -> list[int]:
+    return [user for user in range(len(rate_slice.held)) if user not in rate_slice.pair]
 
 
 def _label_above(drawing: Drawing, point: Reals, text: str) -> Label:
-    """It runs towards the middle of the plot."""
+    """Place a label above a point, aligned so that it extends towards the middle of the plot."""
     x, y = point.tolist()
-    align = "left" if x < drawing.x.high / 3 else "right" if x > drawing.x.high / 1.5 else "center"
+    align = "center"
+    if x < drawing.x.high / 3:
+        align = "left"
+    elif x > drawing.x.high / 1.5:
+        align = "right"
     return Label(x, y + 0.06 * drawing.y.high, text, "bad", align, "bottom", backed=True)
 
 
-def is_outside(cut: Slice, points: Reals) -> Flags:
+def is_outside(rate_slice: Slice, points: Reals) -> Flags:
     """Whether each rate pair (n, 2) lies clearly beyond the slice's boundary."""
-    edge, extent = cut.rates, np.maximum(cut.rates.max(axis=0), 1e-12)
-    edge_angles, angles = (np.arctan2(*(p / extent).T[::-1]) for p in (edge, points))
-    reach = np.interp(angles, edge_angles, np.hypot(*(edge / extent).T))
+    boundary, extent = rate_slice.rates, np.maximum(rate_slice.rates.max(axis=0), 1e-12)
+    boundary_angles, angles = (np.arctan2(*(p / extent).T[::-1]) for p in (boundary, points))
+    reach = np.interp(angles, boundary_angles, np.hypot(*(boundary / extent).T))
     return np.hypot(*(points / extent).T) > _CLEARLY_OUTSIDE * reach
 
 
-def why_outside(cut: Slice, rates: Reals) -> str:
-    """A sentence on why some of these rates (n, M) lie outside the slice, if any do."""
-    outside = rates[is_outside(cut, rates[:, cut.pair])]
+def why_outside(rate_slice: Slice, rates: Reals) -> str:
+    """Explain why some of these rates (n, M) lie outside the slice. Return "" if none does."""
+    outside = rates[is_outside(rate_slice, rates[:, rate_slice.pair])]
     if not len(outside):
         return ""
-    if (outside < rate_of(cut.held)).any():
+    if (outside < rate_of(rate_slice.held)).any():
         return "The iterate lies outside it where the others get less than that."
     return "In the middle of a round, the beams can exceed their budgets."
 
 
 def beside(drawing: Drawing, other: Slice, label: str) -> Drawing:
-    """With another network's slice as a line."""
+    """Add another network's slice to the drawing, as a dashed line."""
     if other.scale < 1:
-        label += f" (others at {100 * other.scale:.2g}%)"
+        label += f" (others at {readable(100 * other.scale, 2)}%)"
     line = Line(*xy(other.rates), "accent", label, True, "dashed", 1.8)
     return holding(drawing, other.rates)._replace(marks=[*drawing.marks, line])
 
 
 def holding(drawing: Drawing, points: Reals) -> Drawing:
-    """On axes that have grown to hold these points (n, 2)."""
+    """Extend the drawing's axes to include these points (n, 2)."""
     tops = 1.03 * points.max(axis=0, initial=0)
     x, y = (
         a._replace(high=max(a.high, round_up(top) * bool(top)))
-        for a, top in zip(drawing[1:3], tops, strict=True)
+        for a, top in zip((drawing.x, drawing.y), tops, strict=True)
     )
     return drawing._replace(x=x, y=y)
 
 
 def with_marks(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
-    """More marks, on axes that hold their dots."""
+    """Add marks to the drawing, and extend its axes to include their dots."""
     dots = [np.c_[mark.x, mark.y] for mark in marks if isinstance(mark, Dots)]
     return holding(drawing, np.vstack([np.zeros((1, 2)), *dots]))._replace(
         marks=[*drawing.marks, *marks]
@@ -128,6 +140,7 @@ def with_marks(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
 
 
 def trail(rates: Reals) -> list[Mark]:
+    """Draw the path of the iterate's rates (n, 2) over the rounds."""
     return [
         Line(*xy(rates), "accent", "iterate's rates", True, width=1.5, alpha=0.8, grows=True),
         Dots(*xy(rates[:-1][:10]), "accent", "iterate", size=4),
@@ -135,11 +148,12 @@ def trail(rates: Reals) -> list[Mark]:
     ]
 
 
-def hull(edge: Reals) -> list[Mark]:
-    return [Line(*xy(time_sharing_hull(edge)), "muted", "time sharing", True, "dotted", 1.5)]
+def hull(boundary: Reals) -> list[Mark]:
+    """Draw the boundary's convex hull, which time sharing achieves."""
+    return [Line(*xy(time_sharing_hull(boundary)), "muted", "time sharing", True, "dotted", 1.5)]
 
 
-def _third(points: Reals) -> Reals | None:
+def _z_coordinates(points: Reals) -> Reals | None:
     return points[:, 2] if points.shape[1] > 2 else None
 
 
@@ -151,41 +165,54 @@ def dots(
     size: float = 8,
     hollow: bool = False,
 ) -> Dots:
-    """Rate points (n, 2) or (n, 3), with an entry in the legend."""
-    return Dots(points[:, 0], points[:, 1], color, name, True, marker, size, hollow, _third(points))
+    """Draw rate points (n, 2) or (n, 3), with an entry in the legend."""
+    return Dots(
+        points[:, 0], points[:, 1], color, name, True, marker, size, hollow, _z_coordinates(points)
+    )
 
 
 def best_points(
     baselines: Mapping[str, Baseline], optima: Mapping[str, BestPoint]
 ) -> list[Line | Dots]:
-    """Best points, filled, and baselines, hollow."""
+    """Draw the best points with filled markers, and the baselines with hollow ones."""
     marks: list[Line | Dots] = [
         dots(best.rates[None], "ink", OBJECTIVES[name], OPTIMUM_MARKERS[name], 9)
         for name, best in optima.items()
     ]
     return marks + [
-        dots(found.rates[None], "muted", found.label, BASELINE_MARKERS[name], 12, hollow=True)
-        for name, found in baselines.items()
-        if found.rates is not None
+        dots(baseline.rates[None], "muted", baseline.label, BASELINE_MARKERS[name], 12, hollow=True)
+        for name, baseline in baselines.items()
+        if baseline.rates is not None
     ]
 
 
 def bracket(
     profile: Reals, end: float | None, limit: float, trials: Sequence[Trial]
 ) -> list[Line | Dots]:
-    """The profile's ray up to `limit`, its exact `end`, and the bisection's progress along it."""
+    """Draw a bisection's trials, and its current bracket, along the ray of a rate profile.
 
-    def stretch(sums: tuple[float, float], name: str, width: float, alpha: float) -> Line:
+    The ray is drawn up to the sum rate `limit`. It meets the boundary at the sum rate `end`.
+    """
+
+    def segment(sums: tuple[float, float], name: str, width: float, alpha: float) -> Line:
         ends = np.outer(sums, profile)
         return Line(
-            ends[:, 0], ends[:, 1], "accent", name, True, "solid", width, alpha, _third(ends)
+            ends[:, 0],
+            ends[:, 1],
+            "accent",
+            name,
+            True,
+            "solid",
+            width,
+            alpha,
+            _z_coordinates(ends),
         )
 
-    marks: list[Line | Dots] = [stretch((0, limit), "rate profile", 1, 1)]
+    marks: list[Line | Dots] = [segment((0, limit), "rate profile", 1, 1)]
     if end is not None:
         marks.append(dots(end * profile[None], "accent", "chosen point", size=14, hollow=True))
     if trials:
-        marks.append(stretch((trials[-1].lower, trials[-1].upper), "bracket", 9, 0.35))
+        marks.append(segment((trials[-1].lower, trials[-1].upper), "bracket", 9, 0.35))
     for verdict, color, marker in (
         ("feasible", "good", "circle"),
         ("infeasible", "bad", "x"),

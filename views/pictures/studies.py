@@ -1,4 +1,4 @@
-"""The averages of a study."""
+"""Plots of a Monte Carlo study's results."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from misobeam.core import Study
 from misobeam.core.network import to_db
 
 from .drawing import Area, Axis, Dots, Drawing, Line, Mark, round_up
+from .number_text import readable
 
 TITLES = {
     "feasibility": "Feasibility against target",
@@ -28,7 +29,11 @@ _STYLES = [
 
 
 def _curves(study: Study, metric: str, along: str) -> tuple[list[Mark], Axis, float]:
-    """A curve with its interval for each combination of the other settings that vary."""
+    """Draw the mean of `metric`, with its confidence band, against the setting `along`.
+
+    Each combination of the other settings gets a curve. Returns the marks, the x-axis and the
+    largest mean.
+    """
     rows = study.table[(study.table["metric"] == metric) & (study.table[along] > 0)]
     others = [name for name in ("users", "antennas", "power", "target", "method") if name != along]
     varying = [name for name in others if rows[name].nunique() > 1] or ["method"]
@@ -40,7 +45,7 @@ def _curves(study: Study, metric: str, along: str) -> tuple[list[Mark], Axis, fl
         label, *style = _SCHEMES.get(method, (method, *_STYLES[number % len(_STYLES)]))
         color, dash = _STYLES[number % len(_STYLES)] if cell else style
         name = ", ".join(
-            filter(None, [label, *(f"{key} {value:g}" for key, value in cell.items())])
+            filter(None, [label, *(f"{key} {readable(value, 6)}" for key, value in cell.items())])
         )
         x, mean = to_db(group[along].to_numpy()), group["mean"].to_numpy()
         band = np.append(group["low"], group["high"][::-1])
@@ -56,18 +61,20 @@ def _curves(study: Study, metric: str, along: str) -> tuple[list[Mark], Axis, fl
 
 
 def feasibility(study: Study) -> Drawing:
+    """Plot the probability that the targets are feasible, against the target."""
     marks, x, _ = _curves(study, "feasible", "target")
     y = Axis("Probability of feasibility", -0.02, 1.02)
-    return Drawing(TITLES["feasibility"], x, y, marks, "Bands are 95% intervals.")
+    return Drawing(TITLES["feasibility"], x, y, marks, "Bands are 95% confidence intervals.")
 
 
 def sum_rates(study: Study) -> Drawing:
+    """Plot each scheme's mean sum rate against the power budget."""
     marks, x, top = _curves(study, "sum_rate", "power")
     return Drawing(TITLES["rates"], x, Axis("Sum rate (bit/s/Hz)", 0, round_up(1.1 * top)), marks)
 
 
 def rounds(study: Study) -> Drawing:
-    """APB's rounds against CPB's, on the draws that both decided."""
+    """Plot APB's rounds against CPB's, for the draws that both methods decided."""
     draws = study.draws[
         study.draws["outcome"].isin(["feasible", "infeasible"]) & (study.draws["rounds"] > 0)
     ]
@@ -75,16 +82,16 @@ def rounds(study: Study) -> Drawing:
     both = apb.merge(
         cpb, on=["users", "antennas", "power", "target", "draw"], suffixes=("", "_cpb")
     )
-    slow, quick = both["rounds"].to_numpy(float), both["rounds_cpb"].to_numpy(float)
-    # Under two decades, Bokeh would label every whole number, and the labels would touch.
-    top = 10 ** np.ceil(np.log10(np.append(slow, quick).max(initial=10) * 1.1))
+    apb_rounds, cpb_rounds = both["rounds"].to_numpy(float), both["rounds_cpb"].to_numpy(float)
+    # On less than two decades, Bokeh would label every whole number, and the labels would touch.
+    top = 10 ** np.ceil(np.log10(np.append(apb_rounds, cpb_rounds).max(initial=10) * 1.1))
     marks: list[Mark] = [Line([1, top], [1, top], "muted", "equal", True, "dotted", 1.2)]
     for verdict, color, marker in (("feasible", "good", "circle"), ("infeasible", "bad", "x")):
         chosen = (both["outcome"] == verdict).to_numpy()
-        marks.append(Dots(quick[chosen], slow[chosen], color, verdict, True, marker, 7))
-    note = "No draw has needed a round of both yet."
+        marks.append(Dots(cpb_rounds[chosen], apb_rounds[chosen], color, verdict, True, marker, 7))
+    note = "No draw so far has needed both methods to iterate."
     if len(both):
-        ratio = np.median(slow / quick)
+        ratio = np.median(apb_rounds / cpb_rounds)
         note = f"APB takes {ratio:.1f} times the rounds of CPB (median of {len(both)} draws)."
     x, y = (Axis(f"Rounds of {name}", 0.8, top, log=True) for name in ("CPB", "APB"))
     return Drawing(TITLES["rounds"], x, y, marks, note)

@@ -10,7 +10,7 @@ from misobeam.core.region import Mesh
 from ..theme import Theme, user_color
 from .drawing import Dots, Line
 
-_STROKES = {"plus": "cross", "cross": "cross", "x": "x"}  # these have no open form
+_STROKE_MARKERS = {"plus": "cross", "cross": "cross", "x": "x"}  # these have no hollow form
 _HOVER = "%{x:.2f}, %{y:.2f}, %{z:.2f} bit/s/Hz"
 
 
@@ -19,12 +19,13 @@ def _xyz(columns: Any) -> dict[str, list[float]]:
 
 
 def _trace(mark: Line | Dots, theme: Theme) -> dict[str, Any]:
+    """Convert a mark to a Plotly trace."""
     color = theme.color(mark.color)
     trace = {"type": "scatter3d", **_xyz(np.array([mark.x, mark.y, mark.z]))}
     if isinstance(mark, Line):
         line = {"color": color, "width": 2 + 1.5 * mark.width}
         return {**trace, "mode": "lines", "line": line, "opacity": mark.alpha, "hoverinfo": "skip"}
-    symbol = _STROKES.get(mark.marker, mark.marker + "-open" * mark.hollow)
+    symbol = _STROKE_MARKERS.get(mark.marker, f"{mark.marker}-open" if mark.hollow else mark.marker)
     size = mark.size * (0.25 if mark.marker == "x" else 0.45)
     return {
         **trace,
@@ -38,6 +39,7 @@ def _trace(mark: Line | Dots, theme: Theme) -> dict[str, Any]:
 
 
 def scene(mesh: Mesh, marks: Sequence[Line | Dots], theme: Theme) -> dict[str, Any]:
+    """Return the Plotly data and layout for the Pareto boundary's mesh and the marks on it."""
     data: list[dict[str, Any]] = [
         {
             "type": "mesh3d",

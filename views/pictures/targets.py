@@ -1,4 +1,4 @@
-"""Each user against its own target."""
+"""Plots and labels that compare each user's SINR with its target."""
 
 import math
 
@@ -11,34 +11,39 @@ from misobeam.core.sets import too_weak
 from ..theme import user_color
 from .convergence import LEGEND_USERS, best_share_text, rounds_axis
 from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, numbered, rectangle
+from .number_text import readable
 
-_NEAR = 0.5  # of a target: a lower SINR cannot be mistaken for one that meets it
-_SHORT = 0.5  # percent: a smaller miss gets no label
+_NEAR_TARGET = 0.5  # below this fraction of its target, an SINR cannot be mistaken for meeting it
+_MIN_LABELLED_SHORTFALL = 0.5  # as a percentage of the target
 
 
 def meets_targets(scenario: Scenario, sinr: Reals) -> Flags:
-    """Who is served. In the middle of a split round, beams past their budgets do not count."""
+    """Return whether each user meets its target.
+
+    In the middle of a split round, the beams can exceed their budgets. So a user whose station is
+    too weak for its target never counts as meeting it.
+    """
     reaches = sinr >= scenario.thresholds.least_sinr(scenario.targets)
     return reaches & ~too_weak(scenario.network, scenario.targets)
 
 
 def rounded_by_verdict(sinr: float, target: float, met: bool, digits: int, decibels: bool) -> float:
-    """An SINR just below its target, rounded up if that counts as met, and down if it does not.
+    """Round an SINR just below its target: up if the target counts as met, and otherwise down.
 
-    Rounding to the nearest would show the same number with a tick and with a cross. It keeps so
-    many `digits`, or a tenth of a decibel.
+    Rounding to the nearest value could show the same number with a tick and with a cross. The
+    result has `digits` significant digits, or with `decibels` is a multiple of 0.1 dB.
     """
-    if not _NEAR * target < sinr < target:
+    if not _NEAR_TARGET * target < sinr < target:
         return sinr
-    whole = math.ceil if met else math.floor
+    to_integer = math.ceil if met else math.floor
     if decibels:
-        return min(float(from_db(whole(10 * to_db(sinr)) / 10)), target)
+        return min(float(from_db(to_integer(10 * to_db(sinr)) / 10)), target)
     unit = 10.0 ** (math.floor(math.log10(sinr)) + 1 - digits)
-    return min(whole(sinr / unit) * unit, target)
+    return min(to_integer(sinr / unit) * unit, target)
 
 
 def sinr_text(sinr: float, decibels: bool = False) -> str:
-    """Short enough to stand beside a dot or on a bar."""
+    """Write an SINR briefly enough to fit beside a dot or on a bar."""
     if decibels and sinr:
         return f"{to_db(sinr):z.1f} dB"
     if 0 < sinr < 0.01:
@@ -49,9 +54,11 @@ def sinr_text(sinr: float, decibels: bool = False) -> str:
 def shares_of_targets(
     rounds: Reals, sinr: Reals, targets: Reals, last: float, best: Reals | None = None
 ) -> Drawing:
-    """All targets are one line, so that nobody seems served by reaching another's.
+    """Plot each user's SINR in each round, as a percentage of its own target.
 
-    `best` is what the exact solver can give each user, if the targets are infeasible.
+    All targets are then the same line, so no user appears served by reaching another's target.
+    `last` is the last round on the axis. If the targets are infeasible, `best` holds the SINRs that
+    the exact solver reaches.
     """
     x, users = rounds_axis(last), np.flatnonzero(targets).tolist()
     marks: list[Mark] = [Line([0, x.high], [100, 100], "muted", "own target", True, "dashed", 1.5)]
@@ -67,17 +74,15 @@ def shares_of_targets(
         marks.append(Dots(rounds[-1:], shares[-1:], user_color(i), name, size=8))
     if len(users) and rounds[-1]:
         reached = 100 * sinr[-1, users] / targets[users]
-        if (miss := 100 - reached.min()) > _SHORT:
-            worst, side = (
-                users[int(reached.argmin())],
-                "right" if rounds[-1] > x.high / 2 else "left",
-            )
+        if (shortfall := 100 - reached.min()) > _MIN_LABELLED_SHORTFALL:
+            worst = users[int(reached.argmin())]
+            side = "right" if rounds[-1] > x.high / 2 else "left"
             marks.append(Line([rounds[-1]] * 2, [reached.min(), 100], "bad", "the miss", width=3))
             marks.append(
                 Label(
                     rounds[-1],
                     101,
-                    f" user {worst + 1} is {miss:.2g}% short ",
+                    f" user {worst + 1} is {readable(shortfall, 2)}% short ",
                     "bad",
                     side,
                     "bottom",
@@ -89,21 +94,28 @@ def shares_of_targets(
 
 
 def best_sinrs(network: Network, sinr: Reals, targets: Reals, met: bool) -> Drawing:
-    """`sinr` is what the best beams give: every user the same multiple of its target."""
-    wanted = np.log10(targets[targets > 0]) if targets.any() else np.zeros(1)
+    """Plot a bar for each user's SINR, with lines at its target and its single-user SNR.
+
+    `sinr` comes from the best beams, which give every user the same multiple of its target.
+    """
+    log_targets = np.log10(targets[targets > 0]) if targets.any() else np.zeros(1)
     reached = np.log10(sinr[sinr > 0].min(initial=np.inf))
     low, high = (
-        10 ** np.floor(min(wanted.min() - 1, reached - 0.3)),
-        10 ** np.ceil(max(wanted.min() + 2, wanted.max() + 0.3)),
+        10 ** np.floor(min(log_targets.min() - 1, reached - 0.3)),
+        10 ** np.ceil(max(log_targets.min() + 2, log_targets.max() + 0.3)),
     )
     marks: list[Mark] = []
-    for i, (level, target, alone) in enumerate(zip(sinr, targets, network.alone, strict=True)):
+    for i, (level, target, single_user_snr) in enumerate(
+        zip(sinr, targets, network.alone, strict=True)
+    ):
         top, ends = np.clip(level, 1.08 * low, high), [i + 0.6, i + 1.4]
-        name = f"user {i + 1}: SINR {sinr[i]:.3g}"
+        name = f"user {i + 1}: SINR {readable(sinr[i])}"
         marks.append(Area(*rectangle(i + 0.7, i + 1.3, low, top), user_color(i), name, alpha=0.8))
         marks.append(Line(ends, [max(target, low)] * 2, "ink", "target", True, "dashed"))
-        if low < alone < high:
-            marks.append(Line(ends, [alone] * 2, "muted", "with the others silent", True, width=1))
+        if low < single_user_snr < high:
+            marks.append(
+                Line(ends, [single_user_snr] * 2, "muted", "with the others silent", True, width=1)
+            )
         if len(sinr) <= LEGEND_USERS:
             text = sinr_text(rounded_by_verdict(level, target, met, 3, False))
             marks.append(Label(i + 1, 1.1 * low, text, baseline="bottom"))
@@ -112,6 +124,6 @@ def best_sinrs(network: Network, sinr: Reals, targets: Reals, met: bool) -> Draw
 
 
 def best_attempt_picture(scenario: Scenario, best: Solution, reason: str = "") -> Drawing:
-    """What stands in for the plots of a run that has no rounds. `reason` says why it has none."""
+    """Plot the exact solver's best SINRs in place of a run without rounds. `reason` says why."""
     drawing = best_sinrs(scenario.network, best.sinr, scenario.targets, met=False)
     return drawing._replace(title="The exact solver's best attempt", note=reason)

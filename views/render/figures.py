@@ -13,7 +13,7 @@ from misobeam.core.region import Mesh
 from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line, Mark
 from ..theme import Theme
 
-SIZE = (4.6, 3.3)  # inches: scales to one column with type of about 8 points
+SIZE = (4.6, 3.3)  # inches; scaled to one column of a paper, the type is about 8 points
 _color = Theme().color
 rcParams["pdf.fonttype"] = 42  # publishers refuse the default Type 3 fonts
 
@@ -23,6 +23,7 @@ def _coordinates(mark: Line | Dots) -> list[Any]:
 
 
 def _draw(axes: Any, mark: Mark, label: str | None) -> None:
+    """Draw one mark on Matplotlib axes. `label` is its entry in the legend, if it has one."""
     color = _color(mark.color)
     if isinstance(mark, Label):
         baseline = mark.baseline.replace("middle", "center")
@@ -51,6 +52,7 @@ def _save(figure: Figure, kind: str) -> bytes:
 
 
 def figure_bytes(drawing: Drawing, kind: str) -> bytes:
+    """Render a drawing as the contents of a file. `kind` is "svg" or "pdf"."""
     keys = {mark.name for mark in drawing.marks if not isinstance(mark, Label) and mark.key}
     figure = Figure(figsize=(SIZE[0], SIZE[1] + 0.06 * len(keys)), layout="constrained")
     axes = figure.add_subplot()
@@ -77,6 +79,7 @@ def figure_bytes(drawing: Drawing, kind: str) -> bytes:
 
 
 def surface_bytes(mesh: Mesh, marks: Sequence[Line | Dots], kind: str) -> bytes:
+    """Render a three-user rate region as the contents of a file. `kind` is "svg" or "pdf"."""
     figure = Figure(figsize=(SIZE[0], SIZE[0] + 0.6), layout="constrained")
     axes: Any = figure.add_subplot(projection="3d", computed_zorder=False)
     axes.plot_trisurf(*mesh.rates.T, triangles=mesh.triangles, color="#c3cad9", alpha=0.6, lw=0)

@@ -1,4 +1,4 @@
-"""A drawing as a blank Bokeh figure, which is built once, and the data that fills it."""
+"""Live plots: a blank Bokeh figure that is built once, and the data that fill it."""
 
 import json
 from functools import cache
@@ -14,10 +14,11 @@ from bokeh.plotting import figure
 from ..pictures.drawing import Area, Axis, Dots, Drawing, Label, Line
 from ..theme import Theme, owner
 
-PLOT_NAME = "@plot"  # the browser puts each plot's own name in its place
+PLOT_NAME = "@plot"  # a placeholder, which the browser replaces with each plot's name
 Columns = dict[str, Any]
 FONT = "Helvetica, Arial, sans-serif"
-_BLANK: dict[str, Any] = {
+# The value of each column in the invisible rows that `pad` adds.
+_BLANK_ROW: dict[str, Any] = {
     **{
         "x": np.nan,
         "y": np.nan,
@@ -34,27 +35,27 @@ _BLANK: dict[str, Any] = {
 }
 
 
-class Framing(NamedTuple):
-    """What is fixed when a figure is built."""
+class FigureKind(NamedTuple):
+    """The properties that cannot change once a figure is built. The pairs are for x and y."""
 
     log: tuple[bool, bool]
     diagram: bool
     ticks: tuple[bool, bool]
 
 
-def framing(drawing: Drawing) -> Framing:
+def figure_kind(drawing: Drawing) -> FigureKind:
     ticks = bool(drawing.x.ticks), bool(drawing.y.ticks)
-    return Framing((drawing.x.log, drawing.y.log), drawing.diagram, ticks)
+    return FigureKind((drawing.x.log, drawing.y.log), drawing.diagram, ticks)
 
 
 def layers(drawing: Drawing, theme: Theme) -> dict[str, Columns]:
-    """The columns of each of the figure's four data sources."""
+    """Return the columns of the figure's four data sources: areas, lines, dots and labels."""
     scale = 1.35 if theme.large else 1.0
     areas = [mark for mark in drawing.marks if isinstance(mark, Area) and len(mark.x)]
     lines = [mark for mark in drawing.marks if isinstance(mark, Line) and len(mark.x)]
     labels = [mark for mark in drawing.marks if isinstance(mark, Label)]
     dots = [mark for mark in drawing.marks if isinstance(mark, Dots)]
-    each = [mark for mark in dots for _ in range(len(mark.x))]
+    mark_of_dot = [mark for mark in dots for _ in range(len(mark.x))]
 
     def shapes(marks: list[Area] | list[Line]) -> Columns:
         return {
@@ -76,14 +77,14 @@ def layers(drawing: Drawing, theme: Theme) -> dict[str, Columns]:
         "dots": {
             "x": [float(x) for mark in dots for x in mark.x],
             "y": [float(y) for mark in dots for y in mark.y],
-            "color": [theme.color(mark.color) for mark in each],
-            "fill": [0 if mark.hollow else 1 for mark in each],
-            "name": [mark.name for mark in each],
-            "alpha": [1] * len(each),
-            "user": [owner(mark.color) for mark in each],
-            "handle": [mark.handle for mark in each],
-            "marker": [mark.marker for mark in each],
-            "size": [mark.size * scale for mark in each],
+            "color": [theme.color(mark.color) for mark in mark_of_dot],
+            "fill": [0 if mark.hollow else 1 for mark in mark_of_dot],
+            "name": [mark.name for mark in mark_of_dot],
+            "alpha": [1] * len(mark_of_dot),
+            "user": [owner(mark.color) for mark in mark_of_dot],
+            "handle": [mark.handle for mark in mark_of_dot],
+            "marker": [mark.marker for mark in mark_of_dot],
+            "size": [mark.size * scale for mark in mark_of_dot],
         },
         "labels": {
             "x": [float(mark.x) for mark in labels],
@@ -101,15 +102,20 @@ def layers(drawing: Drawing, theme: Theme) -> dict[str, Columns]:
 
 
 def pad(data: Columns, rows: int) -> int:
-    """BokehJS updates a glyph in stages, and fails if it is read while its rows become fewer."""
+    """Pad the columns in place to at least `rows` rows, and return their length.
+
+    BokehJS updates a glyph in stages, and fails if the glyph is read while its data shrink. So a
+    data source never loses rows.
+    """
     for name, column in data.items():
-        column += [_BLANK[name]] * (rows - len(column))
+        column += [_BLANK_ROW[name]] * (rows - len(column))
     return len(data["color"])
 
 
 def style_figure(plot: Any, theme: Theme) -> None:
+    """Apply the theme's colours and fonts to a Bokeh figure."""
     size, muted, line = f"{theme.font_size}px", theme.color("muted"), theme.color("line")
-    paper = theme.color("paper")  # through a clear border, old axis labels can show
+    paper = theme.color("paper")  # a transparent border would let old axis labels show through
     plot.update(background_fill_color=paper, border_fill_color=paper, outline_line_color=None)
     for axis in plot.axis:
         axis.update(
@@ -129,8 +135,9 @@ def style_figure(plot: Any, theme: Theme) -> None:
 
 
 def _add_glyphs(
-    plot: Any, name: str, frame: Framing, theme: Theme, data: dict[str, Columns]
+    plot: Any, name: str, kind: FigureKind, theme: Theme, data: dict[str, Columns]
 ) -> None:
+    """Add a glyph and a data source for each layer, and the hover tools."""
     # The figure's own methods would build three glyphs for each of these.
     glyphs = {
         "areas": Patches(fill_color="color", fill_alpha="alpha", line_color=None),
@@ -165,15 +172,15 @@ def _add_glyphs(
         plot.add_glyph(ColumnDataSource(data[layer], name=f"{name}-{layer}"), glyph)
         for layer, glyph in glyphs.items()
     )
-    values = "@name" if frame.diagram else "@name: $snap_x, $snap_y"
+    values = "@name" if kind.diagram else "@name: $snap_x, $snap_y"
     plot.add_tools(
         HoverTool(renderers=[lines, dots], tooltips=values, line_policy="nearest", limit=2)
     )
-    if frame.ticks[0]:  # areas answer the pointer only where they are the data, as in heat maps
+    if kind.ticks[0]:  # areas have tooltips only where they are the data, as in heat maps
         plot.add_tools(HoverTool(renderers=[areas], tooltips="@name", limit=1))
 
 
-def _figure(name: str, frame: Framing, theme: Theme, data: dict[str, Columns]) -> Any:
+def _figure(name: str, kind: FigureKind, theme: Theme, data: dict[str, Columns]) -> Any:
     ranges: dict[str, Any] = {
         "x_range": Range1d(start=0.1, end=1),
         "y_range": Range1d(start=0.1, end=1),
@@ -183,16 +190,16 @@ def _figure(name: str, frame: Framing, theme: Theme, data: dict[str, Columns]) -
         tools="",
         toolbar_location=None,
         sizing_mode="stretch_both",
-        x_axis_type="log" if frame.log[0] else "linear",
-        y_axis_type="log" if frame.log[1] else "linear",
-        min_border_right=5 if frame.diagram else 16,
+        x_axis_type="log" if kind.log[0] else "linear",
+        y_axis_type="log" if kind.log[1] else "linear",
+        min_border_right=5 if kind.diagram else 16,
         min_border_top=8,
-        min_border_left=5 if frame.diagram else 4 * theme.font_size,  # for ticks that come late
+        min_border_left=5 if kind.diagram else 4 * theme.font_size,  # room for later ticks
         **ranges,
     )
-    _add_glyphs(plot, name, frame, theme, data)
-    for axis, grid, ticked in zip(plot.axis, plot.grid, frame.ticks, strict=True):
-        axis.visible, grid.visible = not frame.diagram, not (frame.diagram or ticked)
+    _add_glyphs(plot, name, kind, theme, data)
+    for axis, grid, ticked in zip(plot.axis, plot.grid, kind.ticks, strict=True):
+        axis.visible, grid.visible = not kind.diagram, not (kind.diagram or ticked)
         if ticked:
             axis.ticker = FixedTicker()
     style_figure(plot, theme)
@@ -204,17 +211,18 @@ def as_json(plot: Any) -> str:
 
 
 @cache
-def blank_figure(frame: Framing, theme: Theme) -> str:
-    nothing = Drawing("", Axis("", 0, 1), Axis("", 0, 1), [])
-    return as_json(_figure(PLOT_NAME, frame, theme, layers(nothing, theme)))
+def blank_figure(kind: FigureKind, theme: Theme) -> str:
+    """Return the JSON of an empty figure, which all plots of this kind and theme share."""
+    empty = Drawing("", Axis("", 0, 1), Axis("", 0, 1), [])
+    return as_json(_figure(PLOT_NAME, kind, theme, layers(empty, theme)))
 
 
 def filled_figure(name: str, drawing: Drawing, theme: Theme) -> Any:
-    """For a page with no server, and for drawings with plain axes."""
-    plot = _figure(name, framing(drawing), theme, layers(drawing, theme))
-    for span, shown, axis in zip(
-        (plot.x_range, plot.y_range), plot.axis, drawing[1:3], strict=True
+    """Build a figure with its data, for a page with no server. Custom ticks are not supported."""
+    plot = _figure(name, figure_kind(drawing), theme, layers(drawing, theme))
+    for axis_range, bokeh_axis, axis in zip(
+        (plot.x_range, plot.y_range), plot.axis, (drawing.x, drawing.y), strict=True
     ):
-        span.update(start=float(axis.low), end=float(axis.high))
-        shown.axis_label = axis.label
+        axis_range.update(start=float(axis.low), end=float(axis.high))
+        bokeh_axis.axis_label = axis.label
     return plot

@@ -12,10 +12,11 @@ from ..pictures.drawing import Area, Dots, Drawing, Label, Mark
 from ..theme import Theme
 from .live import as_json, style_figure
 
-_RENDERING = Lock()  # HoloViews keeps options in global tables
+_RENDER_LOCK = Lock()  # HoloViews keeps options in global tables
 
 
 def _element(mark: Mark, dimensions: list[Any], theme: Theme, legend: bool) -> Any:
+    """Convert a mark to a HoloViews element."""
     color = theme.color(mark.color)
     if isinstance(mark, Label):
         text = hv.Text(mark.x, mark.y, mark.text, halign=mark.align, kdims=dimensions, fontsize=9)
@@ -37,19 +38,22 @@ def _element(mark: Mark, dimensions: list[Any], theme: Theme, legend: bool) -> A
     )
 
 
-def overlay(drawing: Drawing, theme: Theme, framed: bool = False) -> Any:
-    """`framed` is for a card, which has its own title and legend and sets the size."""
+def overlay(drawing: Drawing, theme: Theme, in_card: bool = False) -> Any:
+    """Convert a drawing to a HoloViews overlay.
+
+    With `in_card`, the title, the legend and the size are left to the card that shows it.
+    """
     x, y = drawing.x, drawing.y
     dimensions = [hv.Dimension(axis.label or name) for axis, name in ((x, "x"), (y, "y"))]
     marks = [mark for mark in drawing.marks if isinstance(mark, Label) or len(mark.x)]
-    elements = [_element(mark, dimensions, theme, not framed) for mark in marks]
-    standing = {
+    elements = [_element(mark, dimensions, theme, not in_card) for mark in marks]
+    standalone_options = {
         "title": drawing.title,
         "frame_width": 400,
         "frame_height": 280,
         "legend_position": "right",
     }
-    inside = {
+    card_options = {
         "title": "",
         "responsive": True,
         "toolbar": None,
@@ -67,15 +71,15 @@ def overlay(drawing: Drawing, theme: Theme, framed: bool = False) -> Any:
         shared_axes=False,
         hooks=[lambda plot, _: style_figure(plot.state, theme)],
         backend="bokeh",
-        **(inside if framed else standing),
+        **(card_options if in_card else standalone_options),
     )
 
 
 def card_figure(name: str, drawing: Drawing, theme: Theme) -> str:
-    """The overlay as a Bokeh figure, in JSON. It is slow, and safe in a worker thread."""
-    with _RENDERING:
-        # Given no document, HoloViews would restyle whichever visitor's happens to be current.
+    """Render the overlay as a Bokeh figure in JSON. This is slow, but safe in a worker thread."""
+    with _RENDER_LOCK:
+        # Without a new document, HoloViews would restyle the current one, which is some visitor's.
         renderer = BokehRenderer.instance(mode="server")
-        figure = renderer.get_plot(overlay(drawing, theme, framed=True), doc=Document()).state
+        figure = renderer.get_plot(overlay(drawing, theme, in_card=True), doc=Document()).state
         figure.name = name
         return as_json(figure)

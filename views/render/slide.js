@@ -1,25 +1,25 @@
-// The controls of run.html. `rounds` and `plots` come from slides.py.
+// The playback controls of run.html. slides.py supplies the arguments.
 function control(rounds, plots, verdict, verdictRound) {
   const [play, slider, label, summary] = ["play", "round", "label", "summary"].map((id) => document.getElementById(id))
   const last = rounds.length - 1
   const source = (name) => Bokeh.documents[0]?.get_model_by_name(name)
   let timer = null
 
-  // Each growing line is cut at the chosen row, and gets a dot at its tip.
+  // Shows the run up to this row of its trace: each growing line is shortened, and its end dot is moved.
   function show(row) {
     slider.value = row = Math.max(0, Math.min(last, row))
     label.textContent = `Round ${rounds[row]}`
     summary.textContent = rounds[row] >= verdictRound ? verdict : "No verdict yet."
     for (const { name, growing } of plots) {
       const lines = source(`${name}-lines`), dots = source(`${name}-dots`)
-      lines.whole ??= { xs: [...lines.data.xs], ys: [...lines.data.ys] }
-      const xs = [...lines.whole.xs], ys = [...lines.whole.ys], x = [...dots.data.x], y = [...dots.data.y]
+      lines.complete ??= { xs: [...lines.data.xs], ys: [...lines.data.ys] }
+      const xs = [...lines.complete.xs], ys = [...lines.complete.ys], x = [...dots.data.x], y = [...dots.data.y]
       growing.forEach((line, n) => {
-        const kept = Math.max(xs[line].length - (last - row), 0)
-        xs[line] = xs[line].slice(0, kept)
-        ys[line] = ys[line].slice(0, kept)
-        x[n] = xs[line][kept - 1] ?? NaN
-        y[n] = ys[line][kept - 1] ?? NaN
+        const length = Math.max(xs[line].length - (last - row), 0)
+        xs[line] = xs[line].slice(0, length)
+        ys[line] = ys[line].slice(0, length)
+        x[n] = xs[line][length - 1] ?? NaN
+        y[n] = ys[line][length - 1] ?? NaN
       })
       lines.data = { ...lines.data, xs, ys }
       dots.data = { ...dots.data, x, y }

@@ -36,40 +36,47 @@ section > div:last-child {{ flex: 1; min-height: 0; }}
 """
 
 
-def _stays(dots: Dots) -> bool:
-    """Unlike the plain dots that follow a growing line."""
+def _is_fixed(dots: Dots) -> bool:
+    """Whether these dots stay in place, unlike the plain ones that follow a growing line."""
     return dots.key or dots.marker != "circle"
 
 
-def _with_tips(drawing: Drawing) -> tuple[Drawing, list[int]]:
+def _with_end_dots(drawing: Drawing) -> tuple[Drawing, list[int]]:
+    """Put a dot at the end of each growing line, and return those lines' indices as well.
+
+    The new dots come first and in the order of their lines, which slide.js relies on.
+    """
     lines = [mark for mark in drawing.marks if isinstance(mark, Line) and len(mark.x)]
     growing = [number for number, line in enumerate(lines) if line.grows]
-    tips = [Dots(lines[n].x[-1:], lines[n].y[-1:], lines[n].color, lines[n].name) for n in growing]
-    rest = [mark for mark in drawing.marks if not isinstance(mark, Dots) or _stays(mark)]
-    return drawing._replace(marks=[*tips, *rest]), growing
+    end_dots = [
+        Dots(lines[n].x[-1:], lines[n].y[-1:], lines[n].color, lines[n].name) for n in growing
+    ]
+    rest = [mark for mark in drawing.marks if not isinstance(mark, Dots) or _is_fixed(mark)]
+    return drawing._replace(marks=[*end_dots, *rest]), growing
 
 
 def slide_bytes(
-    title: str, found: Solution, cut: Slice | None, notes: convergence.Annotations
+    title: str, solution: Solution, rate_slice: Slice | None, notes: convergence.Annotations
 ) -> bytes:
-    trace, theme = found.trace, Theme(large=True)
+    """Return an HTML file that plays the run's distances, its SINRs and any rate slice."""
+    trace, theme = solution.trace, Theme(large=True)
     assert trace is not None
     drawings = [
         convergence.distances(trace, notes),
-        convergence.sinrs(trace.rounds.astype(float), trace.sinr, found.targets, notes=notes),
+        convergence.sinrs(trace.rounds.astype(float), trace.sinr, solution.targets, notes=notes),
     ]
-    if cut is not None:
-        path = rates.trail(trace.rates[:, list(cut.pair)])
-        drawings.append(rates.with_marks(rates.sliced(cut, rate_of(found.targets)), path))
+    if rate_slice is not None:
+        path = rates.trail(trace.rates[:, list(rate_slice.pair)])
+        drawings.append(rates.with_marks(rates.sliced(rate_slice, rate_of(solution.targets)), path))
     figures, plots = [], []
     for number, drawing in enumerate(drawings):
-        shown, growing = _with_tips(drawing)
+        shown, growing = _with_end_dots(drawing)
         figures.append(filled_figure(f"plot{number}", shown, theme))
         plots.append({"name": f"plot{number}", "growing": growing})
-    verdict = found.summary(), found.rounds if notes.proof is None else notes.proof
+    verdict = solution.summary(), solution.rounds if notes.proof is None else notes.proof
     arguments = json.dumps([trace.rounds.tolist(), plots, *verdict]).replace("<", r"\u003c")
-    script, places = components(figures)
-    # Not render_js(), which would add links to the scripts of Panel's own models.
+    script, divs = components(figures)
+    # render_js() is avoided, because it would add the URLs of Panel's own scripts.
     library = Resources(mode="inline", components=["bokeh"])
     return _PAGE.format(
         title=escape(title),
@@ -82,7 +89,7 @@ def slide_bytes(
         sections="".join(
             f"<section><h2>{escape(drawing.title)}</h2><small>{escape(drawing.note)}</small>"
             f"{legend(drawing)}<div>{place}</div></section>"
-            for drawing, place in zip(drawings, places, strict=True)
+            for drawing, place in zip(drawings, divs, strict=True)
         ),
         script=script,
     ).encode()

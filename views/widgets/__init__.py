@@ -1,1 +1,1 @@
-"""Controls made of native HTML elements: quick to load, and known to screen readers."""
+"""Controls made of native HTML elements, which load quickly and work with screen readers."""

@@ -1,6 +1,7 @@
-const REPLACE_EVERY = 350  // ms; Safari refuses more than a hundred changes in thirty seconds
+const REPLACE_INTERVAL = 350  // ms; Safari refuses more than a hundred changes in thirty seconds
 
-// A page that is part of another leaves the address alone, and keeps its state across our own reload.
+// A dashboard embedded in another page must not change the URL. Its state is kept in sessionStorage instead,
+// across the reload that follows a lost connection.
 function resumeAfterReload(node) {
   const key = `misobeam-resume ${location.pathname} ${node.id}`, search = sessionStorage.getItem(key)
   sessionStorage.removeItem(key)
@@ -8,53 +9,54 @@ function resumeAfterReload(node) {
   node.connection.beforeReload.push(() => node.props.whole_page || sessionStorage.setItem(key, node.props.place.query))
 }
 
-function takeWindow() {
+function setPageDefaults() {
   document.documentElement.lang ||= "en"
   if (!document.querySelector("meta[name=viewport]")) {
     document.head.append(element("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }))
   }
 }
 
-// Each entry of the server's history is one of the browser's, so Undo and Back are the same move.
+// Keeps the URL up to date. Each entry in the server's undo history is also an entry in the browser's history,
+// so Undo and Back do the same thing.
 KINDS.address = (node) => {
   const positions = new Map()
-  let travelling = null, timer = null, replaced = -Infinity
-  const here = () => history.state?.position ?? 0
+  let navigationTimer = null, timer = null, writtenAt = -Infinity
+  const currentPosition = () => history.state?.position ?? 0
   const url = () => location.pathname + (node.props.place.query && `?${node.props.place.query}`) + location.hash
 
-  function settle(push = false) {
-    const position = here() + push, { entry } = node.props.place
+  function writeEntry(push = false) {
+    const position = currentPosition() + push, { entry } = node.props.place
     positions.set(entry, position)
     history[push ? "pushState" : "replaceState"]({ position, entry }, "", url())
-    replaced = performance.now()
+    writtenAt = performance.now()
   }
   function update() {
     clearTimeout(timer)
-    if (!node.props.whole_page || !node.props.place || travelling) return
+    if (!node.props.whole_page || !node.props.place || navigationTimer) return
     const { entry, arrived } = node.props.place, position = positions.get(entry)
     if (position === undefined) {
-      settle(positions.size > 0 && !arrived)
-    } else if (position !== here()) {
-      // Browsers forget their oldest entries, and then go nowhere.
-      travelling = setTimeout(() => { travelling = null; settle() }, 1000)
-      history.go(position - here())
-    } else if (performance.now() - replaced < REPLACE_EVERY) {
-      timer = setTimeout(update, REPLACE_EVERY)
+      writeEntry(positions.size > 0 && !arrived)
+    } else if (position !== currentPosition()) {
+      // Browsers drop their oldest entries, and history.go() then does nothing, so the wait has a timeout.
+      navigationTimer = setTimeout(() => { navigationTimer = null; writeEntry() }, 1000)
+      history.go(position - currentPosition())
+    } else if (performance.now() - writtenAt < REPLACE_INTERVAL) {
+      timer = setTimeout(update, REPLACE_INTERVAL)
     } else {
-      settle()
+      writeEntry()
     }
   }
-  function moved() {
+  function onPopState() {
     if (!node.props.whole_page) return
     clearTimeout(timer)
-    if (!travelling) return node.send({ entry: history.state?.entry ?? "", search: location.search })
-    clearTimeout(travelling)
-    travelling = null
+    if (!navigationTimer) return node.send({ entry: history.state?.entry ?? "", search: location.search })
+    clearTimeout(navigationTimer)
+    navigationTimer = null
     update()
   }
-  takeWindow()
+  setPageDefaults()
   resumeAfterReload(node)
-  node.connection.beforeReload.push(() => node.props.whole_page && settle())
-  window.addEventListener("popstate", moved)
-  return { el: element("div", { hidden: true }), update, remove: () => window.removeEventListener("popstate", moved) }
+  node.connection.beforeReload.push(() => node.props.whole_page && writeEntry())
+  window.addEventListener("popstate", onPopState)
+  return { el: element("div", { hidden: true }), update, remove: () => window.removeEventListener("popstate", onPopState) }
 }

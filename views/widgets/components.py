@@ -1,7 +1,7 @@
 """The Python side of each control.
 
-The browser sends what the user did as a message, and shows what the state then says. So a value
-has one owner, and no echo can undo a drag.
+The browser sends each user action as a message, and then shows the value that the state holds. The
+state is therefore the only owner of a value, and a late reply cannot undo a drag.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,11 +13,16 @@ from ..theme import owner
 from .nodes import Node, NodeProperty
 from .transfer import Inbox, Outbox
 
-_OFF_THE_SLIDER = 1e6
+_MAX_LIMIT_POSITION = 1e6  # far beyond the end of any slider
 
 
 class Slider(Node):
-    """A slider with a box to type in. Both report to callbacks; `display` sets what they show."""
+    """A slider with a text box. Both report to callbacks, and `display` sets what they show.
+
+    `slid` receives the slider's position, and `typed` the box's text. `painted` is called when the
+    browser confirms a display, and `to_limit` when the limit's mark is clicked. The property
+    `spoken` is the label for screen readers.
+    """
 
     kind = "slider"
     caption, spoken, color, disabled, reading = (
@@ -44,14 +49,16 @@ class Slider(Node):
         self.display(0, "", (0, 1, 1))
 
     def paint(self, color: str) -> None:
+        """Set the slider's colour. A user's colour also ties it to that user's highlighting."""
         self.color, self.user = str(color), owner(color)
 
     def display(
         self, position: float, text: str, span: tuple[float, float, float], confirm: bool = False
     ) -> None:
-        """`span` is (low, high, step); an empty one leaves just the box.
+        """Show a position on the slider and a text in the box.
 
-        With `confirm`, the browser reports when it has painted.
+        `span` is (low, high, step). If low equals high, only the box is shown. With `confirm`, the
+        browser reports when it has painted the value.
         """
         low, high, step = map(float, span)
         position = min(max(float(position), low), high)
@@ -61,11 +68,13 @@ class Slider(Node):
         }
 
     def mark_limit(self, position: float | None, fails_above: bool, tip: str = "") -> None:
-        """Mark where feasibility ends, and tint the side that fails. None takes the mark away."""
+        """Mark the feasibility limit and tint the infeasible side. None removes the mark."""
         if position is None:
             self.limit = None
             return
-        position = min(max(position, -_OFF_THE_SLIDER), _OFF_THE_SLIDER)  # JSON has no infinity
+        position = min(
+            max(position, -_MAX_LIMIT_POSITION), _MAX_LIMIT_POSITION
+        )  # JSON has no infinity
         self.limit = {"position": position, "fails_above": fails_above, "tip": tip}
 
     def handle(self, message: dict[str, Any]) -> None:
@@ -80,7 +89,11 @@ class Slider(Node):
 
 
 class Choice(Node):
-    """One of several values: a drop-down list, or with `buttons`, a row of them."""
+    """A choice of one value: a drop-down list, or with `buttons=True`, a row of buttons.
+
+    `spoken` is the label for screen readers, and `options` maps each value to its label. `chosen`
+    receives the selected value, and can reject it by raising ValueError.
+    """
 
     kind = "choice"
     labels, index, tip = NodeProperty(), NodeProperty(), NodeProperty()
@@ -92,6 +105,7 @@ class Choice(Node):
         self._values, self._chosen = list(options), chosen
 
     def display(self, value: Any, options: Mapping[Any, str] | None = None) -> None:
+        """Show `value` as selected, after replacing the options if new ones are given."""
         if options is not None:
             self._values, self.labels = list(options), list(options.values())
         self.index = self._values.index(value) if value in self._values else -1
@@ -107,9 +121,10 @@ class Choice(Node):
 
 
 class Markup(Node):
-    """Trusted HTML. A `markup.button` calls its action, with any argument after a colon.
+    """A block of trusted HTML, whose buttons call the functions in `actions`.
 
-    `live` is an ARIA role, for text whose changes should be announced.
+    A `markup.button` with the action "name:argument" calls `actions["name"]("argument")`. The
+    argument is optional. `live` is an ARIA role, for text whose changes should be announced.
     """
 
     kind = "markup"
@@ -130,6 +145,8 @@ class Markup(Node):
 
 
 class Upload(Node):
+    """A file chooser and drop zone. `received` gets the file's name and contents."""
+
     kind = "upload"
 
     def __init__(self, received: Callable[[str, bytes], Any], tip: str) -> None:
@@ -148,7 +165,7 @@ def _plotly_source() -> str:
 
 
 class Surface(Node):
-    """A Plotly scene. Panel's copy of Plotly is sent on first use, so other pages go without."""
+    """A 3-D Plotly scene. Panel's copy of Plotly is sent only when a page first needs it."""
 
     kind = "surface"
     figure = NodeProperty(None)
@@ -158,14 +175,18 @@ class Surface(Node):
         self._clicked = clicked
 
     def handle(self, message: dict[str, Any]) -> None:
-        if message["point"] is None:
+        if message["point"] is None:  # the browser is asking for Plotly
             self.send({"library": _plotly_source()})
         else:
             self._clicked(message["point"])
 
 
 class HiddenNode(Node):
-    """An unseen node, for keys, the address and the like. Its script has the name of its kind."""
+    """An invisible node that connects to a browser feature, such as the keyboard or the URL.
+
+    `kind` names its script: keys, address, keeper or connection. The script's messages go to
+    `on_message`.
+    """
 
     whole_page, place, wanted, own = (
         NodeProperty(False),
@@ -174,9 +195,9 @@ class HiddenNode(Node):
         NodeProperty(None),
     )
 
-    def __init__(self, kind: str, heard: Callable[[dict[str, Any]], Any]) -> None:
+    def __init__(self, kind: str, on_message: Callable[[dict[str, Any]], Any]) -> None:
         super().__init__()
-        self.kind, self._heard = kind, heard
+        self.kind, self._on_message = kind, on_message
 
     def handle(self, message: dict[str, Any]) -> None:
-        self._heard(message)
+        self._on_message(message)

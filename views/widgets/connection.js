@@ -1,48 +1,49 @@
-const QUIET = 1500  // ms without a message, after which the server is asked whether it is there
-const PATIENCE = 2500  // ms for its answer
-const GIVE_UP = 12000  // ms of silence, after which a server that answers requests has lost our session
+const HEARTBEAT_AFTER = 1500  // ms without a message before a heartbeat is sent
+const REPLY_TIMEOUT = 2500  // ms without a reply before the connection is shown as lost
+const SESSION_TIMEOUT = 12000  // ms without a reply; if the server still answers HTTP requests, it has lost our session
 
-// Says when the server is lost, and reloads the page once it is back. The address holds the state.
+// Shows a banner when the connection is lost, and reloads the page when the server is back. The URL holds the state.
 function watchConnection(model, root) {
   const banner = element("p", { className: "lost", role: "alert" })
-  let heard = performance.now(), asked = null, closed = false, probing = false, timer = null
+  let receivedAt = performance.now(), askedAt = null, closed = false, probing = false, timer = null
   const connection = {
     beforeReload: [],
-    heard() { heard = performance.now(); asked = null; show(false) },
+    received() { receivedAt = performance.now(); askedAt = null; showLost(false) },
     stop() { clearInterval(timer) },
-    // Not in a notebook, whose kernel may be busy with another cell for as long as it likes.
+    // This is never called in a notebook, whose kernel may be busy with another cell for any length of time.
     start(holder) {
       holder.append(banner)
       timer = setInterval(check, 250)
       const page = Bokeh.documents.find((each) => each.get_model_by_id(model.id))
-      page?.on_event("connection_lost", () => { closed = true; show(true) })
+      page?.on_event("connection_lost", () => { closed = true; showLost(true) })
     },
   }
-  function show(lost) {
+  function showLost(lost) {
     const text = lost ? "The connection to the server is lost. This page will pick up where it was once the server is back." : ""
     if (banner.textContent !== text) banner.textContent = text
-    for (const part of root.querySelectorAll(".header, .main, .side")) part.inert = lost  // or edits would vanish
+    for (const part of root.querySelectorAll(".header, .main, .side")) part.inert = lost  // edits made now would be lost
   }
+  // Reloads the page if the server answers an HTTP request.
   async function probe() {
     probing = true
     const script = document.querySelector("script[src*='static/']")?.src
-    const own = script?.startsWith(location.origin) ? script : location.pathname
-    const answer = await fetch(own, { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(3000) }).catch(() => null)
-    if (answer && answer.status < 500 && (closed || asked)) {
+    const probeUrl = script?.startsWith(location.origin) ? script : location.pathname
+    const answer = await fetch(probeUrl, { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(3000) }).catch(() => null)
+    if (answer && answer.status < 500 && (closed || askedAt)) {
       connection.beforeReload.forEach((save) => save())
       location.reload()
     } else {
-      setTimeout(() => { probing = false }, 500 + 1000 * Math.random())  // so that a class returns spread out
+      setTimeout(() => { probing = false }, 500 + 1000 * Math.random())  // jitter spreads out a class's reloads
     }
   }
   function check() {
-    const now = performance.now(), waited = asked ? now - asked : 0
-    if (!closed && !asked && now - heard > QUIET) {
-      asked = now
+    const now = performance.now(), waited = askedAt ? now - askedAt : 0
+    if (!closed && !askedAt && now - receivedAt > HEARTBEAT_AFTER) {
+      askedAt = now
       model.send_msg({ version: null })
     }
-    if (waited > PATIENCE) show(true)
-    if ((closed || waited > GIVE_UP) && !probing) probe()
+    if (waited > REPLY_TIMEOUT) showLost(true)
+    if ((closed || waited > SESSION_TIMEOUT) && !probing) probe()
   }
   return connection
 }

@@ -1,8 +1,9 @@
-// Uploaded channels stay in this browser, under a key that only this tab knows. So they outlive a
-// reload and a restart of the server, and a shared link reveals nothing.
-const KEPT_FOR = 24 * 3600e3  // ms; the store cannot tell when a tab has closed
+// Stores uploaded channels in the browser's IndexedDB, under a key that only this tab knows. They survive a
+// reload or a restart of the server, and a shared URL does not reveal them.
+const STORAGE_LIFETIME = 24 * 3600e3  // ms; entries expire, because the store cannot tell when a tab has closed
 
-function inStore(work) {
+// Runs `work` on the object store in one transaction, and resolves to the result of its request.
+function withStore(work) {
   return new Promise((resolve, reject) => {
     const opening = indexedDB.open("misobeam")
     opening.onupgradeneeded = () => opening.result.createObjectStore("channels")
@@ -18,30 +19,31 @@ function inStore(work) {
 
 KINDS.keeper = (node) => {
   const tab = sessionStorage.misobeamTab ??= crypto.getRandomValues(new Uint32Array(4)).join("-")
-  const latest = `misobeam-own ${location.pathname}`
+  const latestUploadKey = `misobeam-own ${location.pathname}`
   let outgoing = null
 
-  inStore((store) => Object.assign(store.openCursor(), {
+  // Delete the entries that have expired.
+  withStore((store) => Object.assign(store.openCursor(), {
     onsuccess: ({ target: { result } }) => {
-      if (result && Date.now() - result.value.time > KEPT_FOR) result.delete()
+      if (result && Date.now() - result.value.time > STORAGE_LIFETIME) result.delete()
       result?.continue()
     },
   })).catch(() => {})
-  if (sessionStorage[latest]) node.send({ remembered: JSON.parse(sessionStorage[latest]) })
+  if (sessionStorage[latestUploadKey]) node.send({ remembered: JSON.parse(sessionStorage[latestUploadKey]) })
 
-  const keep = collector(node, (label, blob) => {
+  const storeFile = fileReceiver(node, (label, blob) => {
     const [key, name] = JSON.parse(label)
-    inStore((store) => store.put({ name, blob, time: Date.now() }, `${tab} ${key}`)).catch(() => node.send({ unkept: true }))
+    withStore((store) => store.put({ name, blob, time: Date.now() }, `${tab} ${key}`)).catch(() => node.send({ unkept: true }))
   })
   async function update({ wanted, own }) {
-    if (own) sessionStorage[latest] = JSON.stringify(own)
+    if (own) sessionStorage[latestUploadKey] = JSON.stringify(own)
     if (!wanted) return
-    const found = await inStore((store) => store.get(`${tab} ${wanted}`)).catch(() => null)
-    outgoing = found?.blob
-    node.send(found ? { name: found.name, size: found.blob.size } : { missing: true })
+    const stored = await withStore((store) => store.get(`${tab} ${wanted}`)).catch(() => null)
+    outgoing = stored?.blob
+    node.send(stored ? { name: stored.name, size: stored.blob.size } : { missing: true })
   }
   function receive(message) {
-    if ("content" in message) keep(message)
+    if ("content" in message) storeFile(message)
     else if (message.from !== null) sendChunk(node, outgoing, message.from, () => node.send({ missing: true }))
   }
   return { el: element("div", { hidden: true }), update, receive }

@@ -3,11 +3,12 @@ const KEY_ACTIONS = {
   " ": "play", Home: "reset", End: "finish",
 }
 
+// Returns the action for a key press, or nothing if the focused element needs the key itself.
 function actionOf(event) {
   const target = event.composedPath()[0], key = event.key.toLowerCase()
   if (event.altKey || target.isContentEditable) return null
   if (event.ctrlKey || event.metaKey) {
-    // A box that is being typed in has an undo of its own.
+    // A text box that is being edited has its own undo.
     if (target.matches?.("textarea, [data-typing=true]")) return null
     return key === "z" ? (event.shiftKey ? "redo" : "undo") : key === "y" ? "redo" : null
   }
@@ -20,7 +21,7 @@ KINDS.keys = (node) => {
   function pressed(event) {
     const action = event.key && actionOf(event)
     if (!action) return
-    // Beside other content, the keys are ours only while the pointer or the focus is here.
+    // When embedded in another page, the dashboard takes keys only while it has the pointer or the focus.
     const elsewhere = event.composedPath()[0].matches?.("input, textarea") && !event.composedPath().includes(node.root)
     if (elsewhere || !(node.props.whole_page || node.root.matches(":hover, :focus-within"))) return
     event.preventDefault()

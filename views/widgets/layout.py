@@ -1,4 +1,4 @@
-"""Boxes."""
+"""Helpers that arrange nodes in boxes and columns."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ from .nodes import Box, Node
 
 
 def box(classes: str, *children: Any, tag: str = "div", label: str = "", **styles: str) -> Box:
-    """Children are nodes or cards. A `tag` such as main, or a `label`, makes it a landmark.
+    """Return a box with the given CSS classes, whose children are nodes or cards.
 
-    Other keywords are CSS variables: `label_width="9em"` sets `--label-width`.
+    A `tag` such as "main", or a `label`, makes it an ARIA landmark. Other keywords set CSS
+    variables: `label_width="9em"` sets `--label-width`.
     """
     return Box(
         tuple(child if isinstance(child, Node) else child.view for child in children),

@@ -2,7 +2,7 @@ KINDS.markup = (node) => {
   const el = element("div", { tabIndex: -1 })
   if (node.props.live) el.role = node.props.live
 
-  // A button that is replaced between press and release would lose its click.
+  // Redrawing waits while the pointer is down, since a button replaced before its release would lose the click.
   let pressed = false, stale = false
   el.addEventListener("pointerdown", () => {
     pressed = true
@@ -14,27 +14,27 @@ KINDS.markup = (node) => {
     for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, { capture: true, signal: listening.signal })
   })
 
-  // The focus stays on a button only while it means the same. Otherwise it rests on this block,
+  // After a redraw, the focus returns to the equivalent button. If there is none, it goes to this block,
   // where a second press of Enter does nothing.
-  const meaning = (button) => button.dataset.key ?? `${button.dataset.action} ${"toggles" in button.dataset || button.textContent}`
+  const identity = (button) => button.dataset.key ?? `${button.dataset.action} ${"toggles" in button.dataset || button.textContent}`
   function draw() {
     stale = pressed
     if (pressed) return
     const focused = el.querySelector("button:focus")
     el.innerHTML = node.props.html
     if (focused) {
-      const same = [...el.querySelectorAll("button:enabled")].find((button) => meaning(button) === meaning(focused))
+      const same = [...el.querySelectorAll("button:enabled")].find((button) => identity(button) === identity(focused))
       ;(same ?? el).focus({ preventScroll: true })
     }
-    el.querySelectorAll("[role=toolbar]").forEach(rove)
+    el.querySelectorAll("[role=toolbar]").forEach(setRovingFocus)
   }
   el.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]")
     if (!button) return
     node.send({ action: button.dataset.action })
-    if (event.detail) button.blur()  // after a mouse click, the space bar belongs to the page
+    if (event.detail) button.blur()  // so that the space bar plays the run, and does not repeat the click
   })
-  const receive = collector(node, (name, blob) => {
+  const receive = fileReceiver(node, (name, blob) => {
     const href = URL.createObjectURL(blob)
     element("a", { href, download: name }).click()
     setTimeout(() => URL.revokeObjectURL(href), 60000)

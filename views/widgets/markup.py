@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from html import escape
 
+from ..pictures.number_text import readable, typeable
 from ..terms import TERMS
 from ..theme import user_color
 
@@ -34,21 +35,28 @@ def button(
     key: str = "",
     **aria: object,
 ) -> str:
-    """One that `toggles`, as Play does, keeps the focus when its label changes.
+    """Return a button that sends `action` to its `Markup` node. Other keywords set ARIA states.
 
-    So does one that takes the place of another with the same `key`.
+    When the HTML is replaced, the focus stays on a button with the same action and label. With
+    `toggles`, as for Play, the label may change. With a `key`, the focus passes to whichever button
+    has that key.
     """
-    picture = ""
+    svg = ""
     if icon:
-        picture = f'<svg viewBox="0 0 16 16" aria-hidden="true"><path d="{_ICONS[icon]}"/></svg>'
-    states = "".join(
+        svg = f'<svg viewBox="0 0 16 16" aria-hidden="true"><path d="{_ICONS[icon]}"/></svg>'
+    attributes = "".join(
         f' aria-{name}="{escape(str(value).lower() if isinstance(value, bool) else str(value))}"'
         for name, value in aria.items()
     )
+    if not enabled:
+        attributes += " disabled"
+    if toggles:
+        attributes += " data-toggles"
+    if key:
+        attributes += f" data-key={key}"
     return (
-        f'<button data-action="{escape(action)}" title="{escape(tip)}" class="{style}"{states}'
-        f"{' disabled' * (not enabled)}{' data-toggles' * toggles}{f' data-key={key}' * bool(key)}>"
-        f"{picture}<span>{escape(label)}</span></button>"
+        f'<button data-action="{escape(action)}" title="{escape(tip)}" class="{style}"'
+        f"{attributes}>{svg}<span>{escape(label)}</span></button>"
     )
 
 
@@ -57,13 +65,16 @@ def row(*cells: str, style: str = "") -> str:
 
 
 def toolbar(name: str, *buttons: str, style: str = "") -> str:
-    """Buttons that share one stop of the Tab key."""
+    """Return a row of buttons that is a single stop for the Tab key."""
     opening = f'<div role="toolbar" aria-label="{escape(name)}" class="row {style}">'
     return f"{opening}{''.join(buttons)}</div>"
 
 
 def explained(text: str, seen: set[str] | None = None) -> str:
-    """The text, in which the first use of each term explains itself."""
+    """Escape the text, and add a tooltip to the first use of each glossary term.
+
+    Pass the same `seen` to several calls to explain each term only once among them.
+    """
     seen = set() if seen is None else seen
 
     def wrapped(match: re.Match[str]) -> str:
@@ -71,19 +82,20 @@ def explained(text: str, seen: set[str] | None = None) -> str:
         if meaning in seen:
             return match[0]
         seen.add(meaning)
-        told = f'data-explains="{meaning}" aria-description="{meaning}"'
-        return f'<span class="term" tabindex="0" {told}>{match[0]}</span>'
+        attributes = f'data-explains="{meaning}" aria-description="{meaning}"'
+        return f'<span class="term" tabindex="0" {attributes}>{match[0]}</span>'
 
     return _TERM.sub(wrapped, escape(text))
 
 
 def name(text: str) -> str:
-    """The name of a thing, which explains itself if the whole of it is a term."""
+    """Escape a name, and add a tooltip if the whole name is a glossary term."""
     return explained(text) if _TERM.fullmatch(text) else escape(text)
 
 
 @lru_cache(256)
 def heading(text: str, *extras: str, explain: bool = False) -> str:
+    """Return a heading with `extras` beside it. With `explain`, glossary terms get tooltips."""
     return row(
         f'<h2 class="grow">{explained(text) if explain else escape(text)}</h2>',
         *extras,
@@ -102,6 +114,7 @@ def table(headers: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
 
 def user_tag(user: int, noun: str = "User") -> str:
+    """Return a user's name after a dot in the user's colour."""
     dot = f'<i class="dot" style="background:{user_color(user)}"></i>'
     return f'<span data-user="{user}">{dot}{noun} {user + 1}</span>'
 
@@ -112,15 +125,23 @@ def verdict_tag(verdict: str) -> str:
 
 
 def progress(text: str, done: float) -> str:
-    """A bar with a Cancel button, whose action is `cancel`."""
+    """Return a progress bar with a Cancel button, whose action is `cancel`."""
     bar = f'<progress value="{done:.3f}" aria-label="{escape(text)}"></progress>'
     cancel = button("cancel", "Cancel", "Stop this work and keep what it has found", "quiet")
     return row(f"<small>{escape(text)}</small>", bar, cancel, style="tight")
 
 
 def amount(value: float, decibels: bool = False, watts: bool = False) -> str:
-    """A linear value as shown to people, in a form that can be typed back."""
+    """Write a linear value in a form that can be typed back, such as 2500000, 1e9 or 10.0 dB."""
     if decibels and value > 0:
         return f"{10 * math.log10(value) + 30 * watts:z.1f} {'dBm' if watts else 'dB'}"
-    text = f"{value:.0f}" if 1e4 <= value < 1e6 else f"{value:.{4 if value >= 1 else 3}g}"
-    return text + " W" * watts
+    text = typeable(value, 4 if value >= 1 else 3)
+    return f"{text} W" if watts else text
+
+
+def table_amount(value: float, decibels: bool = False, watts: bool = False) -> str:
+    """Write a value as `amount` does, but for display only, with exponents as in 2.77 × 10⁻¹²."""
+    if decibels and value > 0:
+        return amount(value, decibels, watts)
+    text = readable(value, 4 if value >= 1 else 3)
+    return f"{text} W" if watts else text

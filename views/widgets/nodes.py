@@ -1,7 +1,7 @@
-"""The page as a tree of light nodes, which one Panel component shows.
+"""The page as a tree of lightweight nodes, which a single Panel component shows.
 
-A Panel component for each control costs a class of visitors several seconds of the server's time
-when they arrive, and a message each for every step. A node is a dict of plain values.
+A Panel component for each control would cost the server several seconds when a class of visitors
+arrives, and a message per control at every step. A node is only a dict of plain values.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 
 class NodeHost(Protocol):
-    """What a node needs of the `Screen` that shows it."""
+    """The methods that a node calls on the `Screen` that shows it."""
 
     def changed(self, node: "Node", name: str) -> None: ...
 
@@ -19,7 +19,7 @@ class NodeHost(Protocol):
 
 
 class NodeProperty:
-    """An attribute that the browser follows. Its values are what JSON holds."""
+    """A node attribute whose changes are sent to the browser. Values must be valid in JSON."""
 
     def __init__(self, default: Any = "") -> None:
         self.default = default
@@ -38,7 +38,7 @@ class NodeProperty:
 
 
 class Node:
-    """`kind` names its builder in the browser. `handle` gets what that builder sends."""
+    """One element of the page. `kind` names the function in KINDS (screen.js) that builds it."""
 
     kind: str
     classes = NodeProperty()
@@ -55,20 +55,23 @@ class Node:
         return ()
 
     def handle(self, message: dict[str, Any]) -> None:
+        """Act on a message from this node's script in the browser."""
         raise NotImplementedError
 
     def send(self, message: dict[str, Any]) -> None:
+        """Send a message to this node's script in the browser, if the node is on a screen."""
         if self.screen:
             self.screen.post(self, message)
 
     def walk(self) -> "Iterator[Node]":
+        """Yield this node and all its descendants."""
         yield self
         for child in self.children:
             yield from child.walk()
 
 
 class Box(Node):
-    """Children laid out by CSS; the classes are in layout.css."""
+    """A node whose children are laid out by the CSS classes in layout.css."""
 
     kind = "box"
 
@@ -81,6 +84,7 @@ class Box(Node):
         return self._children
 
     def hold(self, *children: Node) -> None:
+        """Replace the box's children."""
         dropped, self._children = set(self._children) - set(children), children
         if self.screen:
             for node in (inner for child in dropped for inner in child.walk()):

@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 
 from ..pictures.drawing import Drawing
-from ..render.live import blank_figure, framing, layers, pad
+from ..render.live import blank_figure, figure_kind, layers, pad
 from ..theme import Theme
 from .nodes import Node, NodeProperty
 
 
-def _packed(values: Any) -> str:
-    """Doubles as text. JSON would take ten times as long to write, and has no NaN."""
+def _to_base64(values: Any) -> str:
+    """Encode numbers as base64 doubles. JSON would take ten times as long, and has no NaN."""
     return b2a_base64(np.asarray(values, "<f8").tobytes(), newline=False).decode()
 
 
 class Plot(Node):
-    """`cover` is text that stands in for the plot, or over it while it is out of date."""
+    """A live plot, which reports clicks and drags in data coordinates.
+
+    `cover` is a message that is shown in place of the plot, or over it while it is out of date.
+    """
 
     kind = "plot"
     figure, title, cover = NodeProperty(), NodeProperty(), NodeProperty()
@@ -44,7 +47,8 @@ class Plot(Node):
         self._rows: dict[str, int] = {}
 
     def show(self, drawing: Drawing, theme: Theme) -> None:
-        self.figure, self.title = blank_figure(framing(drawing), theme), drawing.title
+        """Show a drawing. Only the axes and layers that changed are sent to the browser."""
+        self.figure, self.title = blank_figure(figure_kind(drawing), theme), drawing.title
         self.to_scale = drawing.to_scale or drawing.diagram
         for side, axis in (("x", drawing.x), ("y", drawing.y)):
             span = [float(axis.low), float(axis.high)]
@@ -54,9 +58,9 @@ class Plot(Node):
             self._rows[layer] = pad(data, self._rows.get(layer, 0))
             for side in ("x", "y"):
                 if side in data:
-                    data[side] = _packed(data[side])
+                    data[side] = _to_base64(data[side])
                 else:
-                    data[f"{side}s"] = list(map(_packed, data[f"{side}s"]))
+                    data[f"{side}s"] = list(map(_to_base64, data[f"{side}s"]))
             setattr(self, layer, data)
 
     def handle(self, message: dict[str, Any]) -> None:

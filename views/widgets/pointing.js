@@ -1,22 +1,22 @@
-// Pointing at a user anywhere marks that user everywhere, and a term explains itself.
-const NEAR = 9  // pixels
-const DWELL = 90  // ms, so that a pointer on its way elsewhere changes nothing
+// Hovering over a user highlights that user across the page. Hovering over a glossary term shows its definition.
+const HOVER_RADIUS = 9  // pixels
+const HOVER_DELAY = 90  // ms, so that a pointer that is only passing highlights nothing
 
 function watchPointing(root, nodes) {
   const style = element("style"), tip = element("div", { className: "explanation", role: "tooltip", hidden: true })
-  let user = null, wanted = null, timer = null, held = false
+  let user = null, pendingUser = null, timer = null, dragging = false
 
-  function at(next) {
-    if (next === wanted || held) return
-    wanted = next
+  function highlight(next) {
+    if (next === pendingUser || dragging) return
+    pendingUser = next
     clearTimeout(timer)
     timer = setTimeout(() => {
-      if (user === wanted) return
-      user = wanted
+      if (user === pendingUser) return
+      user = pendingUser
       root.dataset.pointed = user ?? ""
       style.textContent = user === null ? "" : `[data-user="${user}"], tr:has([data-user="${user}"]) { background-color: var(--pointed); }`
       nodes.forEach((node) => node.point?.(user))
-    }, DWELL)
+    }, HOVER_DELAY)
   }
   function explain(term) {
     tip.hidden = !term
@@ -31,24 +31,24 @@ function watchPointing(root, nodes) {
   function entered({ target }) {
     explain(target.closest(".term"))
     const owner = target.closest("[data-user]") ?? target.closest("tr")?.querySelector("[data-user]")
-    if (!target.closest(".canvas")) at(owner ? Number(owner.dataset.user) : null)
+    if (!target.closest(".canvas")) highlight(owner ? Number(owner.dataset.user) : null)
   }
   for (const type of ["pointerover", "focusin", "click"]) root.addEventListener(type, entered)
-  // A drag is watched for what it does to the others, so it must not dim them.
-  root.addEventListener("pointerdown", ({ target }) => { if (target.closest(".handle")) { at(null); held = true } })
-  for (const type of ["pointerup", "pointercancel"]) root.addEventListener(type, () => { held = false })
-  root.addEventListener("focusout", () => { explain(null); at(null) })
-  root.addEventListener("pointerleave", (event) => { if (event.pointerType === "mouse") { explain(null); at(null) } })
+  // Nothing is dimmed during a drag, because the visitor is watching its effect on the other users.
+  root.addEventListener("pointerdown", ({ target }) => { if (target.closest(".handle")) { highlight(null); dragging = true } })
+  for (const type of ["pointerup", "pointercancel"]) root.addEventListener(type, () => { dragging = false })
+  root.addEventListener("focusout", () => { explain(null); highlight(null) })
+  root.addEventListener("pointerleave", (event) => { if (event.pointerType === "mouse") { explain(null); highlight(null) } })
   root.addEventListener("keydown", (event) => event.key === "Escape" && explain(null))
   root.append(style)
-  return { at }
+  return { highlight }
 }
 
-// The user of the nearest dot or line, or else of the bar or cell under the pointer.
+// Returns the user who owns the nearest dot or line, or else the bar or cell under the pointer.
 function userNear(plot, [px, py]) {
   const { dots, lines, areas } = plot.data
   const pixels = (layer, n) => Array.from(layer.xs[n], (x, k) => pixelAt(plot, [x, layer.ys[n][k]]))
-  let best = { distance: NEAR, user: null }
+  let best = { distance: HOVER_RADIUS, user: null }
   const consider = (distance, user) => { if (distance < best.distance) best = { distance, user } }
   dots?.user.forEach((user, n) => {
     const [x, y] = pixelAt(plot, [dots.x[n], dots.y[n]])

@@ -1,6 +1,6 @@
 // The browser's side of screen.py. Each other script adds to KINDS a builder for one kind of node.
-// A builder gets the node, with its `props` and `send`, and returns its element `el`, and may
-// return `update(changed)`, `receive(message)`, `point(user)` and `remove()`.
+// A builder takes the node, which has `props` and `send`, and returns an object with the element `el`.
+// That object may also have `update(changed)`, `receive(message)`, `point(user)` and `remove()`.
 const KINDS = { box: (node) => ({ el: document.createElement(node.props.tag) }) }
 
 const element = (tag, properties = {}) => Object.assign(document.createElement(tag), properties)
@@ -26,7 +26,7 @@ export function render({ model }) {
     if (nodes.get(node.id) === node) nodes.delete(node.id)
   }
   // Children that stay are not moved, so that a slider under the pointer keeps its drag.
-  function hold(node, entries) {
+  function setChildren(node, entries) {
     const children = entries.map((entry) => nodes.get(entry.id ?? entry) ?? build(entry))
     node.children.filter((child) => !children.includes(child)).forEach(discard)
     children.forEach((child, n) => {
@@ -41,10 +41,10 @@ export function render({ model }) {
     if ("visible" in changed) el.hidden = !props.visible
     for (const [name, value] of Object.entries(changed.styles ?? {})) el.style.setProperty(name, value)
     for (const [name, value] of Object.entries(changed.attributes ?? {})) el.setAttribute(name, value)
-    if (children) hold(node, children)
+    if (children) setChildren(node, children)
     node.update?.(changed)
   }
-  // Nodes that exist already take just what differs, and keep their focus and their plots.
+  // Applies a whole tree by updating only what differs, so that existing nodes keep their focus and their plots.
   function reconcile({ id, props, children }) {
     const node = nodes.get(id)
     if (!node) return
@@ -52,7 +52,8 @@ export function render({ model }) {
     const differs = ([name, value]) => JSON.stringify(value) !== JSON.stringify(node.props[name])
     apply(node, { ...Object.fromEntries(Object.entries(props).filter(differs)), children })
   }
-  function take(text) {
+  // A message is a whole tree, a numbered patch or an empty heartbeat reply. A missed patch prompts a request for the tree.
+  function handleMessage(text) {
     const message = JSON.parse(text)
     if (message.tree) {
       nodes.size ? reconcile(message.tree) : root.append(build(message.tree).el)
@@ -63,11 +64,11 @@ export function render({ model }) {
     } else if (message.version > version) {
       model.send_msg({ version })
     }
-    for (const [id, letter] of message.mail ?? []) nodes.get(id)?.receive(letter)
+    for (const [id, payload] of message.mail ?? []) nodes.get(id)?.receive(payload)
   }
 
-  take(model.tree)
-  model.on("msg:custom", (text) => { connection.heard(); take(text) })
+  handleMessage(model.tree)
+  model.on("msg:custom", (text) => { connection.received(); handleMessage(text) })
   model.on("remove", () => { nodes.forEach((node) => node.remove?.()); connection.stop() })
   model.send_msg({ version })
   return root

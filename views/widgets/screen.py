@@ -1,4 +1,4 @@
-"""The one Panel component of a page. It sends the browser what changed, and hands back events."""
+"""A page's only Panel component. It sends changes to the browser, and events to the nodes."""
 
 import json
 from collections.abc import Callable
@@ -14,22 +14,29 @@ from panel.io.state import set_curdoc
 
 from .nodes import Node
 
+# These are concatenated into one module, so they share their top-level names.
 _SCRIPTS = (
     *("screen", "connection", "transfer", "focus", "markup", "slider", "choice", "upload"),
     *("pointing", "zoom", "handles", "plot", "surface", "keys", "address", "keeper"),
 )
-_SHEETS = ("base", "layout", "controls", "plot", "markup")
+_STYLESHEETS = ("base", "layout", "controls", "plot", "markup")
 
 
 @cache
 def asset(name: str) -> str:
+    """Return the text of a script or stylesheet in this package."""
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
 class Screen(JSComponent):
-    """Patches are numbered. A browser that has missed one, as while loading, asks for the tree.
+    """The Panel component that shows a tree of nodes, and keeps it up to date with patches.
 
-    `acting(gesture)` is entered around each event. `is_holding` says whether a flush will follow.
+    Patches are numbered. A browser that has missed one, for example while loading, is sent the
+    whole tree.
+
+    Each event is handled inside the context `acting(gesture)`. While `is_holding()` is true,
+    changes are queued for a later `flush`. `served_alone` is called when this component is served
+    as a page of its own.
     """
 
     tree = param.String(doc="The nodes as they stood when the component was last rendered.")
@@ -43,29 +50,31 @@ class Screen(JSComponent):
         is_holding: Callable[[], bool],
         served_alone: Callable[[], Any] = lambda: None,
     ) -> None:
-        sheets = ["\n".join(asset(f"{name}.css") for name in _SHEETS)]
+        sheets = ["\n".join(asset(f"{name}.css") for name in _STYLESHEETS)]
         super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=sheets)
         self.root, self._acting, self._is_holding = root, acting, is_holding
         self._served_alone = served_alone
         self._nodes: dict[int, Node] = {}
         self._ids, self._version = count(1), 0
         self._changes: dict[Node, set[str]] = {}
-        self._mail: list[tuple[int, dict[str, Any]]] = []
+        self._messages: list[tuple[int, dict[str, Any]]] = []
 
     def _describe(self, node: Node) -> dict[str, Any]:
+        """Return a node and its descendants as plain data, giving an id to any that are new."""
         if node.screen is not self:
             node.screen, node.id = self, next(self._ids)
             self._nodes[node.id] = node
         children = [self._describe(child) for child in node.children]
         return {"id": node.id, "kind": node.kind, "props": node.props, "children": children}
 
-    def _whole(self) -> str:
+    def _snapshot(self) -> str:
+        """Return the whole tree and its version as JSON."""
         self.flush()
         return json.dumps({"version": self._version, "tree": self._describe(self.root)})
 
     def _get_model(self, *arguments: Any, **options: Any) -> Any:
         with param.discard_events(self):
-            self.tree = self._whole()
+            self.tree = self._snapshot()
         return super()._get_model(*arguments, **options)
 
     def server_doc(self, *arguments: Any, **options: Any) -> Any:
@@ -73,44 +82,55 @@ class Screen(JSComponent):
         return super().server_doc(*arguments, **options)
 
     def forget(self, node: Node) -> None:
+        """Stop tracking a node that has left the tree."""
         node.screen = None
         self._nodes.pop(node.id, None)
         self._changes.pop(node, None)
 
     def changed(self, node: Node, name: str) -> None:
+        """Queue a changed property for the browser."""
         self._changes.setdefault(node, set()).add(name)
         if not self._is_holding():
             self.flush()
 
     def post(self, node: Node, message: dict[str, Any]) -> None:
-        self._mail.append((node.id, message))
+        """Queue a message for a node's script."""
+        self._messages.append((node.id, message))
         if not self._is_holding():
             self.flush()
 
     def _patch(self, node: Node, name: str) -> Any:
+        """Return a property's new value. A child that the browser has already is sent as its id."""
         if name != "children":
             return node.props[name]
         return [c.id if c.screen is self else self._describe(c) for c in node.children]
 
     def flush(self) -> None:
-        (changes, self._changes), (mail, self._mail) = (self._changes, {}), (self._mail, [])
-        if changes or mail:
+        """Send all the queued changes and messages as one numbered patch."""
+        changes, self._changes = self._changes, {}
+        messages, self._messages = self._messages, []
+        if changes or messages:
             self._version += 1
             patches = [
                 (node.id, {name: self._patch(node, name) for name in names})
                 for node, names in changes.items()
             ]
-            # As one string, which Bokeh passes on without walking through it.
-            self._send_msg(json.dumps({"version": self._version, "patches": patches, "mail": mail}))
+            # Bokeh passes a single string on as it is, but would walk through a dict.
+            self._send_msg(
+                json.dumps({"version": self._version, "patches": patches, "mail": messages})
+            )
 
     def _process_bokeh_event(self, doc: Any, event: Any) -> None:
-        """Without Panel's busy flag: it takes an eighth of a step, and is down before it shows."""
+        """Handle an event without setting Panel's busy flag.
+
+        The flag would take an eighth of each step's time, and be cleared before it could show.
+        """
         with set_curdoc(doc):
             self._process_event(event)
 
     def _handle_msg(self, data: Any) -> None:
-        if "id" not in data:  # a heartbeat, with the last patch that the browser has
-            self._send_msg("{}" if data["version"] in (None, self._version) else self._whole())
+        if "id" not in data:  # a heartbeat, which may carry the number of the browser's last patch
+            self._send_msg("{}" if data["version"] in (None, self._version) else self._snapshot())
         elif node := self._nodes.get(data["id"]):
             with self._acting(data.get("gesture", "")):
                 node.handle(data)

@@ -1,20 +1,20 @@
-const SEND_EVERY = 90  // ms between messages while dragging
-const SETTLE = 400  // ms during which the server's echo may not move the thumb
-const FINE_STEPS = 5  // to one ordinary step, for the arrow keys close to a limit
-const FINE_WITHIN = 2  // ordinary steps from the limit
-const UNDER_THUMB = 0.07  // of the track: this close to the thumb, the mark lets the thumb be grabbed
+const SLIDER_SEND_INTERVAL = 90  // ms between messages while dragging
+const SETTLE_TIME = 400  // ms after a move, during which the server's replies do not move the thumb
+const FINE_STEPS = 5  // near a limit, the arrow keys divide each ordinary step into this many
+const FINE_WITHIN = 2  // the distance from the limit, in ordinary steps, within which steps are fine
+const UNDER_THUMB = 0.07  // a limit's mark within this fraction of the track from the thumb goes under it, so it can be dragged
 
 KINDS.slider = (node) => {
   const { props } = node
   const el = element("div", { innerHTML: '<span></span><div class="track"><input type="range"></div><input type="text" spellcheck="false">' })
   const [caption, track, box] = el.children, range = track.firstChild
   let position = 0  // the range's own value is rounded to whole steps
-  let mark = null, pressedAt = 0
-  let touched = -Infinity, timer = null, sent = null, typing = false
+  let mark = null, pressedX = 0
+  let movedAt = -Infinity, timer = null, sent = null, typing = false
 
-  // Moves of one gesture are one step in the history: a drag, or a run of presses on the arrow keys.
-  let gesture = "", dragging = false, keyed = -Infinity
-  const begin = () => { gesture = `${node.id} ${performance.now()}` }
+  // A gesture (a drag, or a run of arrow key presses) is a single step in the undo history.
+  let gesture = "", dragging = false, keyedAt = -Infinity
+  const beginGesture = () => { gesture = `${node.id} ${performance.now()}` }
 
   function draw() {
     caption.replaceChildren(...(props.color ? [element("i", { style: `background:${props.color}` })] : []), props.caption)
@@ -29,17 +29,19 @@ KINDS.slider = (node) => {
     const { low, high, step, text } = props.reading
     if (!typing && box.value !== text) {
       box.value = text
-      if (box.matches(":focus")) box.select()  // or the keys that follow would add to it
+      // The box fits seven digits. A longer number that was cut off would read as a smaller one.
+      box.style.minWidth = /^\d{7}./.test(text) ? `calc(${text.length}ch + 1.2em)` : ""
+      if (box.matches(":focus")) box.select()  // so that typing replaces the text
     }
     range.setAttribute("aria-valuetext", text)
     track.hidden = low === high
-    if (performance.now() - touched >= SETTLE) {
+    if (performance.now() - movedAt >= SETTLE_TIME) {
       Object.assign(range, { min: low, max: high, step })
       range.value = position = props.reading.position
     }
     showLimit()
   }
-  // The mark at which feasibility ends, and a tint on the side that fails.
+  // Draws the mark at the feasibility limit, and tints the infeasible side.
   function showLimit() {
     const { limit } = props
     track.classList.toggle("limited", Boolean(limit))
@@ -58,7 +60,7 @@ KINDS.slider = (node) => {
     mark.classList.toggle("under-thumb", Math.abs(share(position) - at) < UNDER_THUMB)
   }
   function goToLimit() {
-    touched = -Infinity
+    movedAt = -Infinity
     node.send({ to_limit: true })
     range.focus({ preventScroll: true })  // so that the arrow keys step across it
   }
@@ -71,9 +73,9 @@ KINDS.slider = (node) => {
     moved()
   }
   function moved() {
-    touched = performance.now()
-    timer ??= setTimeout(send, SEND_EVERY)
-    setTimeout(show, SETTLE + 10)
+    movedAt = performance.now()
+    timer ??= setTimeout(send, SLIDER_SEND_INTERVAL)
+    setTimeout(show, SETTLE_TIME + 10)
     showLimit()
   }
   function send() {
@@ -81,20 +83,20 @@ KINDS.slider = (node) => {
     timer = null
     if (sent !== position) node.send({ slid: (sent = position), gesture })
   }
-  range.addEventListener("pointerdown", ({ clientX }) => { dragging = true; pressedAt = clientX; begin() })
-  // A mark under the thumb still takes a click, though not a drag.
+  range.addEventListener("pointerdown", ({ clientX }) => { dragging = true; pressedX = clientX; beginGesture() })
+  // A mark that lies under the thumb still responds to a click, but a drag moves the thumb.
   range.addEventListener("click", ({ clientX }) => {
-    if (!mark || mark.hidden || Math.abs(clientX - pressedAt) > 2) return
+    if (!mark || mark.hidden || Math.abs(clientX - pressedX) > 2) return
     const { left, right } = mark.getBoundingClientRect()
     if (left <= clientX && clientX <= right) setTimeout(goToLimit)
   })
   range.addEventListener("keydown", (event) => {
-    if (performance.now() - keyed > 2 * SETTLE) { begin(); sent = null }
-    keyed = performance.now()
+    if (performance.now() - keyedAt > 2 * SETTLE_TIME) { beginGesture(); sent = null }
+    keyedAt = performance.now()
     stepFinely(event)
   })
   range.addEventListener("input", () => {
-    if (!dragging && !timer && performance.now() - keyed > SETTLE) begin()
+    if (!dragging && !timer && performance.now() - keyedAt > SETTLE_TIME) beginGesture()
     position = range.valueAsNumber
     moved()
   })

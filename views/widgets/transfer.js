@@ -1,20 +1,20 @@
 // The browser's side of transfer.py.
-const CHUNK = 1 << 21  // well inside one websocket message
+const CHUNK_BYTES = 1 << 21  // well below the size limit of a WebSocket message
 
 function bytesOf(base64) {
-  const letters = atob(base64), bytes = new Uint8Array(letters.length)
-  for (let n = 0; n < bytes.length; n++) bytes[n] = letters.charCodeAt(n)
+  const binary = atob(base64), bytes = new Uint8Array(binary.length)
+  for (let n = 0; n < bytes.length; n++) bytes[n] = binary.charCodeAt(n)
   return bytes
 }
 
-// Returns a receiver for an Outbox's messages.
-function collector(node, finished) {
-  const arriving = {}
+// Returns a handler for an Outbox's messages. It requests each chunk, then calls `finished(name, blob)`.
+function fileReceiver(node, finished) {
+  const chunks = {}
   return ({ key, name, content, next }) => {
-    (arriving[key] ??= []).push(bytesOf(content))
+    (chunks[key] ??= []).push(bytesOf(content))
     if (next) return node.send({ key, next })
-    finished(name, new Blob(arriving[key]))
-    delete arriving[key]
+    finished(name, new Blob(chunks[key]))
+    delete chunks[key]
   }
 }
 
@@ -22,5 +22,5 @@ function sendChunk(node, blob, from, failed) {
   const reader = new FileReader()
   reader.onload = () => node.send({ from, chunk: reader.result.split(",").pop() })
   reader.onerror = failed
-  reader.readAsDataURL(blob.slice(from, from + CHUNK))
+  reader.readAsDataURL(blob.slice(from, from + CHUNK_BYTES))
 }

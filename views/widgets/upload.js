@@ -4,18 +4,18 @@ KINDS.upload = (node) => {
   button.title = node.props.tip
   let file = null
 
-  function offer(chosen) {
+  function startUpload(chosen) {
     file = chosen
     if (file) node.send({ name: file.name, size: file.size })
     input.value = ""
   }
   function receive({ from }) {
     status.textContent = from === null ? "or drop it here" : `${Math.floor(100 * from / file.size)}%`
-    if (from !== null) sendChunk(node, file, from, () => { status.textContent = "That could not be read as a file." })
+    if (from !== null) sendChunk(node, file, from, () => { status.textContent = "That could not be read. Choose a file, not a folder." })
   }
   button.onclick = () => input.click()
-  input.onchange = () => offer(input.files[0])
+  input.onchange = () => startUpload(input.files[0])
   el.ondragover = (event) => event.preventDefault()
-  el.ondrop = (event) => { event.preventDefault(); offer(event.dataTransfer.files[0]) }
+  el.ondrop = (event) => { event.preventDefault(); startUpload(event.dataTransfer.files[0]) }
   return { el, receive }
 }

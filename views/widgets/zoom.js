@@ -1,42 +1,42 @@
-// A plot's ranges: those that the server gives, at one scale if it asks, or those zoomed to.
+// Zooming and panning. A plot shows the server's ranges until the visitor zooms, with equal scales if `to_scale` is set.
 const ZOOM_STEP = 1.6
-const LEAST_ZOOM = 1e-4  // of the whole range
+const MIN_ZOOM_FRACTION = 1e-4  // the smallest fraction of the full range that can be zoomed to
 
-function zoomer(plot) {
+function zoomControl(plot) {
   const { el, canvas, node } = plot
-  // Ranges are kept in the scale's own terms: as logarithms, on a log axis.
-  let whole = null, zoomed = null, logs = [false, false], meaning = "", size = "", panned = -Infinity
+  // On a log axis, ranges are stored as logarithms, so that zooming and panning are linear.
+  let fullRanges = null, zoomed = null, isLog = [false, false], axisLabels = "", size = "", pannedAt = -Infinity
   const axes = () => [plot.view.model.below[0], plot.view.model.left[0]]
   const spans = () => [plot.view.model.x_range, plot.view.model.y_range]
-  const inward = (value, n) => logs[n] ? Math.log10(value) : value
+  const toLinear = (value, n) => isLog[n] ? Math.log10(value) : value
   const frameSize = () => { const { width, height } = plot.view.frame.bbox; return [width, height] }
 
-  function toScale(ranges) {
+  function withEqualScales(ranges) {
     const pixels = frameSize()
     if (!node.props.to_scale || pixels.some((length) => length < 20)) return ranges
     const unit = Math.max(...ranges.map(([low, high], n) => (high - low) / pixels[n]))
     return ranges.map(([low, high], n) => [-1, 1].map((side) => (low + high + side * unit * pixels[n]) / 2))
   }
-  const shown = () => toScale(zoomed ?? whole)
+  const shown = () => withEqualScales(zoomed ?? fullRanges)
 
   function apply() {
-    if (!plot.view || !whole || plot.dragging) return
+    if (!plot.view || !fullRanges || plot.dragging) return
     shown().forEach((range, n) => {
-      const [start, end] = range.map((value) => logs[n] ? 10 ** value : value)
+      const [start, end] = range.map((value) => isLog[n] ? 10 ** value : value)
       spans()[n].setv({ start, end })
     })
     el.classList.toggle("zoomed", zoomed !== null)
     tools.lastChild.disabled = tools.children[1].disabled = zoomed === null
-    rove(tools)
+    setRovingFocus(tools)
   }
   function zoom(factor, about = null) {
-    if (!plot.view || !whole) return
+    if (!plot.view || !fullRanges) return
     const next = shown().map(([low, high], n) => {
-      const still = about ? inward(about[n], n) : (low + high) / 2
-      return [low, high].map((end) => still + (end - still) / factor)
+      const pivot = about ? toLinear(about[n], n) : (low + high) / 2
+      return [low, high].map((end) => pivot + (end - pivot) / factor)
     })
-    const share = Math.max(...next.map(([low, high], n) => (high - low) / (toScale(whole)[n][1] - toScale(whole)[n][0])))
-    if (share > LEAST_ZOOM) zoomed = share > 0.999 ? null : next
+    const share = Math.max(...next.map(([low, high], n) => (high - low) / (withEqualScales(fullRanges)[n][1] - withEqualScales(fullRanges)[n][0])))
+    if (share > MIN_ZOOM_FRACTION) zoomed = share > 0.999 ? null : next
     apply()
   }
 
@@ -47,7 +47,7 @@ function zoomer(plot) {
   }
   el.append(tools)
 
-  // The wheel belongs to the page wherever that can scroll. A pinch on a touchpad comes with Ctrl.
+  // If the page can scroll, the wheel zooms only with Ctrl. A touchpad pinch arrives as the wheel with Ctrl.
   canvas.addEventListener("wheel", (event) => {
     const scrolls = [el.closest(".main"), document.scrollingElement].some((e) => e && e.scrollHeight > e.clientHeight + 1)
     if (!plot.view || (scrolls && !event.ctrlKey)) return
@@ -57,33 +57,35 @@ function zoomer(plot) {
   canvas.addEventListener("pointerdown", (down) => {
     if (!zoomed || down.button) return
     const from = shown(), pixels = frameSize()
-    follow(down, (move) => {
+    trackPointer(down, (move) => {
       const moved = [down.clientX - move.clientX, move.clientY - down.clientY]
       if (Math.hypot(...moved) < 4) return
       zoomed = from.map(([low, high], n) => [low, high].map((end) => end + (high - low) * moved[n] / pixels[n]))
-      panned = performance.now()
+      pannedAt = performance.now()
       apply()
-    }, () => { if (panned > down.timeStamp) panned = performance.now() })
+    }, () => { if (pannedAt > down.timeStamp) pannedAt = performance.now() })
   })
 
   return {
-    adopt() {
-      logs = [plot.view.model.x_scale, plot.view.model.y_scale].map((scale) => scale.type === "LogScale")
-      whole = spans().map(({ start, end }, n) => [start, end].map((value) => inward(value, n)))
+    // Takes the ranges from a newly built figure.
+    attach() {
+      isLog = [plot.view.model.x_scale, plot.view.model.y_scale].map((scale) => scale.type === "LogScale")
+      fullRanges = spans().map(({ start, end }, n) => [start, end].map((value) => toLinear(value, n)))
       zoomed = null
       size = ""
       apply()
     },
-    given(...sides) {
-      if (meaning !== (meaning = sides.map(({ label }) => label).join())) zoomed = null
-      whole = sides.map(({ range }, n) => range.map((value) => inward(value, n)))
+    // Takes the axes from the server. The zoom is reset if their labels have changed.
+    setAxes(...sides) {
+      if (axisLabels !== (axisLabels = sides.map(({ label }) => label).join())) zoomed = null
+      fullRanges = sides.map(({ range }, n) => range.map((value) => toLinear(value, n)))
       sides.forEach(({ label, ticks }, n) => {
         if (ticks) axes()[n].ticker.ticks = ticks
         axes()[n].axis_label = label
       })
       apply()
     },
-    // No more ticks than have room for their labels.
+    // Limits the number of ticks to those whose labels fit.
     resized() {
       if (size === (size = frameSize().join())) return
       axes().forEach((axis, n) => {
@@ -92,13 +94,13 @@ function zoomer(plot) {
       })
       apply()
     },
-    justPanned: () => performance.now() - panned < 100,
+    justPanned: () => performance.now() - pannedAt < 100,
     apply,
   }
 }
 
-// From a press to its release, wherever the pointer goes.
-function follow(down, moved, released) {
+// Tracks a pointer from its press to its release, even outside the plot.
+function trackPointer(down, moved, released) {
   const listening = new AbortController(), options = { capture: true, signal: listening.signal }
   window.addEventListener("pointermove", (event) => event.pointerId === down.pointerId && moved(event), options)
   for (const type of ["pointerup", "pointercancel"]) {
