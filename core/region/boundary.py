@@ -30,19 +30,19 @@ _MAX_BEAM_NUMBERS = 1 << 26
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BoundaryPoint(Tabular):
-    """Where a profile's ray leaves the region, as `boundary_point` returns it.
+    """The point where a rate profile's ray leaves the region, as `boundary_point` returns it.
 
     Attributes
     ----------
     profile
         Each user's share of the sum rate.
     sum_rate, upper
-        The end lies between them, in bit/s/Hz. Under the paper's rule they are only that
-        rule's belief.
+        Lower and upper bounds on the largest sum rate, in bit/s/Hz. Under the paper's rule they
+        are estimates, which can be wrong.
     rates
-        `sum_rate × profile`.
+        Each user's rate: `sum_rate × profile`.
     beams, sinr
-        Beams that reach `rates`. A user that is no bottleneck may get more.
+        Beams that reach `rates`, and their SINRs. A user that is not a bottleneck may get more.
 
     Examples
     --------
@@ -80,19 +80,19 @@ class BoundaryPoint(Tabular):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Boundary(Tabular):
-    """n boundary points, as `pareto_boundary` returns them.
+    """A set of n points on the Pareto boundary, as `pareto_boundary` returns them.
 
     Attributes
     ----------
     profiles, rates
-        Shares of the sum rate, and rates in bit/s/Hz: (n, M).
+        Each user's share of the sum rate, and its rate in bit/s/Hz. Both have shape (n, M).
     sum_rates, upper
-        Each point lies between them.
+        Lower and upper bounds on the largest sum rate along each profile.
     beams
-        One set for each point, which reach `rates`.
+        A set of beams for each point, which reaches its `rates`.
     weak
-        For the paper's problem with two users: which points lie on a flat stretch, where one
-        could gain for free. Otherwise None.
+        Which points are only weakly Pareto optimal: they lie on a flat stretch, where one user
+        could gain at no cost to the other. None except in the paper's problem with two users.
 
     Examples
     --------
@@ -125,10 +125,10 @@ class Boundary(Tabular):
         }
 
 
-def _search(
+def _bisection_settings(
     method: str, rule: str, width: float, max_rounds: int, epsilon: float, xi: float
 ) -> BisectionSettings | None:
-    """The settings for bisection, or None for the exact solver."""
+    """Check the arguments, and return the bisection settings, or None for the exact solver."""
     check_choices(method, rule, max_rounds)
     checks.positive("tolerance", width)
     thresholds = Thresholds(epsilon=epsilon, xi=xi)
@@ -137,21 +137,23 @@ def _search(
     return BisectionSettings(method_named(method), rule, width, max_rounds, thresholds)
 
 
-def _along(
-    network: Network, profiles: Reals, search: BisectionSettings | None, progress: Progress = None
+def _boundary_along(
+    network: Network, profiles: Reals, settings: BisectionSettings | None, progress: Progress = None
 ) -> Boundary:
+    """The boundary point of each profile: by bisection, or exactly if `settings` is None."""
     rays = Rays.of_rates(profiles)
-    if search is None:
-        found = ray_bounds(network, rays, progress).tight()
-        return Boundary(profiles, found.lower, found.upper, found.beams)
+    if settings is None:
+        bounds = ray_bounds(network, rays, progress).tight()
+        return Boundary(profiles, bounds.lower, bounds.upper, bounds.beams)
     lower, upper = np.zeros(len(rays)), np.full(len(rays), np.inf)
     beams = np.zeros((len(rays), *network.beam_shape), complex)
-    if target_search.fits(network, rays, search):
-        lower, upper, beams = target_search.search_targets(network, rays, search, progress)
-    left = np.flatnonzero(upper - lower > search.width)
-    for trial in Bisection(network, rays[left], search) if left.size else ():
+    if target_search.fits(network, rays, settings):
+        lower, upper, beams = target_search.search_targets(network, rays, settings, progress)
+    unfinished = np.flatnonzero(upper - lower > settings.width)
+    trials = Bisection(network, rays[unfinished], settings) if unfinished.size else ()
+    for trial in trials:
         if trial.last:
-            ray = left[trial.ray]
+            ray = unfinished[trial.ray]
             if trial.lower >= lower[ray]:
                 lower[ray], beams[ray] = trial.lower, trial.beams
             upper[ray] = min(upper[ray], trial.upper)
@@ -182,19 +184,20 @@ def bisect(
     method
         A name in `distributed.METHODS`, such as apb or cpb.
     rule
-        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+        The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     tolerance
-        The width in bit/s/Hz to which a projection method bisects.
+        Bisection stops when its bounds on the sum rate are this close, in bit/s/Hz.
     max_rounds
-        The most rounds for each trial.
+        The maximum number of rounds in each trial.
     epsilon, xi
-        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+        The thresholds of the paper's rule. A distance has settled once it changes by at most ε,
+        and counts as nonzero if it exceeds ξ.
 
     Returns
     -------
     iterator
-        Trials, each with its `sum_rate`, `targets`, `start`, `verdict` and `rounds`, and then
-        the bracket from `lower` to `upper` and the best `beams` so far.
+        A `Trial` for each sum rate tested, with its verdict, the bracket from `lower` to `upper`
+        after it, and the best `beams` so far.
 
     Examples
     --------
@@ -205,10 +208,10 @@ def bisect(
     """
     check_network(network)
     method_named(method)
-    search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
-    assert search is not None
+    settings = _bisection_settings(method, rule, tolerance, max_rounds, epsilon, xi)
+    assert settings is not None
     ray = Rays.of_rates(checks.shares("profile", profile, network.users))
-    return iter(Bisection(network, ray, search))
+    return iter(Bisection(network, ray, settings))
 
 
 def boundary_point(
@@ -233,13 +236,14 @@ def boundary_point(
     method
         exact, or a name in `distributed.METHODS`, such as apb or cpb.
     rule
-        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+        The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     tolerance
-        The width in bit/s/Hz to which a projection method bisects.
+        Bisection stops when its bounds on the sum rate are this close, in bit/s/Hz.
     max_rounds
-        The most rounds for each trial.
+        The maximum number of rounds in each trial.
     epsilon, xi
-        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+        The thresholds of the paper's rule. A distance has settled once it changes by at most ε,
+        and counts as nonzero if it exceeds ξ.
 
     Returns
     -------
@@ -254,14 +258,15 @@ def boundary_point(
     """
     check_network(network)
     share = checks.shares("profile", profile, network.users)
-    search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
-    found = _along(network, share[None], search)
-    beams = found.beams[0]
+    settings = _bisection_settings(method, rule, tolerance, max_rounds, epsilon, xi)
+    boundary = _boundary_along(network, share[None], settings)
+    beams = boundary.beams[0]
     sinr = network.unchecked_sinr(beams)
-    return BoundaryPoint(share, float(found.sum_rates[0]), float(found.upper[0]), beams, sinr)
+    return BoundaryPoint(share, float(boundary.sum_rates[0]), float(boundary.upper[0]), beams, sinr)
 
 
-def _through(network: Network, beams: Complexes, weak: Flags) -> Boundary:
+def _boundary_through(network: Network, beams: Complexes, weak: Flags) -> Boundary:
+    """The boundary through the rates of these beams, which must already lie on it."""
     rates = rate_of(network.unchecked_sinr(beams))
     sums = rates.sum(axis=1)
     return Boundary(rates / sums[:, None], sums, sums, beams, weak)
@@ -280,28 +285,30 @@ def pareto_boundary(
     xi: float = Thresholds.xi,
     progress: Progress = None,
 ) -> Boundary:
-    """The Pareto boundary of the rates.
+    """The Pareto boundary of the rate region.
 
     Parameters
     ----------
     network
         The channels, power budgets and noise.
     points
-        How many. Two users' run from user 1's axis to user 2's, and crowd where it bends.
+        The number of points. With two users they run from user 1's axis to user 2's, and are
+        denser where the boundary bends.
     method
         exact, or a name in `distributed.METHODS`, such as apb or cpb.
     rule
-        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+        The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     profiles
-        Shares (n, M) to use in place of `points`.
+        Rate profiles of shape (n, M), to use in place of `points`.
     tolerance
-        The width in bit/s/Hz to which a projection method bisects.
+        Bisection stops when its bounds on the sum rate are this close, in bit/s/Hz.
     max_rounds
-        The most rounds for each trial.
+        The maximum number of rounds in each trial.
     epsilon, xi
-        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+        The thresholds of the paper's rule. A distance has settled once it changes by at most ε,
+        and counts as nonzero if it exceeds ξ.
     progress
-        Called with the number of points just finished.
+        A function that is called with the number of points just finished.
 
     Returns
     -------
@@ -315,29 +322,27 @@ def pareto_boundary(
     (10, 3)
     """
     check_network(network)
-    search = _search(method, rule, tolerance, max_rounds, epsilon, xi)
+    settings = _bisection_settings(method, rule, tolerance, max_rounds, epsilon, xi)
     if not (progress is None or callable(progress)):
         raise ValueError(f"progress must be a function, got {progress!r:.60}")
-    most = min(MAX_POINTS, _MAX_BEAM_NUMBERS // network.direct.size)
+    max_points = min(MAX_POINTS, _MAX_BEAM_NUMBERS // network.direct.size)
     if profiles is not None:
         given = checks.finite("profiles", profiles, float)
-        if given.ndim != 2 or given.shape[1] != network.users or not 1 <= len(given) <= most:
+        if given.ndim != 2 or given.shape[1] != network.users or not 1 <= len(given) <= max_points:
             raise ValueError(
-                f"profiles must have shape (1 to {most}, {network.users}), got {given.shape}"
+                f"profiles must have shape (1 to {max_points}, {network.users}), got {given.shape}"
             )
-        rays = np.array([checks.shares("profiles", row, network.users) for row in given])
-    elif known := in_closed_form(network, checks.whole("points", points, 1, most)):
-        exact = _through(network, *known)
-        if search is None:
+        shares = np.array([checks.shares("profiles", row, network.users) for row in given])
+    elif closed_form := in_closed_form(network, checks.whole("points", points, 1, max_points)):
+        exact = _boundary_through(network, *closed_form)
+        if settings is None:
             if progress:
                 progress(len(exact.profiles))
             return exact
-        rays = exact.profiles
+        shares = exact.profiles
     else:
-        rays = simplex_profiles(network.users, points)
-    found = _along(network, rays, search, progress)
-    return (
-        replace(found, weak=flat_stretches(network, rays))
-        if network.users == 2 and network.is_plain
-        else found
-    )
+        shares = simplex_profiles(network.users, points)
+    boundary = _boundary_along(network, shares, settings, progress)
+    if network.users == 2 and network.is_plain:
+        return replace(boundary, weak=flat_stretches(network, shares))
+    return boundary

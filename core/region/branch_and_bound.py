@@ -1,4 +1,7 @@
-"""Branch and bound, on any kind of box."""
+"""Best-first branch and bound over any kind of box.
+
+See docs/methods.md, "Best points and baselines".
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -10,61 +13,73 @@ import numpy as np
 from ..network import Reals, check_cancelled
 from .incumbent import Incumbent
 
-MOST_NUMBERS = 1 << 25  # in open boxes, 270 MB; the search then ends with the gap that it has
+# The search stops with its current gap once the open boxes hold this many numbers (270 MB).
+MAX_NUMBERS = 1 << 25
 
 
 class Boxes(Protocol):
-    """A box is a row of numbers. Its worth bounds the objective on it."""
+    """A search space of boxes, each with an upper bound on the objective inside it.
+
+    A box is a row of numbers. `batch` is the number of boxes to split at a time.
+    """
 
     batch: int
 
     def root(self) -> tuple[Reals, Reals]:
-        """The first boxes, and their worth."""
+        """The initial boxes and their upper bounds."""
 
-    def split(self, boxes: Reals, enough: float) -> tuple[Reals, Reals]:
-        """Boxes that cover all of these that could be worth more than `enough`."""
+    def split(self, boxes: Reals, threshold: float) -> tuple[Reals, Reals]:
+        """Smaller boxes and their upper bounds.
+
+        They cover every point of `boxes` at which the objective could exceed `threshold`.
+        """
 
 
 class Frontier:
-    """Open boxes, in sorted runs, so that taking the best few never touches the rest."""
+    """A priority queue of the open boxes, ordered by upper bound.
+
+    Boxes are kept in sorted chunks, so that taking the best few never touches the rest.
+    """
 
     def __init__(self) -> None:
-        self._runs: list[tuple[float, int, Reals, Reals]] = []
+        self._chunks: list[tuple[float, int, Reals, Reals]] = []
         self._order, self.numbers = count(), 0
 
     @property
-    def top(self) -> float:
-        return -self._runs[0][0] if self._runs else 0.0
+    def upper_bound(self) -> float:
+        """The largest upper bound of any open box."""
+        return -self._chunks[0][0] if self._chunks else 0.0
 
-    def add(self, boxes: Reals, worth: Reals, run: int) -> None:
-        order = np.argsort(-worth)
-        for first in range(0, len(order), run):
-            rows = order[first : first + run]
-            heapq.heappush(
-                self._runs, (-worth[rows[0]], next(self._order), boxes[rows], worth[rows])
-            )
+    def add(self, boxes: Reals, upper_bounds: Reals, chunk_size: int) -> None:
+        order = np.argsort(-upper_bounds)
+        for first in range(0, len(order), chunk_size):
+            rows = order[first : first + chunk_size]
+            chunk = -upper_bounds[rows[0]], next(self._order), boxes[rows], upper_bounds[rows]
+            heapq.heappush(self._chunks, chunk)
         self.numbers += boxes.size
 
-    def take(self, wanted: int, enough: float) -> Reals:
+    def take(self, wanted: int, threshold: float) -> Reals:
+        """Remove and return about `wanted` of the best boxes whose bounds exceed `threshold`."""
         taken: list[Reals] = []
-        while self.top > enough and sum(map(len, taken)) < wanted:
-            _, _, boxes, worth = heapq.heappop(self._runs)
+        while self.upper_bound > threshold and sum(map(len, taken)) < wanted:
+            _, _, boxes, upper_bounds = heapq.heappop(self._chunks)
             self.numbers -= boxes.size
-            taken.append(boxes[worth > enough])
+            taken.append(boxes[upper_bounds > threshold])
         return np.concatenate(taken)
 
 
-def bounds(space: Boxes, best: Incumbent, gap: float) -> Iterator[float]:
-    """An upper bound on the optimum after each batch, until it is within the gap of `best`."""
-    frontier, run = Frontier(), max(space.batch // 8, 1)
-    frontier.add(*space.root(), run)
-    dropped = 0.0  # the most that anything left out could be worth
+def branch_and_bound(space: Boxes, best: Incumbent, gap: float) -> Iterator[float]:
+    """Yield an upper bound on the optimum after each batch, until it is within `gap` of `best`."""
+    frontier, chunk_size = Frontier(), max(space.batch // 8, 1)
+    frontier.add(*space.root(), chunk_size)
+    pruned_bound = 0.0  # an upper bound on the objective in all the boxes discarded so far
     while True:
         check_cancelled()
-        yield max(best.value, dropped, frontier.top)
-        enough = best.value * (1 + gap) + 1e-30
-        if frontier.top <= enough or frontier.numbers > MOST_NUMBERS:
+        yield max(best.value, pruned_bound, frontier.upper_bound)
+        threshold = best.value * (1 + gap) + 1e-30
+        if frontier.upper_bound <= threshold or frontier.numbers > MAX_NUMBERS:
             return
-        boxes, worth = space.split(frontier.take(space.batch, enough), enough)
-        dropped = enough
-        frontier.add(boxes[worth > enough], worth[worth > enough], run)
+        boxes, upper_bounds = space.split(frontier.take(space.batch, threshold), threshold)
+        pruned_bound = threshold
+        kept = upper_bounds > threshold
+        frontier.add(boxes[kept], upper_bounds[kept], chunk_size)

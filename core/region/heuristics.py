@@ -1,4 +1,4 @@
-"""The usual beamforming heuristics, to hold against the boundary."""
+"""Baselines: the usual beamforming heuristics, for comparison with the Pareto boundary."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,18 +12,58 @@ from ..network import Complexes, Network, Reals, Tabular, by_user, check_network
 from .schemes import NoSuchBeamsError, max_slnr, wmmse, zero_forcing
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Baseline:
-    """`rates` is None when the scheme does not exist here, and `note` then says why."""
+    """The result of one beamforming heuristic, as an entry of `Baselines`.
+
+    Attributes
+    ----------
+    label
+        The scheme's name, as tables and plots show it.
+    rates
+        Each user's rate in bit/s/Hz, or None if the scheme does not exist on this network.
+    beams
+        The beams that give these rates. None if the scheme does not exist, and for time division,
+        which has different beams in each slot.
+    note
+        A remark on the scheme. If the scheme does not exist, this says why.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, baselines
+    >>> baselines(Scenario.paper().network)["mrt"]
+    <Baseline: MRT (Nash), sum rate 6.48 bit/s/Hz>
+    """
 
     label: str
     rates: Reals | None
     beams: Complexes | None = None
     note: str = ""
 
+    def __repr__(self) -> str:
+        if self.rates is None:
+            return f"<Baseline: {self.note}>"
+        return f"<Baseline: {self.label}, sum rate {self.rates.sum():.3g} bit/s/Hz>"
+
 
 class Baselines(Tabular, dict[str, Baseline]):
-    """Baselines by name: mrt, zf, slnr, tdma and wmmse."""
+    """A dict of each heuristic's `Baseline` by name, as `baselines` returns it.
+
+    The keys are mrt (maximum ratio transmission), zf (zero forcing), slnr (maximum
+    signal-to-leakage-plus-noise ratio), tdma (time division) and wmmse (weighted minimum mean
+    square error). Its table has a row for each scheme that exists on the network.
+
+    Parameters
+    ----------
+    *args, **kwargs
+        The entries, as for `dict`.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, baselines
+    >>> list(baselines(Scenario.paper().network))
+    ['mrt', 'zf', 'slnr', 'tdma', 'wmmse']
+    """
 
     def summary(self) -> str:
         return " ".join(["Rates in bit/s/Hz.", *(b.note for b in self.values() if b.rates is None)])
@@ -42,13 +82,13 @@ def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
     network
         The channels, power budgets and noise.
     weights
-        Of the sum rate that WMMSE raises: one number, or one per user.
+        The weights of the sum rate that WMMSE maximises: one number, or one per user.
 
     Returns
     -------
-    dict
-        By name, each with `label`, `rates` and `beams`. One that does not exist here has
-        `rates` of None, and a `note` that says why.
+    Baselines
+        A dict with a `Baseline` for each scheme. If a scheme does not exist on this network, its
+        `rates` are None and its `note` says why.
 
     Examples
     --------
@@ -57,32 +97,32 @@ def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
     array([1.69, 2.92, 1.86])
     """
     check_network(network)
-    priority = checks.shares("weights", weights, network.users)
+    shares = checks.shares("weights", weights, network.users)
 
-    def reached(label: str, scheme: Callable[[Network], Complexes]) -> Baseline:
+    def evaluate(label: str, scheme: Callable[[Network], Complexes]) -> Baseline:
         try:
             beams = scheme(network)
-        except NoSuchBeamsError as why:
-            return Baseline(label, None, note=f"{label} is ruled out: {why}.")
+        except NoSuchBeamsError as reason:
+            return Baseline(label, None, note=f"{label} is ruled out: {reason}.")
         return Baseline(label, rate_of(network.unchecked_sinr(beams)), beams)
 
-    in_turn = rate_of(network.alone) / network.users
+    tdma_rates = rate_of(network.alone) / network.users
     return Baselines(
-        mrt=reached("MRT (Nash)" if network.is_plain else "MRT", Network.mrt),
-        zf=reached("Zero forcing", zero_forcing),
-        slnr=reached("Max SLNR", max_slnr),
-        tdma=Baseline("Time division", in_turn, note="Equal slots, each within its own budget."),
-        wmmse=reached("WMMSE", partial(wmmse, priority=priority)),
+        mrt=evaluate("MRT (Nash)" if network.is_plain else "MRT", Network.mrt),
+        zf=evaluate("Zero forcing", zero_forcing),
+        slnr=evaluate("Max SLNR", max_slnr),
+        tdma=Baseline("Time division", tdma_rates, note="Equal slots, each within its own budget."),
+        wmmse=evaluate("WMMSE", partial(wmmse, weights=shares)),
     )
 
 
 def time_sharing_hull(rates: ArrayLike) -> Reals:
-    """What two users reach by switching between rate pairs.
+    """The rates that two users can reach by time sharing between given rate pairs.
 
     Parameters
     ----------
     rates
-        The pairs, (n, 2).
+        The rate pairs, of shape (n, 2).
 
     Returns
     -------

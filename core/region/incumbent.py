@@ -1,4 +1,4 @@
-"""The best beams found so far, and the local searches that find good ones early."""
+"""The incumbent of branch and bound, and the local searches that improve it early."""
 
 from contextlib import suppress
 
@@ -9,58 +9,71 @@ from ..network import Complexes, Network, Reals, SolverError, rate_of, unit
 from ..sets import shared_budgets
 from .objectives import Mean
 from .schemes import has_wmmse
-from .wmmse import ascend
+from .wmmse import wmmse_iterations
 
-_STARTS, _FIRST_ROUNDS, _POLISH_ROUNDS = 24, 20, 40
-_FEW_USERS = 3  # up to here the search itself finds the best point sooner than local ones would
-_WORK = 1 << 18  # starts × users × K³, which bounds the time of a round
+_MAX_STARTS = 24
+_MULTISTART_ROUNDS, _POLISH_ROUNDS = 20, 40  # WMMSE iterations
+_FEW_USERS = 3  # with this many users or fewer, branch and bound is quicker without a multistart
+_MAX_WORK = 1 << 18  # the limit on starts × users × K³, which bounds the time of an iteration
 
 
 class Incumbent:
+    """The best beams found so far, and their objective `value`, a lower bound on the optimum."""
+
     def __init__(self, network: Network, mean: Mean) -> None:
         self.network, self.mean = network, mean
         self.value, self.beams = 0.0, np.zeros(network.beam_shape, complex)
-        self.reduced, self._polished = Reduced.of(network), 0.0
+        self.reduced, self._polished_value = Reduced.of(network), 0.0
 
     @property
     def rates(self) -> Reals:
         return rate_of(self.network.unchecked_sinr(self.beams))
 
-    def offer(self, beams: Complexes) -> None:
-        """Several candidates, each within the limits."""
-        worth = self.mean(rate_of(self.network.unchecked_sinr(beams)))
-        if len(worth) and worth.max() > self.value:
-            self.value, self.beams = float(worth.max()), beams[worth.argmax()]
+    def consider(self, beams: Complexes) -> None:
+        """Keep the best of these candidates if it beats the incumbent.
 
-    def offer_reduced(self, beams: Complexes) -> None:
-        self.offer(self.reduced.to_original(beams))
+        The candidates lie along the first axis, and each must be within the power limits.
+        """
+        values = self.mean(rate_of(self.network.unchecked_sinr(beams)))
+        if len(values) and values.max() > self.value:
+            self.value, self.beams = float(values.max()), beams[values.argmax()]
 
-    def _ascend(self, starts: Complexes, rounds: int) -> None:
-        mean, known = self.mean, self.reduced.network.replace(error=0.0)
+    def consider_reduced(self, beams: Complexes) -> None:
+        """Like `consider`, with beams in the coordinates of the reduced network."""
+        self.consider(self.reduced.to_original(beams))
 
-        def priority(rates: Reals) -> Reals:
-            slopes = mean.slopes(np.maximum(rates, 1e-6)) if mean.fairness else mean.weights
-            return slopes / slopes.sum(axis=-1, keepdims=True)
+    def _run_wmmse(self, starts: Complexes, rounds: int) -> None:
+        """Run WMMSE from each start, with the objective's gradient as the users' weights."""
+        mean, nominal = self.mean, self.reduced.network.replace(error=0.0)
 
-        self.offer_reduced(shared_budgets(known).project(ascend(known, starts, priority, rounds)))
+        def weights_for(rates: Reals) -> Reals:
+            gradient = mean.gradient(np.maximum(rates, 1e-6)) if mean.fairness else mean.weights
+            return gradient / gradient.sum(axis=-1, keepdims=True)
 
-    def explore(self) -> None:
-        """Seeded starts in which different users are loud, since the best point silences some."""
+        self.consider_reduced(
+            shared_budgets(nominal).project(wmmse_iterations(nominal, starts, weights_for, rounds))
+        )
+
+    def multistart(self) -> None:
+        """Run WMMSE from seeded starts, each with a different set of users at high power.
+
+        The starts differ in this way because the best point often switches some users off.
+        """
         network = self.reduced.network
         if has_wmmse(network) and network.users > _FEW_USERS:
-            count = int(np.clip(_WORK // (network.users * network.antennas**3), 1, _STARTS))
+            count = int(np.clip(_MAX_WORK // (network.users * network.antennas**3), 1, _MAX_STARTS))
             rng = np.random.default_rng(0)
-            loud = rng.random((count, network.users)) < rng.uniform(0.2, 0.9, (count, 1))
-            starts = unit(network.direct) * np.where(loud, 1, 0.03)[..., None]
-            self._ascend(shared_budgets(network).project(starts), _FIRST_ROUNDS)
+            is_on = rng.random((count, network.users)) < rng.uniform(0.2, 0.9, (count, 1))
+            starts = unit(network.direct) * np.where(is_on, 1, 0.03)[..., None]
+            self._run_wmmse(shared_budgets(network).project(starts), _MULTISTART_ROUNDS)
 
     def polish(self) -> None:
-        """Climb from the best beams, and then push their rates out onto the boundary."""
-        if self.value <= self._polished * (1 + 1e-4) or not self.rates.any():
+        """Improve the best beams by WMMSE, then scale their rates out onto the boundary."""
+        if self.value <= self._polished_value * (1 + 1e-4) or not self.rates.any():
             return
         if has_wmmse(self.network):
-            self._ascend(self.reduced.from_original(self.beams)[None], _POLISH_ROUNDS)
+            self._run_wmmse(self.reduced.from_original(self.beams)[None], _POLISH_ROUNDS)
         rates = np.where(self.rates > 1e-6 * self.rates.max(), self.rates, 0)
-        with suppress(SolverError):  # the beams so far stand
-            self.offer(ray_bounds(self.network, Rays.of_rates(rates)).beams)
-        self._polished = self.value
+        with suppress(SolverError):  # if the solver fails, keep the current beams
+            self.consider(ray_bounds(self.network, Rays.of_rates(rates)).beams)
+        self._polished_value = self.value

@@ -1,4 +1,4 @@
-"""What "best" means. Each objective rises with every rate."""
+"""The objectives that a best point can maximise. Each increases with every rate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,33 +19,38 @@ _TINY = 1e-100
 
 @dataclass(frozen=True)
 class Mean:
-    """scale × g⁻¹(Σ w_i g(R_i)), for a rising g whose slope is R^−`fairness`."""
+    """A weighted mean of the rates R: scale × g⁻¹(Σ w_i g(R_i)).
+
+    The utility g is increasing, with the derivative R^−`fairness`. So `fairness` is the α of
+    α-fairness: 0 gives the arithmetic mean, 1 the geometric mean and 2 the harmonic mean.
+    """
 
     weights: Reals
-    forward: Callable[[Any], Any]
-    backward: Callable[[Any], Any]
+    g: Callable[[Any], Any]
+    g_inverse: Callable[[Any], Any]
     fairness: int
     scale: float = 1.0
 
     def total(self, rates: Reals) -> Any:
-        """Σ w_i g(R_i)."""
-        return self.forward(np.maximum(rates, _TINY)) @ self.weights
+        """The total utility Σ w_i g(R_i)."""
+        return self.g(np.maximum(rates, _TINY)) @ self.weights
 
     def __call__(self, rates: Reals) -> Any:
-        return self.scale * self.backward(self.total(rates))
+        return self.scale * self.g_inverse(self.total(rates))
 
-    def slopes(self, rates: Reals) -> Reals:
-        """Of `total`."""
+    def gradient(self, rates: Reals) -> Reals:
+        """The gradient of `total` with respect to the rates."""
         return self.weights / np.maximum(rates, _TINY) ** self.fairness
 
-    def least_rates(self, tops: Reals, value: float) -> Reals:
-        """What each user needs for `value` when all the others sit at the top of the box."""
-        terms = self.forward(np.maximum(tops, _TINY))
-        spare = terms @ self.weights - self.forward(max(value / self.scale, _TINY))
-        return self.backward(terms - spare[:, None] / np.maximum(self.weights, _TINY))
+    def min_rates(self, max_rates: Reals, value: float) -> Reals:
+        """The rate each user needs for the mean to reach `value`, if the others get `max_rates`."""
+        terms = self.g(np.maximum(max_rates, _TINY))
+        slack = terms @ self.weights - self.g(max(value / self.scale, _TINY))
+        return self.g_inverse(terms - slack[:, None] / np.maximum(self.weights, _TINY))
 
 
 def mean_of(objective: str, weights: Reals) -> Mean:
+    """The `Mean` for an objective other than max-min."""
     share = weights / weights.sum()
     if objective == "sum-rate":
         return Mean(share, np.positive, np.positive, 0, float(weights.sum()))

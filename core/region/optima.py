@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..exact import Rays, ray_bounds
 from ..network import Complexes, Network, Reals, Tabular, beam_power, check_network, checks, rate_of
-from .branch_and_bound import bounds
+from .branch_and_bound import branch_and_bound
 from .heuristics import Baselines, baselines
 from .incumbent import Incumbent
 from .kernels.dual_bound_boxes import DualBoundBoxes
@@ -18,7 +18,7 @@ from .kernels.power_boxes import PowerBoxes
 from .objectives import OBJECTIVES, mean_of
 from .rate_boxes import RateBoxes
 
-KERNELS = (PowerBoxes, DualBoundBoxes)  # the first that fits stands in for RateBoxes
+KERNELS = (PowerBoxes, DualBoundBoxes)  # the first that fits the network replaces RateBoxes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,13 +28,13 @@ class BestPoint(Tabular):
     Attributes
     ----------
     objective
-        Its name.
+        The objective's name, such as sum-rate.
     value, upper
-        `beams` reach the first, and no beams exceed the second. In bit/s/Hz.
+        The objective's value at `beams`, and an upper bound on the optimum, in bit/s/Hz.
     gap
         How much better than `value` the optimum could be, as a fraction of it.
     rates, beams
-        The point itself.
+        Each user's rate in bit/s/Hz, and the beams that give those rates.
 
     Examples
     --------
@@ -64,20 +64,24 @@ class BestPoint(Tabular):
 
 
 def _search(
-    network: Network, objective: str, weights: Reals, gap: float, known: Baselines | None
+    network: Network, objective: str, weights: Reals, gap: float, precomputed: Baselines | None
 ) -> Iterator[BestPoint]:
+    """Yield the incumbent and its upper bound after each batch of branch and bound."""
     best = Incumbent(network, mean_of(objective, weights))
-    schemes = [*(known or baselines(network)).values()]
-    schemes += baselines(network, weights).values() if np.ptp(weights) else ()
-    best.offer(np.array([scheme.beams for scheme in schemes if scheme.beams is not None]))
-    is_dead = network.alone[weights > 0] == 0
-    if is_dead.any() if best.mean.fairness else is_dead.all():
+    schemes = [*(precomputed or baselines(network)).values()]
+    if np.ptp(weights):  # unequal weights give WMMSE another answer
+        schemes += baselines(network, weights).values()
+    best.consider(np.array([scheme.beams for scheme in schemes if scheme.beams is not None]))
+    has_no_channel = network.alone[weights > 0] == 0
+    # One user with no direct channel makes a fair mean zero, but not the sum rate.
+    optimum_is_zero = has_no_channel.any() if best.mean.fairness else has_no_channel.all()
+    if optimum_is_zero:
         yield BestPoint(objective, 0.0, 0.0, best.rates, best.beams)
         return
-    best.explore()
+    best.multistart()
     best.polish()
-    kind = next((kind for kind in KERNELS if kind.fits(best)), RateBoxes)
-    for upper in bounds(kind(best), best, gap):
+    box_type = next((box_type for box_type in KERNELS if box_type.fits(best)), RateBoxes)
+    for upper in branch_and_bound(box_type(best), best, gap):
         best.polish()
         yield BestPoint(objective, best.value, max(upper, best.value), best.rates, best.beams)
 
@@ -90,21 +94,21 @@ def improving_points(
     seconds: float = 30.0,
     known: Baselines | None = None,
 ) -> Iterator[BestPoint]:
-    """The search behind `best_point`, with its bounds after each batch of boxes.
+    """Run the search of `best_point`, and yield the best point so far after each batch of boxes.
 
-    `known` is the network's `baselines`, if they are at hand.
+    Pass the network's `baselines` as `known` to avoid computing them again.
     """
     checks.one_of("objective", objective, OBJECTIVES)
     share = checks.shares("weights", weights, network.users)
     deadline = time.monotonic() + checks.positive("seconds", seconds)
     checks.positive("gap", gap)
     if objective == "max-min":
-        found = ray_bounds(network, Rays.of_rates(share / share.max()))
-        ends = float(found.lower[0]), float(found.upper[0])
-        yield BestPoint(objective, *ends, rate_of(found.sinr[0]), found.beams[0])
+        bounds = ray_bounds(network, Rays.of_rates(share / share.max()))
+        lower, upper = float(bounds.lower[0]), float(bounds.upper[0])
+        yield BestPoint(objective, lower, upper, rate_of(bounds.sinr[0]), bounds.beams[0])
         return
-    priority = checks.per_user("weights", weights, network.users)
-    for point in _search(network, objective, priority, gap * (1 - 1e-9), known):
+    user_weights = checks.per_user("weights", weights, network.users)
+    for point in _search(network, objective, user_weights, gap * (1 - 1e-9), known):
         yield point
         if time.monotonic() > deadline:
             return
@@ -125,19 +129,20 @@ def best_point(
     network
         The channels, power budgets and noise.
     objective
-        sum-rate, Σ w_i R_i; max-min, min R_i / w_i with the largest weight taken as one;
-        proportional or harmonic, the weighted geometric or harmonic mean of the rates.
+        What to maximise: sum-rate, which is Σ w_i R_i; max-min, which is min R_i / w_i with the
+        largest weight scaled to one; or proportional or harmonic, which are the weighted
+        geometric and harmonic means of the rates.
     weights
-        w: one number, or one per user.
+        The weights w: one number, or one per user.
     gap
         The relative gap at which to stop.
     seconds
-        The time after which to stop with a wider gap.
+        The time limit. A search that reaches it stops with a wider gap.
 
     Returns
     -------
     BestPoint
-        The best found, and the `gap` that is left.
+        The best point found, and the `gap` that remains.
 
     Examples
     --------

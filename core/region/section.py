@@ -12,7 +12,11 @@ from .slices import Mesh, Slice, boundary_mesh, boundary_slice, held_targets
 
 
 class BoundaryEstimate(NamedTuple):
-    """A boundary as bisection has it so far. `worst` is its largest error in sum rate, signed."""
+    """The boundary that bisection has found so far.
+
+    `worst` is the largest error in sum rate on any finished ray, and is positive if the estimate is
+    too high. `done` is the fraction of rays that are finished.
+    """
 
     rates: Reals
     worst: float
@@ -20,7 +24,10 @@ class BoundaryEstimate(NamedTuple):
 
 
 class RegionSection(NamedTuple):
-    """`axes` are the users that trade. A profile has a share for each of them."""
+    """The rate region of the users in `axes`, while all other users keep their `targets`.
+
+    A profile here has a share for each user in `axes` only.
+    """
 
     network: Network
     targets: Reals
@@ -28,37 +35,40 @@ class RegionSection(NamedTuple):
 
     @property
     def key(self) -> tuple[Any, ...]:
-        """Equal for sections of one shape: the traders' own targets do not move it."""
+        """A cache key for the region's shape. The targets of the users in `axes` are left out."""
         return self.network, self.axes, np.delete(self.targets, self.axes).tolist()
 
     def profile(self, rates: Any) -> Reals:
-        """The shares that point at these rates; equal ones if there are none."""
+        """The profile whose ray passes through these rates, or equal shares if none is positive."""
         positive_rates = np.maximum(rates[: len(self.axes)], 0)
         return checks.shares("rates", positive_rates if positive_rates.any() else 1, len(self.axes))
 
     def rays(self, profiles: Reals) -> Rays:
+        """The ray of each profile, with the other users' targets held fixed."""
         direction = np.zeros((len(profiles), self.network.users))
         direction[:, self.axes] = profiles
         return Rays.of_rates(direction, held_targets(self.network, self.targets, self.axes)[0])
 
     def outline(self) -> Iterator[Slice | Mesh]:
+        """Yield the boundary from coarse to fine: a slice for two users, or a mesh for three."""
         if len(self.axes) == 3:
             return boundary_mesh(self.network)
         return boundary_slice(self.network, self.targets, (self.axes[0], self.axes[1]))
 
     def end(self, profile: Reals) -> tuple[RayBounds, float]:
-        """Where a profile leaves the region, and the single-user limit on its sum rate."""
+        """Bounds on where a profile's ray leaves the region, and its interference-free sum rate."""
         ray = self.rays(profile[None])
         return ray_bounds(self.network, ray), ray.covered_by(self.network.alone).item()
 
-    def trials(self, profiles: Reals, search: BisectionSettings) -> Iterator[Trial]:
-        yield from Bisection(self.network, self.rays(profiles), search)
+    def trials(self, profiles: Reals, settings: BisectionSettings) -> Iterator[Trial]:
+        yield from Bisection(self.network, self.rays(profiles), settings)
 
-    def estimates(self, divisions: int, search: BisectionSettings) -> Iterator[BoundaryEstimate]:
+    def estimates(self, divisions: int, settings: BisectionSettings) -> Iterator[BoundaryEstimate]:
+        """Bisect along a lattice of profiles, and yield the estimated boundary after each trial."""
         profiles = lattice(len(self.axes), divisions)
         exact = ray_bounds(self.network, self.rays(profiles)).lower
         sums, ended = np.zeros(len(profiles)), np.zeros(len(profiles), bool)
-        for trial in self.trials(profiles, search):
+        for trial in self.trials(profiles, settings):
             sums[trial.ray], ended[trial.ray] = trial.lower, trial.last
             worst = max((sums - exact)[ended], key=abs, default=0.0)
             yield BoundaryEstimate(sums[:, None] * profiles, float(worst), ended.mean())

@@ -1,4 +1,4 @@
-"""A Dask cluster as a pool of workers, which says when it has none and when it is gone."""
+"""A Dask cluster as a pool of workers."""
 
 import logging
 import time
@@ -9,18 +9,21 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 _CONNECT_SECONDS = 10
-_SILENT_SECONDS = 30  # a scheduler that is merely busy answers sooner
-_IDLE_SECONDS = 3  # workers started along with their scheduler have joined by then
-_NOISY = ("distributed", "distributed.client", "tornado.application")
+_REPLY_SECONDS = 30  # a scheduler that is merely busy answers sooner
+_NO_WORKERS_SECONDS = 3  # workers started along with their scheduler have joined by then
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 
 class Cluster:
+    """A pool that warns if the cluster has no workers, and raises if its scheduler is lost."""
+
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._executor = client.get_executor(pure=False, retries=2)
-        self._staffed_at, self._warned = time.monotonic(), False
+        self._workers_seen_at, self._warned = time.monotonic(), False
 
-    def lost(self) -> RuntimeError:
+    def lost_error(self) -> RuntimeError:
+        """The error to raise when the scheduler stops answering."""
         return RuntimeError(
             f"the Dask scheduler at {self._address} stopped answering. The draws saved to a "
             "checkpoint are kept; run the study again to resume it"
@@ -34,15 +37,19 @@ class Cluster:
             raise
 
     def check(self) -> None:
-        """Workers may still be in a queue, so a lack of them is reported but waited out."""
+        """Raise if the scheduler is lost, and warn if it has no workers.
+
+        Having no workers is not an error, because they may still be waiting in a job queue.
+        """
         client = self._client
         try:
-            workers = client.sync(client.scheduler.ncores, callback_timeout=_SILENT_SECONDS)
-        except (OSError, RuntimeError, AttributeError, CancelledError):  # by how far it has closed
-            raise self.lost() from None
+            workers = client.sync(client.scheduler.ncores, callback_timeout=_REPLY_SECONDS)
+        except (OSError, RuntimeError, AttributeError, CancelledError):
+            # Which of these is raised depends on how far the client has shut down.
+            raise self.lost_error() from None
         if workers:
-            self._staffed_at, self._warned = time.monotonic(), False
-        elif not self._warned and time.monotonic() - self._staffed_at >= _IDLE_SECONDS:
+            self._workers_seen_at, self._warned = time.monotonic(), False
+        elif not self._warned and time.monotonic() - self._workers_seen_at >= _NO_WORKERS_SECONDS:
             self._warned = True
             warnings.warn(
                 f"the Dask scheduler at {self._address} has no workers; waiting for some "
@@ -53,8 +60,8 @@ class Cluster:
 
 @contextmanager
 def _quiet_logs() -> Iterator[None]:
-    """Dask logs a traceback for each task and connection that a lost scheduler breaks."""
-    loggers = [logging.getLogger(name) for name in _NOISY]
+    """Silence Dask, which logs a traceback for each task and connection of a lost scheduler."""
+    loggers = [logging.getLogger(name) for name in _DASK_LOGGERS]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.CRITICAL + 1)
@@ -67,6 +74,7 @@ def _quiet_logs() -> Iterator[None]:
 
 @contextmanager
 def cluster(scheduler: str) -> Iterator[Cluster]:
+    """Connect to the Dask scheduler at this address, and disconnect afterwards."""
     try:
         from distributed import Client
     except ImportError:
@@ -80,7 +88,7 @@ def cluster(scheduler: str) -> Iterator[Cluster]:
         try:
             yield pool
         except CancelledError:
-            raise pool.lost() from None
+            raise pool.lost_error() from None
         finally:
             with suppress(OSError):
                 client.close(timeout=_CONNECT_SECONDS)

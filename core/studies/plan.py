@@ -1,4 +1,4 @@
-"""What a study runs, cut into draws that can be computed anywhere, in any order."""
+"""The plan of a study, divided into draws that can be computed anywhere, in any order."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -14,6 +14,8 @@ Record = dict[str, Any]
 
 
 class Draw(NamedTuple):
+    """One network of a study: its size, its power, and the number of its channel draw."""
+
     users: int
     antennas: int
     power: float
@@ -22,7 +24,7 @@ class Draw(NamedTuple):
 
 @dataclass(frozen=True)
 class StudySettings:
-    """What is measured on each draw."""
+    """What is measured on each draw, and how. The field names are keys in saved checkpoints."""
 
     targets: tuple[float, ...]
     methods: tuple[str, ...]
@@ -34,7 +36,7 @@ class StudySettings:
     rates: bool
     variant: NetworkVariant = field(default_factory=NetworkVariant)
     backhaul: Backhaul = field(default_factory=Backhaul)
-    # These travel to the workers, whose own METHODS has only the built-in ones.
+    # Methods that the user added are sent to the workers, which know only the built-in ones.
     added_methods: Mapping[str, Method] = field(default_factory=dict, compare=False)
 
     def method(self, name: str) -> Method:
@@ -46,6 +48,11 @@ class StudySettings:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A study's grid of sizes and powers, whose iteration yields every `Draw`.
+
+    `recipe` holds the settings. If `channels` are given, they replace the channel model.
+    """
+
     users: tuple[int, ...]
     antennas: tuple[int, ...]
     powers: tuple[float, ...]
@@ -57,24 +64,27 @@ class Plan:
         return len(self.users) * len(self.antennas) * len(self.powers) * self.draws
 
     def __iter__(self) -> Iterator[Draw]:
-        """Draw by draw across the grid, so that a partial study covers every cell."""
+        """Yield each draw for the whole grid in turn, so that a partial study covers every cell."""
         cells = list(product(self.users, self.antennas, self.powers))
         return (Draw(*cell, draw) for draw in range(self.draws) for cell in cells)
 
     def __contains__(self, draw: Draw) -> bool:
-        sized = draw.users in self.users and draw.antennas in self.antennas
-        return sized and draw.power in self.powers and draw.draw < self.draws
+        has_size = draw.users in self.users and draw.antennas in self.antennas
+        return has_size and draw.power in self.powers and draw.draw < self.draws
 
     def identity(self) -> dict[str, Any]:
-        """All that a stored draw depends on. Sizes, powers and the number of draws may grow."""
+        """Everything that a saved draw depends on, which a checkpoint must match.
+
+        Sizes, powers and the number of draws are left out, so that a resumed study can add more.
+        """
         digest = None if self.channels is None else hashlib.sha256(self.channels.data).hexdigest()
         settings = asdict(replace(self.recipe, added_methods={}))
         del settings["added_methods"]
         return {**settings.pop("variant"), **settings, "channels": digest}
 
-    def given(self, draw: Draw) -> Complexes | None:
+    def given_channels(self, draw: Draw) -> Complexes | None:
+        """A draw's part of the given channels, or None if the channel model generates them."""
         if self.channels is None:
             return None
-        return self.channels[
-            draw.draw, : self.recipe.variant.cells or draw.users, : draw.users, : draw.antennas
-        ]
+        stations = self.recipe.variant.cells or draw.users
+        return self.channels[draw.draw, :stations, : draw.users, : draw.antennas]

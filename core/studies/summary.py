@@ -1,4 +1,4 @@
-"""From draws to a tidy table with 95% confidence intervals."""
+"""A study's results, as tidy tables with 95% confidence intervals."""
 
 import math
 from collections import Counter, defaultdict
@@ -16,34 +16,38 @@ from .plan import Draw, Record
 if TYPE_CHECKING:
     import pandas as pd
 
-CELL = ["users", "antennas", "power", "target", "method"]
-MEANS = ["rounds", "messages", "min_rate", "sum_rate", "sum_rate_gap", "numbers"]
-DRAWS = [*CELL, "draw", "outcome", *MEANS[:-1], "error", "numbers"]
-COLUMNS = [*CELL, "metric", "mean", "low", "high", "draws", "failed"]
+CELL_COLUMNS = ["users", "antennas", "power", "target", "method"]
+AVERAGED_METRICS = ["rounds", "messages", "min_rate", "sum_rate", "sum_rate_gap", "numbers"]
+DRAW_COLUMNS = [*CELL_COLUMNS, "draw", "outcome", *AVERAGED_METRICS[:-1], "error", "numbers"]
+TABLE_COLUMNS = [*CELL_COLUMNS, "metric", "mean", "low", "high", "draws", "failed"]
 _Z = NormalDist().inv_cdf(0.975)
 
 
 def _proportion(hits: int, count: int) -> tuple[float, float, float]:
-    """Wilson's interval, which stays honest at 0 and 1."""
+    """A proportion and its Wilson interval, which remains valid at 0 and 1."""
     if not count:
         return np.nan, np.nan, np.nan
     # Written out, because importing scipy.stats would stall a live page for a second.
     centre, total = hits + _Z**2 / 2, count + _Z**2
-    half = _Z * (hits * (count - hits) / count + _Z**2 / 4) ** 0.5
-    low = (centre - half) / total if hits else 0.0
-    return hits / count, low, (centre + half) / total if hits < count else 1.0
+    half_width = _Z * (hits * (count - hits) / count + _Z**2 / 4) ** 0.5
+    low = (centre - half_width) / total if hits else 0.0
+    high = (centre + half_width) / total if hits < count else 1.0
+    return hits / count, low, high
 
 
 def _mean(counts: Counter[float]) -> tuple[float, float, float]:
-    """Student's interval, for values that each came up so many times."""
+    """The mean and its Student's t interval, given how often each value occurred."""
     from scipy.special import stdtrit
 
-    values, times = np.array(sorted(counts.items()), float).T
-    count, mean = times.sum(), np.average(values, weights=times)
+    values, frequencies = np.array(sorted(counts.items()), float).T
+    count, mean = frequencies.sum(), np.average(values, weights=frequencies)
     if count < 2:
         return mean, np.nan, np.nan
-    half = stdtrit(count - 1, 0.975) * (times @ (values - mean) ** 2 / (count - 1) / count) ** 0.5
-    return mean, mean - half, mean + half
+    half_width = (
+        stdtrit(count - 1, 0.975)
+        * (frequencies @ (values - mean) ** 2 / (count - 1) / count) ** 0.5
+    )
+    return mean, mean - half_width, mean + half_width
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +57,7 @@ class Study(Tabular):
     Attributes
     ----------
     table
-        A DataFrame with a row for each cell and metric: its mean and 95% interval.
+        A DataFrame with a row for each grid point and metric: its mean and 95% confidence interval.
     draws
         A DataFrame with a row for each draw, target and method.
 
@@ -69,27 +73,30 @@ class Study(Tabular):
     def _results(self) -> Iterator[tuple[tuple[Any, ...], Record, int]]:
         """Each record with its size and power, and the number of draws that share it."""
         lists = {id(records): records for records in self._finished.values()}
-        times = Counter((*draw[:3], id(records)) for draw, records in self._finished.items())
-        for (*cell, key), count in times.items():
+        frequencies = Counter((*draw[:3], id(records)) for draw, records in self._finished.items())
+        for (*cell, key), count in frequencies.items():
             yield from ((tuple(cell), record, count) for record in lists[key])
 
     @cached_property
     def draws(self) -> "pd.DataFrame":
         import pandas as pd
 
-        order, distinct, first = sorted(self._finished), list[Record](), dict[int, int]()
+        order, distinct, first_row = sorted(self._finished), list[Record](), dict[int, int]()
+        # Many draws share one list of records, so convert each list once and then repeat its rows.
         for records in self._finished.values():
-            if first.setdefault(id(records), len(distinct)) == len(distinct):
+            if first_row.setdefault(id(records), len(distinct)) == len(distinct):
                 distinct += records
         lists = [self._finished[draw] for draw in order]
         counts = np.array(list(map(len, lists)), int)
-        starts = np.array([first[id(records)] for records in lists], int)
+        starts = np.array([first_row[id(records)] for records in lists], int)
         rows = np.arange(counts.sum()) + np.repeat(starts - counts.cumsum() + counts, counts)
-        found = pd.DataFrame(distinct, columns=[name for name in DRAWS if name not in Draw._fields])
-        columns = {name: found[name].array.take(rows) for name in found}
-        for place, name in enumerate(Draw._fields):
-            columns[name] = np.repeat([draw[place] for draw in order], counts)
-        return pd.DataFrame({name: columns[name] for name in DRAWS}, copy=False)
+        frame = pd.DataFrame(
+            distinct, columns=[name for name in DRAW_COLUMNS if name not in Draw._fields]
+        )
+        columns = {name: frame[name].array.take(rows) for name in frame}
+        for index, name in enumerate(Draw._fields):
+            columns[name] = np.repeat([draw[index] for draw in order], counts)
+        return pd.DataFrame({name: columns[name] for name in DRAW_COLUMNS}, copy=False)
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -99,6 +106,7 @@ class Study(Tabular):
             lambda: defaultdict(Counter)
         )
         for size, record, count in self._results():
+            # Records of rates have no target. Infinity sorts them after the others.
             tallies = cells[*size, record.get("target", math.inf), record["method"]]
             for name, value in ({"outcome": ""} | record).items():
                 tallies[name][value] += count
@@ -111,20 +119,20 @@ class Study(Tabular):
                 metrics = {
                     name: _proportion(outcomes[name], count) for name in ("feasible", "undecided")
                 }
-            metrics |= {name: _mean(tallies[name]) for name in MEANS if name in tallies}
+            metrics |= {name: _mean(tallies[name]) for name in AVERAGED_METRICS if name in tallies}
             cell = *cell[:3], target if target < math.inf else np.nan, method
             metrics = metrics or {"sum_rate": (np.nan, np.nan, np.nan)}
             rows += [(*cell, name, *estimate, count, failed) for name, estimate in metrics.items()]
-        return pd.DataFrame(rows, columns=COLUMNS)
+        return pd.DataFrame(rows, columns=TABLE_COLUMNS)
 
     @cached_property
     def errors(self) -> Counter[str]:
-        """How often each failure came up."""
-        found: Counter[str] = Counter()
+        """How many results failed with each error message."""
+        counts: Counter[str] = Counter()
         for _, record, count in self._results():
             if "error" in record:
-                found[record["error"]] += count
-        return found
+                counts[record["error"]] += count
+        return counts
 
     def summary(self) -> str:
         return (

@@ -31,18 +31,20 @@ from .workers import compute
 
 MAX_RESULTS = 5_000_000
 _DEFAULT_TARGET = 10.0
-_SAMPLED_DRAWS = 5  # whose links are compared with the noise
+_SAMPLED_DRAWS = 5  # the number of draws checked for links that are far below the noise
 Entry = TypeVar("Entry")
 
 
 def _axis(name: str, values: Any, check: Callable[[Any], Entry]) -> tuple[Entry, ...]:
+    """One axis of the grid: the distinct checked values, from one value or several."""
     entries = tuple(dict.fromkeys(map(check, [values] if np.ndim(values) == 0 else values)))
     if not entries:
         raise ValueError(f"{name} must have at least one value")
     return entries
 
 
-def _stack(channels: ArrayLike) -> np.ndarray:
+def _checked_draws(channels: ArrayLike) -> np.ndarray:
+    """Check the given channel draws, and return them as one contiguous complex array."""
     array = np.asarray(channels)
     if array.ndim != 4 or not array.size or array.dtype.kind not in "iufc":
         raise ValueError(
@@ -51,23 +53,23 @@ def _stack(channels: ArrayLike) -> np.ndarray:
     return np.ascontiguousarray(array, complex)
 
 
-def _nested(value: Any) -> Any:
+def _as_tuples(value: Any) -> Any:
     """Lists and arrays as tuples of plain numbers, which a checkpoint can hold."""
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-    return tuple(map(_nested, value)) if isinstance(value, list | tuple | range) else value
+    return tuple(map(_as_tuples, value)) if isinstance(value, list | tuple | range) else value
 
 
-def _cells(cells: int | None, serving: Any, given: np.ndarray | None) -> int | None:
-    """None for a station to each user."""
+def _station_count(cells: int | None, serving: Any, given: np.ndarray | None) -> int | None:
+    """The number of stations, or None if each user has its own."""
     if cells is not None:
         return checks.whole("cells", cells, 1, MAX_USERS if given is None else given.shape[1])
     if given is None:
-        return (
-            int(np.max(np.hstack(serving))) + 1 if isinstance(serving, tuple) and serving else None
-        )
+        if isinstance(serving, tuple) and serving:
+            return int(np.max(np.hstack(serving))) + 1
+        return None
     if given.shape[1] == given.shape[2]:
         return None
-    associate(serving, given.shape[1:])  # nothing else says whose each user is
+    associate(serving, given.shape[1:])  # raises unless `serving` gives each user a station
     return given.shape[1]
 
 
@@ -102,46 +104,46 @@ def sweep(
     Parameters
     ----------
     users, antennas
-        M and K: one value or several, like the next three. By default 3 and 4.
+        M and K, by default 3 and 4. These and the next three each take one value or several.
     power, target
-        Linear, and the same for all stations and users.
+        Every station's power budget and every user's SINR target, in linear units.
     method
         exact, or a name in `distributed.METHODS`, such as apb or cpb.
     targets
         The same as `target`, under the name that the other functions use. Give one or the other.
     draws
-        How many. By default 100, or all of `channels`.
+        The number of channel draws. By default 100, or all of `channels`.
     seed, model
-        Where draws come from: a `ChannelModel` of this kind.
+        The seed and the kind of the `ChannelModel` that generates the draws.
     noise
-        The same for all users.
+        Every user's noise power.
     channels
-        Draws (n, stations, users, K) in place of the model. Smaller `users` and `antennas` take its
-        first ones.
+        Draws of shape (n, stations, users, K), to use in place of the model. Smaller values of
+        `users` and `antennas` take the first users and antennas of each draw.
     rule, max_rounds
         As for `solve`.
     rates
-        Whether to add the best max-min and sum rates and the baselines', which is the slow
-        part.
+        Whether to compute the best max-min and sum rates, and the baselines' rates. This is the
+        slow part of a study.
     workers
-        Local processes. None is one per core, and 0 is this process.
+        The number of local processes. None starts one per core, and 0 works in this process.
     scheduler
         The address of a Dask cluster to use instead.
     checkpoint
-        A file to save to as it goes, and to resume from.
+        A file in which finished draws are saved, and from which the study resumes.
     progress
-        Whether to show a bar.
+        Whether to show a progress bar.
     cells
-        The number of stations, to which users are dealt in turn. By default, one each.
+        The number of stations, to which users are assigned in turn. By default, one per user.
     serving, antenna_power, error
         As for `Network`, and the same for every draw.
     backhaul
-        As for `solve`. Each draw loses other messages.
+        As for `solve`. Each draw loses different messages.
 
     Returns
     -------
     Study
-        Means with their intervals, and the single results.
+        The means with their confidence intervals, and the results of each draw.
 
     Examples
     --------
@@ -153,60 +155,62 @@ def sweep(
     if targets is not None and target is not _DEFAULT_TARGET:
         raise ValueError("target and targets mean the same; give just one of them")
     target = target if targets is None else targets
-    given = None if channels is None else _stack(channels)
-    count, _, size, width = (100, 3, 3, 4) if given is None else given.shape
-    most_users = MAX_USERS if given is None else min(size, MAX_USERS)
-    most_antennas = MAX_ANTENNAS if given is None else min(width, MAX_ANTENNAS)
-    recipe = StudySettings(
-        _axis("target", target, lambda value: checks.sinr_targets(value, 1).item()),
-        _axis("method", method, str),
-        checks.positive("noise", noise),
-        checks.one_of("model", model, MODEL_KINDS),
-        checks.whole("seed", seed, 0),
-        rule,
-        checks.whole("max_rounds", max_rounds, 0),
-        bool(rates),
-        NetworkVariant(
-            _cells(cells, _nested(serving), given),
-            _nested(serving),
-            _nested(antenna_power),
-            checks.fraction("error", error),
-        ),
-        check_backhaul(backhaul),
-        added_methods(_axis("method", method, str)),
+    given = None if channels is None else _checked_draws(channels)
+    default_draws, _, default_users, default_antennas = (
+        (100, 3, 3, 4) if given is None else given.shape
     )
-    for name in recipe.methods:
+    max_users = MAX_USERS if given is None else min(default_users, MAX_USERS)
+    max_antennas = MAX_ANTENNAS if given is None else min(default_antennas, MAX_ANTENNAS)
+    settings = StudySettings(
+        targets=_axis("target", target, lambda value: checks.sinr_targets(value, 1).item()),
+        methods=_axis("method", method, str),
+        noise=checks.positive("noise", noise),
+        model=checks.one_of("model", model, MODEL_KINDS),
+        seed=checks.whole("seed", seed, 0),
+        rule=rule,
+        max_rounds=checks.whole("max_rounds", max_rounds, 0),
+        rates=bool(rates),
+        variant=NetworkVariant(
+            cells=_station_count(cells, _as_tuples(serving), given),
+            serving=_as_tuples(serving),
+            antenna_power=_as_tuples(antenna_power),
+            error=checks.fraction("error", error),
+        ),
+        backhaul=check_backhaul(backhaul),
+        added_methods=added_methods(_axis("method", method, str)),
+    )
+    for name in settings.methods:
         check_choices(name, rule, max_rounds, backhaul)
+    max_draws = MAX_RESULTS if given is None else default_draws
     plan = Plan(
         _axis(
             "users",
-            size if users is None else users,
-            lambda m: checks.whole("users", m, 1, most_users),
+            default_users if users is None else users,
+            lambda m: checks.whole("users", m, 1, max_users),
         ),
         _axis(
             "antennas",
-            width if antennas is None else antennas,
-            lambda k: checks.whole("antennas", k, 1, most_antennas),
+            default_antennas if antennas is None else antennas,
+            lambda k: checks.whole("antennas", k, 1, max_antennas),
         ),
         _axis("power", power, lambda value: checks.positive("power", value)),
-        count
-        if draws is None
-        else checks.whole("draws", draws, 1, MAX_RESULTS if given is None else count),
-        recipe,
+        default_draws if draws is None else checks.whole("draws", draws, 1, max_draws),
+        settings,
         given,
     )
-    for m, k in product(plan.users, plan.antennas):  # a misfit would fail every draw
-        blank = np.zeros((recipe.variant.cells or m, m, k), complex)
-        network = recipe.variant.network(blank, 1.0, 1.0)
-        for name in METHODS.keys() & recipe.methods:
+    # Refuse options that do not fit a size now, since they would make every draw fail.
+    for m, k in product(plan.users, plan.antennas):
+        blank = np.zeros((settings.variant.cells or m, m, k), complex)
+        network = settings.variant.network(blank, 1.0, 1.0)
+        for name in METHODS.keys() & settings.methods:
             METHODS[name].check(network)
-    results = len(plan) * len(recipe.targets) * len(recipe.methods)
+    results = len(plan) * len(settings.targets) * len(settings.methods)
     if results > MAX_RESULTS:
         raise ValueError(f"the grid has {results:,} results; the limit is {MAX_RESULTS:,}")
     if workers is not None:
         checks.whole("workers", workers, 0, 1024)
     warn_if_below_noise(_strongest_snr(plan), stacklevel=2)
-    study = _carry_out(plan, workers, scheduler, checkpoint, progress)
+    study = _run_plan(plan, workers, scheduler, checkpoint, progress)
     if study.errors:
         failed, first = with_count(study.errors.total(), "result"), next(iter(study.errors))
         warnings.warn(
@@ -216,11 +220,11 @@ def sweep(
 
 
 def _strongest_snr(plan: Plan) -> float:
-    """Of any link in the first few draws, at the largest size and the highest power."""
+    """The highest SNR of any link in the first few draws, at the largest size and power."""
     size = max(plan.users), max(plan.antennas), max(plan.powers)
     draws = (Draw(*size, number) for number in range(min(plan.draws, _SAMPLED_DRAWS)))
     channels = (
-        channels_of(plan.recipe, draw) if plan.channels is None else plan.given(draw)
+        channels_of(plan.recipe, draw) if plan.channels is None else plan.given_channels(draw)
         for draw in draws
     )
     with np.errstate(over="ignore", invalid="ignore"):
@@ -228,26 +232,25 @@ def _strongest_snr(plan: Plan) -> float:
         return float(max(plan.powers) * gain / plan.recipe.noise)
 
 
-def _carry_out(
+def _run_plan(
     plan: Plan, workers: int | None, scheduler: str | None, path: PathLike | None, progress: bool
 ) -> Study:
+    """Compute the draws that the checkpoint lacks, saving each batch as it finishes."""
     from tqdm import tqdm
 
     with closing(Checkpoint(path, plan)) as store:
         finished = store.load(plan)
-        left = (draw for draw in plan if draw not in finished)
+        remaining = (draw for draw in plan if draw not in finished)
         bar = tqdm(
             total=len(plan),
             initial=len(finished),
             unit="draw",
             delay=1,
-            leave=False,  # so that a fault's one line stands alone
+            leave=False,  # erase the bar, so that an error message stands alone
             disable=not progress,
         )
-        with (
-            bar,
-            closing(compute(plan, left, len(plan) - len(finished), workers, scheduler)) as batches,
-        ):
+        batches = compute(plan, remaining, len(plan) - len(finished), workers, scheduler)
+        with bar, closing(batches):
             for batch in batches:
                 finished.update(store.add(batch))
                 bar.update(len(batch))

@@ -10,9 +10,10 @@ from ..network import Complexes, Network, round_robin
 
 @dataclass(frozen=True)
 class NetworkVariant:
-    """As for `Network` and `ChannelModel`, in plain numbers and tuples.
+    """The options of `Network` and `ChannelModel` that all of a study's draws share.
 
-    If `relative`, the antenna limit is a share of the budget, and so follows it.
+    The values are plain numbers and tuples, and the field names are keys in saved checkpoints. If
+    `relative` is true, `antenna_power` is a fraction of the station's budget and scales with it.
     """
 
     cells: int | None = None
@@ -23,6 +24,7 @@ class NetworkVariant:
 
     @property
     def is_plain(self) -> bool:
+        """Whether the networks are those of the paper's problem."""
         return replace(self, relative=False) == NetworkVariant()
 
     def network(self, channels: Complexes, power: float, noise: float) -> Network:

@@ -15,30 +15,33 @@ from .kernels.batches import is_batched, measure_batch
 from .plan import Draw, Plan, Record
 
 Finished = dict[Draw, list[Record]]
-# Batches of slow draws, or a 16th as many of quick ones: enough to feed a large cluster.
-_IN_FLIGHT = 1024
-_QUICK_BATCH, _SLOW_BATCH = 4096, 16  # draws: a few seconds at most, since a stop loses them all
-_BATCH_BYTES = 1 << 22  # of given channels
+# Enough submitted batches to keep a large cluster busy. Quick draws use a 16th as many batches.
+_MAX_IN_FLIGHT = 1024
+# Draws per batch. A batch takes a few seconds at most, since an interruption loses all of it.
+_QUICK_BATCH, _SLOW_BATCH = 4096, 16
+_MAX_BATCH_BYTES = 1 << 22  # the limit on the given channels that are sent with one batch
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _CHECK_SECONDS = 1.0
 
 
 class _Processes(NamedTuple):
+    """A pool of local processes, with the same interface as `Cluster`."""
+
     submit: Callable[..., Future[Finished]]
 
     def check(self) -> None:
-        """A local pool's faults come with its results."""
+        """Do nothing, because a local pool reports its failures through its futures."""
 
 
-def _end_with_parent(parent: int) -> None:
-    """In a worker: a parent that is killed has no chance to stop it."""
+def _exit_with_parent(parent: int) -> None:
+    """Make this worker exit when its parent does, since a killed parent cannot stop it."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(_CHECK_SECONDS)
         os._exit(1)
 
-    if os.name == "posix":  # on Windows, a launcher stands between the two
+    if os.name == "posix":  # on Windows, a worker's direct parent is a launcher
         threading.Thread(target=watch, daemon=True).start()
 
 
@@ -49,7 +52,7 @@ def _processes(workers: int | None) -> Iterator[_Processes]:
 
     before = set(threading.enumerate())
     pool = ProcessPoolExecutor(
-        workers, env=_ONE_THREAD, initializer=_end_with_parent, initargs=(os.getpid(),)
+        workers, env=_ONE_THREAD, initializer=_exit_with_parent, initargs=(os.getpid(),)
     )
     try:
         yield _Processes(pool.submit)
@@ -57,13 +60,14 @@ def _processes(workers: int | None) -> Iterator[_Processes]:
         raise RuntimeError("a worker process died; run the study again to resume it") from None
     finally:
         pool.shutdown(kill_workers=True)
-        # The feeder frees the pool's semaphores. If Python ends first, it warns of a leak.
+        # Wait for the thread that frees the pool's semaphores, or Python warns of a leak at exit.
         for thread in set(threading.enumerate()) - before:
             if thread.name == "QueueFeederThread":
                 thread.join(_CHECK_SECONDS)
 
 
 def _check_sendable(plan: Plan) -> None:
+    """Raise if a method that the user added cannot be pickled for the workers."""
     import cloudpickle
 
     for name, method in plan.recipe.added_methods.items():
@@ -79,31 +83,36 @@ def _check_sendable(plan: Plan) -> None:
 def compute(
     plan: Plan, draws: Iterator[Draw], count: int, workers: int | None, scheduler: str | None
 ) -> Generator[Finished, None, None]:
-    """Batches of finished draws, in whatever order they end."""
-    here = workers == 0 and scheduler is None
+    """Compute `count` draws, and yield each batch of them as it finishes."""
+    in_process = workers == 0 and scheduler is None
     is_quick = is_batched(plan.recipe)
-    most = _QUICK_BATCH if is_quick else _SLOW_BATCH
+    max_size = _QUICK_BATCH if is_quick else _SLOW_BATCH
     if plan.channels is not None:
-        most = min(most, max(_BATCH_BYTES // plan.channels[0].nbytes, 1))
-    size = (most if is_quick else 1) if here else min(most, 1 + count // 32)
-    in_flight = _IN_FLIGHT // 16 if is_quick else _IN_FLIGHT
-    batches = iter(lambda: [(draw, plan.given(draw)) for draw in islice(draws, size)], [])
-    if here or not count:
+        max_size = min(max_size, max(_MAX_BATCH_BYTES // plan.channels[0].nbytes, 1))
+    if not in_process:
+        size = min(max_size, 1 + count // 32)  # even a small study is spread over the workers
+    elif is_quick:
+        size = max_size
+    else:
+        size = 1
+    in_flight = _MAX_IN_FLIGHT // 16 if is_quick else _MAX_IN_FLIGHT
+    batches = iter(lambda: [(draw, plan.given_channels(draw)) for draw in islice(draws, size)], [])
+    if in_process or not count:
         yield from (measure_batch(plan.recipe, batch) for batch in batches)
         return
     _check_sendable(plan)
     with _processes(workers) if scheduler is None else cluster(scheduler) as pool:
-        # Not `futures.wait`: Ctrl-C there leaves the futures locked, and the pool then never ends.
-        ended: SimpleQueue[Future[Finished]] = SimpleQueue()
+        # Ctrl-C inside `futures.wait` leaves the futures locked and hangs the pool, so use a queue.
+        completed: SimpleQueue[Future[Finished]] = SimpleQueue()
         running = 0
         while True:
             for batch in islice(batches, in_flight - running):
-                pool.submit(measure_batch, plan.recipe, batch).add_done_callback(ended.put)
+                pool.submit(measure_batch, plan.recipe, batch).add_done_callback(completed.put)
                 running += 1
             if not running:
                 return
             try:
-                future = ended.get(timeout=_CHECK_SECONDS)
+                future = completed.get(timeout=_CHECK_SECONDS)
             except Empty:
                 pool.check()
             else:

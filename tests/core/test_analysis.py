@@ -1,3 +1,5 @@
+"""Diagnosis, baselines and best points, checked against direct calculations."""
+
 import numpy as np
 import pytest
 
@@ -15,7 +17,7 @@ from support import CASES, assert_serves, gaussian, random_network, seeds
 
 PAPER = CASES["paper size"]["network"]
 SYMMETRIC = Network([[[1], [0.5]], [[0.5], [1]]], 10)  # SINR = 10 / (1 + 2.5), and 4 at most
-VALUES = {
+OBJECTIVE_VALUES = {
     "max-min": lambda rates, w: (rates / w * w.max()).min(axis=-1),
     "sum-rate": lambda rates, w: rates @ w,
     "proportional": lambda rates, w: np.prod(rates ** (w / w.sum()), axis=-1),
@@ -40,8 +42,8 @@ def test_causes_on_a_network_solved_by_hand(targets, cause, increase):
 @seeds(40)
 def test_each_remedy_works_and_a_little_less_does_not(seed):
     network, rng = random_network(seed)
-    edge = 2 ** boundary_point(network, rng.dirichlet([2] * network.users)).rates - 1
-    targets = edge * rng.choice([1.02, 1.3, 4])
+    boundary_targets = 2 ** boundary_point(network, rng.dirichlet([2] * network.users)).rates - 1
+    targets = boundary_targets * rng.choice([1.02, 1.3, 4])
     found = diagnose(network, targets)
 
     lowered = targets * 10 ** (found.margin_db / 10)
@@ -55,11 +57,11 @@ def test_each_remedy_works_and_a_little_less_does_not(seed):
         assert not feasible(network.replace(power=power * 0.8), targets * (1 + 1e-5))
 
     for user, highest in enumerate(found.highest_targets):
-        mended = targets.copy()
-        mended[user] = highest or 0
-        assert feasible(network, mended) == (highest is not None)
-        mended[user] *= 1.01
-        assert not feasible(network, mended)
+        adjusted = targets.copy()
+        adjusted[user] = highest or 0
+        assert feasible(network, adjusted) == (highest is not None)
+        adjusted[user] *= 1.01
+        assert not feasible(network, adjusted)
 
     only = np.where(np.isin(range(network.users), found.conflict), targets, 0)
     assert not feasible(network, only)
@@ -76,12 +78,14 @@ def test_the_power_increase_is_the_least(seed):
 
 
 def test_shares_are_the_margins_sensitivities():
-    targets, nudge = np.array([12.0, 20, 1]), 1 + 1e-2 * np.eye(3)
+    targets, perturbation = np.array([12.0, 20, 1]), 1 + 1e-2 * np.eye(3)
     found = diagnose(PAPER, targets)
-    costs = [found.margin_db - solve(PAPER, targets * row).margin_db for row in nudge]
+    costs = [found.margin_db - solve(PAPER, targets * row).margin_db for row in perturbation]
     np.testing.assert_allclose(found.target_shares, costs / np.sum(costs), atol=0.01)
-    richer = [solve(PAPER.replace(power=PAPER.power * row), targets) for row in nudge]
-    gains = np.array([solution.margin_db for solution in richer]) - found.margin_db
+    with_more_power = [
+        solve(PAPER.replace(power=PAPER.power * row), targets) for row in perturbation
+    ]
+    gains = np.array([solution.margin_db for solution in with_more_power]) - found.margin_db
     np.testing.assert_allclose(found.budget_shares, gains / gains.sum(), atol=0.01)
     assert found.binding_budgets == tuple(np.flatnonzero(gains > 1e-4))
     assert found.binding_targets == tuple(np.flatnonzero(np.array(costs) > 1e-4))
@@ -114,30 +118,32 @@ def test_each_baseline_does_what_it_says():
 
     def slnr(beams):
         beams = beams * np.sqrt(PAPER.power[:, None]) / np.linalg.norm(beams, axis=1)[:, None]
-        heard = PAPER.received(beams)
-        return heard.diagonal() / (1 + (heard * cross).sum(axis=1))
+        received = PAPER.received(beams)
+        return received.diagonal() / (1 + (received * cross).sum(axis=1))
 
     best = found["slnr"].beams
-    for nudge in gaussian(np.random.default_rng(0), 30, 3, 4):
-        assert (slnr(best + 0.01 * nudge) <= slnr(best)).all()
+    for perturbation in gaussian(np.random.default_rng(0), 30, 3, 4):
+        assert (slnr(best + 0.01 * perturbation) <= slnr(best)).all()
     assert "K ≥ M" in baselines(Network.rayleigh(3, 2))["zf"].note
 
 
-def test_time_sharing_skips_dents():
+def test_time_sharing_skips_points_inside_the_hull():
     hull = time_sharing_hull([[4, 0], [3.5, 2], [1.5, 2.2], [0, 4]])
     assert hull.tolist() == [[4, 0], [3.5, 2], [0, 4]]
 
 
-@pytest.mark.parametrize("objective", VALUES)
+@pytest.mark.parametrize("objective", OBJECTIVE_VALUES)
 @pytest.mark.parametrize(("users", "antennas"), [(1, 2), (2, 1), (2, 3), (3, 2), (3, 4)])
 def test_best_points_against_a_dense_boundary(objective, users, antennas):
     network = Network.rayleigh(users, antennas, 20, seed=5)
     weights = np.array([1, 2, 1.5])[:users]
-    dense = VALUES[objective](pareto_boundary(network, 500).rates, weights).max()
+    dense = OBJECTIVE_VALUES[objective](pareto_boundary(network, 500).rates, weights).max()
     found = best_point(network, objective, weights)
     assert found.gap <= 0.01
     assert dense <= found.upper * (1 + 1e-6) and dense <= found.value * 1.01
-    assert VALUES[objective](network.rates(found.beams), weights) == pytest.approx(found.value)
+    assert OBJECTIVE_VALUES[objective](network.rates(found.beams), weights) == pytest.approx(
+        found.value
+    )
 
 
 @seeds(4)

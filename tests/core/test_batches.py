@@ -1,4 +1,4 @@
-"""The kernels that solve many draws at once, held to `solve` on one draw at a time."""
+"""The kernels that solve many draws at once, checked against `solve` on one draw at a time."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from misobeam.core.studies import workers
 SIZES = [(1, 2), (2, 1), (3, 4), (5, 2), (4, 9)]
 
 
-def test_many_draws_are_the_models_own_to_the_last_bit():
+def test_batched_draws_equal_the_channel_models_bit_for_bit():
     seeds = [0, 1, 7 << 32, (123_456_789 << 32) + 99, MAX_KERNEL_SEED - 1]
     expected = [ChannelModel(users=3, antennas=5, seed=seed).channels() for seed in seeds]
     assert np.array_equal(rayleigh_draws(seeds, 3, 3, 5), expected)
@@ -21,20 +21,20 @@ def test_many_draws_are_the_models_own_to_the_last_bit():
 
 @pytest.mark.parametrize(("users", "antennas"), SIZES)
 @pytest.mark.parametrize("power", [0.01, 10, 1e5])
-def test_the_bracket_holds_the_edge(users, antennas, power):
+def test_the_bracket_contains_the_largest_common_sinr(users, antennas, power):
     channels = rayleigh_draws(range(12), users, users, antennas)
     found = [ray_bounds(Network(draw, power), Rays.of_sinr(np.ones(users))) for draw in channels]
-    edges = np.array([one.lower[0] for one in found])
-    targets = np.concatenate((0.99 * edges, 1.01 * edges))
+    max_sinr = np.array([one.lower[0] for one in found])
+    targets = np.concatenate((0.99 * max_sinr, 1.01 * max_sinr))
     lower, upper = balancing.bracket(channels * power**0.5, targets)
-    assert (lower <= edges).all() and (edges <= upper).all()
-    # Its steps are slow at high SNR, where it leaves more draws to the chain.
+    assert (lower <= max_sinr).all() and (max_sinr <= upper).all()
+    # Balancing converges slowly at high SNR, where it leaves more draws to the exact solver.
     assert np.median(upper / lower) < (1.03 if power <= 10 else 1.1)
 
 
 @pytest.mark.parametrize("method", ["apb", "cpb"])
 @pytest.mark.parametrize(("users", "antennas"), SIZES)
-def test_a_crowd_takes_the_rounds_that_solve_takes(method, users, antennas):
+def test_the_batched_solver_takes_the_rounds_that_solve_takes(method, users, antennas):
     channels, rng = rayleigh_draws(range(80), users, users, antennas), np.random.default_rng(0)
     networks = [Network(draw, 10) for draw in channels]
     targets = [rng.uniform(0.05, 0.95) * network.alone.min() for network in networks]
@@ -67,10 +67,10 @@ def test_the_numbers_do_not_depend_on_the_batch(size, monkeypatch):
     monkeypatch.setattr(
         workers,
         "measure_batch",
-        lambda recipe, batch: {
+        lambda settings, batch: {
             draw: records
             for first in range(0, len(batch), size)
-            for draw, records in measure(recipe, batch[first : first + size]).items()
+            for draw, records in measure(settings, batch[first : first + size]).items()
         },
     )
     pd.testing.assert_frame_equal(sweep(**grid, workers=0).draws, expected, check_exact=True)
@@ -81,7 +81,8 @@ def test_a_bad_draw_fails_alone():
     grid = {"method": ["exact", "cpb"], "rates": False, "workers": 0}
     expected = sweep(channels=channels, **grid).draws
     channels[3, 0, 1, 2], channels[9] = np.nan, np.inf
-    found = sweep(channels=channels, **grid).draws
+    with pytest.warns(UserWarning, match="leave out 4 results that failed"):
+        found = sweep(channels=channels, **grid).draws
     bad = found["draw"].isin([3, 9])
     assert set(found["outcome"][bad]) == {"failed"}
     for name in ("outcome", "rounds"):

@@ -1,4 +1,4 @@
-"""The kernels of the search for best points, held to the plain boxes and to a grid of powers."""
+"""The kernels of branch and bound, checked against the plain boxes and a grid of powers."""
 
 from itertools import product
 
@@ -15,7 +15,8 @@ MEANS = {
 }
 
 
-def is_real(found, network, weights):
+def is_achieved(found, network, weights):
+    """Whether the beams keep the budgets and give the reported value."""
     rates = np.log2(1 + network.sinr(found.beams))
     within = (np.abs(found.beams) ** 2).sum(axis=1) <= network.power * (1 + 1e-9)
     return within.all() and found.value == pytest.approx(MEANS[found.objective](rates, weights))
@@ -28,12 +29,12 @@ def test_each_kernel_agrees_with_the_plain_boxes(objective, seed, monkeypatch):
     users, antennas = 2 + seed % 2, (1, 1, 2, 2, 3, 4, 1, 2)[seed]
     network = Network.rayleigh(users, antennas, 10 ** rng.uniform(-1, 3, users), seed=seed)
     weights = rng.uniform(0.3, 2, users)
-    # With no polish, a bound that cut off the optimum would not hide behind a good first answer.
+    # Turn polishing off, or a good first answer could hide a bound that excludes the optimum.
     monkeypatch.setattr(incumbent.Incumbent, "polish", lambda self: None)
     tuned = best_point(network, objective, weights, gap=0.002)
     monkeypatch.setattr(optima, "KERNELS", ())
     plain = best_point(network, objective, weights, gap=0.002)
-    assert tuned.gap <= 0.002 and is_real(tuned, network, weights)
+    assert tuned.gap <= 0.002 and is_achieved(tuned, network, weights)
     assert tuned.value <= plain.upper and plain.value <= tuned.upper
 
 
@@ -47,7 +48,7 @@ def test_no_grid_of_powers_beats_the_bound_for_one_antenna(objective, seed):
     rates = np.log2(1 + signal / (1 + powers @ gains - signal))
     found, on_grid = best_point(network, objective, weights), MEANS[objective](rates, weights).max()
     assert on_grid <= found.upper * (1 + 1e-12) and found.gap <= 0.01
-    assert is_real(found, network, weights)
+    assert is_achieved(found, network, weights)
 
 
 @pytest.mark.parametrize(("users", "antennas"), [(6, 4), (8, 2), (8, 8), (12, 1)])
@@ -58,7 +59,7 @@ def test_even_the_first_answer_is_no_worse_than_a_baseline(users, antennas, seed
     schemes = [
         found.rates.sum() for found in baselines(network).values() if found.rates is not None
     ]
-    assert max(schemes) <= first.value * (1 + 1e-9) and is_real(first, network, np.ones(users))
+    assert max(schemes) <= first.value * (1 + 1e-9) and is_achieved(first, network, np.ones(users))
 
 
 @pytest.mark.parametrize("antennas", [1, 2])
@@ -71,9 +72,9 @@ def test_a_user_with_no_weight_or_no_channel_is_left_silent(antennas):
 
 
 @pytest.mark.parametrize("objective", MEANS)
-def test_dead_links_are_worth_exactly_nothing(objective):
+def test_dead_links_give_an_optimum_of_exactly_zero(objective):
     channels = Network.rayleigh(3, 2).channels.copy()
     channels[1, 1] = 0
-    silent, short_of_one = (best_point(Network(h, 1), objective) for h in (0 * channels, channels))
+    silent, one_dead_link = (best_point(Network(h, 1), objective) for h in (0 * channels, channels))
     assert (silent.value, silent.upper) == (0, 0)
-    assert (short_of_one.upper == 0) == (objective != "sum-rate")
+    assert (one_dead_link.upper == 0) == (objective != "sum-rate")

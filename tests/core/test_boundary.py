@@ -1,3 +1,5 @@
+"""Boundary points, bisection and slices, checked against reference values and each other."""
+
 import numpy as np
 import pytest
 
@@ -55,12 +57,12 @@ def test_agrees_with_the_papers_bisection_in_cvxpy(seed):
 def test_one_ray_of_three_users_agrees_with_a_batch_and_carries_its_proof(seed):
     network, rng = random_network(seed, users=3)
     profile = rng.dirichlet([2] * 3)
-    alone, batch = (
+    single, batch = (
         boundary_point(network, profile),
         pareto_boundary(network, profiles=[profile] * 2),
     )
-    assert alone.sum_rate == pytest.approx(batch.sum_rates[0], rel=1e-6)
-    beyond = (2**alone.rates - 1) * (1 + 1e-5)
+    assert single.sum_rate == pytest.approx(batch.sum_rates[0], rel=1e-6)
+    beyond = (2**single.rates - 1) * (1 + 1e-5)
     assert weights_refute(network, beyond, solve(network, beyond).certificate.weights)
 
 
@@ -154,16 +156,16 @@ def test_trials_under_the_papers_rule_are_plain_runs(method):
 
 
 @seeds(10)
-def test_a_slice_is_the_edge_with_the_others_held(seed, engine):
+def test_a_slice_is_the_boundary_with_the_other_targets_fixed(seed, engine):
     network, rng = random_network(seed, users=4, snr_db=(-10, 35))
     targets = 0.7 * (2 ** boundary_point(network, rng.dirichlet([3] * 4)).rates - 1)
     coarse, fine = boundary_slice(network, targets, (2, 0), passes=(4, 2))
     assert (len(coarse.rates), len(fine.rates), fine.scale) == (4, 6, 1)
     for rates, beams in zip(fine.rates, fine.beams, strict=True):
-        edge = targets.copy()
-        edge[[2, 0]] = 2**rates - 1
-        assert_serves(network, beams, edge, 1e-6)
-        assert solve(network, edge * 1.001).verdict == "infeasible"
+        boundary_targets = targets.copy()
+        boundary_targets[[2, 0]] = 2**rates - 1
+        assert_serves(network, beams, boundary_targets, 1e-6)
+        assert solve(network, boundary_targets * 1.001).verdict == "infeasible"
 
 
 def test_a_slice_scales_back_others_that_cannot_be_served():
@@ -183,19 +185,19 @@ def test_extreme_snr(users, antennas, snr_db):
 
 @pytest.mark.parametrize("method", ["cpb-fast", "apb-fast", "cpb"])
 @pytest.mark.parametrize(("users", "antennas", "power"), [(2, 1, 30), (3, 4, 3), (4, 2, 0.1)])
-def test_steered_rays_end_where_bisection_does(method, users, antennas, power):
-    network, told = Network.rayleigh(users, antennas, power, noise=0.5, seed=users), []
-    found = pareto_boundary(network, 20, method, progress=told.append)
+def test_the_target_search_agrees_with_bisection(method, users, antennas, power):
+    network, progress_counts = Network.rayleigh(users, antennas, power, noise=0.5, seed=users), []
+    found = pareto_boundary(network, 20, method, progress=progress_counts.append)
     exact = pareto_boundary(network, profiles=found.profiles).sum_rates
     assert (found.sum_rates <= exact + 1e-6).all() and (exact <= found.upper + 1e-9).all()
-    assert (found.upper - found.sum_rates <= 0.01).all() and sum(told) == len(exact)
+    assert (found.upper - found.sum_rates <= 0.01).all() and sum(progress_counts) == len(exact)
     assert (np.log2(1 + network.sinr(found.beams)) >= found.rates - 1e-9).all()
     bisected = pareto_boundary(network, method=method, profiles=found.profiles[::6])
     assert found.sum_rates[::6] == pytest.approx(bisected.sum_rates, abs=0.01)
 
 
 @pytest.mark.parametrize("rounds", [3, 12])
-def test_rays_that_steering_leaves_open_are_still_bounded(rounds):
+def test_rays_that_the_target_search_leaves_unfinished_are_still_bounded(rounds):
     channels = Network.rayleigh(3, 2).channels.copy()
     channels[2, 2] = 0
     network = Network(channels, 100)

@@ -1,3 +1,5 @@
+"""Monte Carlo studies: their statistics, workers and checkpoints."""
+
 import shutil
 import sqlite3
 import threading
@@ -60,7 +62,8 @@ def test_given_draws_against_direct_calls():
 def test_a_failed_draw_is_not_infeasible():
     channels = np.ones((3, 1, 1, 1))
     channels[1] = np.nan
-    study = sweep(power=10, target=1, channels=channels, workers=0)
+    with pytest.warns(UserWarning, match="leave out 3 results that failed"):
+        study = sweep(power=10, target=1, channels=channels, workers=0)
     assert metric(study, "feasible")[["mean", "draws", "failed"]].tolist() == [1, 2, 1]
     assert "NaN" in study.draws["error"].dropna().iloc[0]
 
@@ -73,12 +76,12 @@ def test_the_numbers_do_not_depend_on_the_workers():
 def test_an_interrupted_study_resumes_with_each_draw_once(tmp_path, monkeypatch):
     path, measure, measured = tmp_path / "study.db", workers.measure_batch, []
 
-    def counting(recipe, batch):
+    def counting(settings, batch):
         if len(measured) == 5:
             measured.append(None)
             raise KeyboardInterrupt
         measured.extend(draw for draw, _ in batch)
-        return measure(recipe, batch)
+        return measure(settings, batch)
 
     expected = sweep(**GRID, draws=6, workers=0)
     monkeypatch.setattr(workers, "measure_batch", counting)
@@ -122,13 +125,13 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     import psutil
     from distributed import Client, LocalCluster
 
-    add, begun, batches = checkpoint.Checkpoint.add, threading.Event(), []
+    add, killed, batches = checkpoint.Checkpoint.add, threading.Event(), []
 
     def watching(self, finished):
         batches.append(time.monotonic())
         if len(batches) == 3:
             victim.kill()
-            begun.set()
+            killed.set()
         return add(self, finished)
 
     expected = sweep(**GRID, draws=40, workers=0)
@@ -142,7 +145,7 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
             victim = psutil.Process(next(iter(client.run(lambda: psutil.Process().pid).values())))
         monkeypatch.setattr(checkpoint.Checkpoint, "add", watching)
         found = sweep(**GRID, draws=40, scheduler=cluster.scheduler_address)
-    assert begun.is_set() and len(batches) > 10 and not victim.is_running()
+    assert killed.is_set() and len(batches) > 10 and not victim.is_running()
     pd.testing.assert_frame_equal(found.draws, expected.draws)
 
 
@@ -152,7 +155,9 @@ def test_a_version_1_checkpoint_resumes(tmp_path):
     assert stored(path) == 3
     resumed, fresh = sweep(**grid, checkpoint=path).draws, sweep(**grid).draws
     # A best sum rate is known to 1%, and the saved ones were not polished.
-    rough = ["sum_rate", "sum_rate_gap"]
-    pd.testing.assert_frame_equal(resumed.drop(columns=rough), fresh.drop(columns=rough))
+    approximate = ["sum_rate", "sum_rate_gap"]
+    pd.testing.assert_frame_equal(
+        resumed.drop(columns=approximate), fresh.drop(columns=approximate)
+    )
     pd.testing.assert_series_equal(resumed["sum_rate"], fresh["sum_rate"], rtol=0.01)
     assert stored(path) == 4

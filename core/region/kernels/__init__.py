@@ -1,4 +1,4 @@
 """Bisection and branch and bound, tuned for the commonest networks.
 
-Tests hold each kernel to its plain form.
+Tests check each kernel against the plain code that it replaces.
 """

@@ -1,8 +1,9 @@
-"""A kernel for whole boundaries by projections: one run on each ray, whose target keeps moving.
+"""A kernel for whole boundaries by projections: one run on each ray, with a moving target.
 
 Bisection waits for each trial's verdict, which is slow near the boundary. But in any round, the
-iterate is a lower bound, and the stations' multipliers t are weights λ for a `WeightCertificate`,
-and so give an upper bound. Every few rounds the target moves to a point between the two.
+iterate gives a lower bound, and the stations' multipliers t serve as the dual variables λ of a
+`WeightCertificate`, which gives an upper bound. Every few rounds the target moves to a point
+between the two. See docs/methods.md, "Bisection by projections".
 """
 
 import numpy as np
@@ -13,58 +14,66 @@ from ...network import Complexes, Network, Reals
 from ...sets import budgets_of
 from ..bisection import BisectionSettings
 
-_LEAST_RAYS = 16  # fewer are bisected, and so agree with `bisect` trial for trial
-_STRETCH = 6  # rounds between moves of the target
-_AIM = 0.8  # of the way from the lower bound to the upper, which tends to be the closer
-_MOST_ROUNDS = 3000  # a ray that is still open then is left to bisection
+_MIN_RAYS = 16  # fewer rays are bisected, and so agree with `bisect` trial for trial
+_ROUNDS_PER_TARGET = 6
+_TARGET_FRACTION = 0.8  # the target lies this far towards the upper bound, usually the tighter one
+_MAX_ROUNDS = 3000  # a ray that is unfinished after this many rounds is left to bisection
 
 
-def fits(network: Network, rays: Rays, search: BisectionSettings) -> bool:
-    is_usual = has_multipliers(search.method) and RULES[search.rule].proves and network.is_plain
+def fits(network: Network, rays: Rays, settings: BisectionSettings) -> bool:
+    """Whether this kernel can replace bisection on these rays."""
+    is_supported = (
+        has_multipliers(settings.method) and RULES[settings.rule].proves and network.is_plain
+    )
     return (
-        is_usual and len(rays) >= _LEAST_RAYS and network.link_snr.max() < balancing.MAX_KERNEL_SNR
+        is_supported
+        and len(rays) >= _MIN_RAYS
+        and network.link_snr.max() < balancing.MAX_KERNEL_SNR
     )
 
 
-def _proved(channels: Complexes, rays: Rays, weights: Reals, lengths: Reals) -> Reals:
-    """The least length that these weights rule out, at most the last of the rising `lengths`.
+def _upper_bounds(channels: Complexes, rays: Rays, weights: Reals, lengths: Reals) -> Reals:
+    """The least length of each ray that `weights` prove infeasible, at most `lengths[-1]`.
 
-    The spare price is convex in the length, so it is negative where a chord of it reaches zero.
+    `lengths` increases along its first axis. The certificate's slack is convex in the length, so it
+    is negative beyond the point where one of its chords reaches zero.
     """
     targets = np.array([rays.targets(length)[0] for length in lengths])
     weights = weights * rays.served / (weights.max(axis=1, keepdims=True) + 1e-300)
-    spare = balancing.certificate_slack(
+    slack = balancing.certificate_slack(
         weights, balancing.budget_multipliers(channels, weights, targets)
     )
-    fall = np.maximum(spare[:-1] - spare[1:], 1e-300)
-    share = np.clip(spare[:-1], 0, fall) / fall
-    chords = lengths[:-1] + share * np.diff(lengths, axis=0)
-    return np.where(spare[1:] < 0, chords, lengths[-1]).min(axis=0)
+    decrease = np.maximum(slack[:-1] - slack[1:], 1e-300)
+    fraction = np.clip(slack[:-1], 0, decrease) / decrease
+    crossings = lengths[:-1] + fraction * np.diff(lengths, axis=0)
+    return np.where(slack[1:] < 0, crossings, lengths[-1]).min(axis=0)
 
 
 def search_targets(
-    network: Network, rays: Rays, search: BisectionSettings, progress: Progress
+    network: Network, rays: Rays, settings: BisectionSettings, progress: Progress
 ) -> tuple[Reals, Reals, Complexes]:
-    """Each ray's lower and upper bound, and beams that reach the lower."""
+    """Lower and upper bounds on each ray's sum rate, and beams that reach the lower bounds."""
     channels = Reduced.of(network).channels
     lower, upper = np.zeros(len(rays)), rays.covered_by(network.alone)
     best, budgets = np.zeros((len(rays), *network.beam_shape), complex), budgets_of(network)
-    rows, aim = np.arange(len(rays)), _AIM * upper
-    driver = Driver(network, rays.targets(aim)[0], search.method, best.copy())
-    for _ in range(min(search.max_rounds, _MOST_ROUNDS) // _STRETCH):
-        for _ in range(_STRETCH):
+    rows, sum_rates = np.arange(len(rays)), _TARGET_FRACTION * upper
+    driver = Driver(network, rays.targets(sum_rates)[0], settings.method, best.copy())
+    for _ in range(min(settings.max_rounds, _MAX_ROUNDS) // _ROUNDS_PER_TARGET):
+        for _ in range(_ROUNDS_PER_TARGET):
             finished = next(driver)
             reached = rays.covered_by(finished.sinr) * budgets.contains(finished.beams)
             better = reached > lower[rows]
             lower[rows[better]], best[rows[better]] = reached[better], finished.beams[better]
-        lengths = np.sort([np.maximum(lower[rows], aim / 2), aim, upper[rows]], axis=0)
-        upper[rows] = np.maximum(_proved(channels, rays, driver.multipliers, lengths), lower[rows])
-        kept = upper[rows] - lower[rows] > search.width
+        lengths = np.sort([np.maximum(lower[rows], sum_rates / 2), sum_rates, upper[rows]], axis=0)
+        upper[rows] = np.maximum(
+            _upper_bounds(channels, rays, driver.multipliers, lengths), lower[rows]
+        )
+        kept = upper[rows] - lower[rows] > settings.width
         if progress and not kept.all():
             progress(int(np.count_nonzero(~kept)))
         if not kept.any():
             break
         rows, rays = rows[kept], rays[kept]
-        aim = lower[rows] + _AIM * (upper[rows] - lower[rows])
-        driver.restart(np.zeros_like(kept), kept, rays.targets(aim)[0])
+        sum_rates = lower[rows] + _TARGET_FRACTION * (upper[rows] - lower[rows])
+        driver.restart(np.zeros_like(kept), kept, rays.targets(sum_rates)[0])
     return lower, upper, best

@@ -1,1 +1,1 @@
-"""Measurements, tuned for many draws at once. Tests hold each kernel to its plain form."""
+"""Measurements on many draws at once. Tests check each kernel against `measurement.measure`."""

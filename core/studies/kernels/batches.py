@@ -1,4 +1,4 @@
-"""Many draws at once. Kernels answer what they can, and `measure` does the rest."""
+"""Measure many draws at once. Kernels decide what they can, and `measure` does the rest."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -20,60 +20,65 @@ from ...network import (
 from ..measurement import channels_of, measure
 from ..plan import Draw, Record, StudySettings
 
-Known = list[dict[tuple[float, str], Record]]  # for each draw, by target and method
-_KERNEL_NUMBERS = 1 << 18  # draws × M² × K, in one call
-_CLEAR = 1e-9  # relative: a target nearer than this to a user's limit alone is left to `solve`
+Precomputed = list[dict[tuple[float, str], Record]]  # each draw's records, by target and method
+_MAX_KERNEL_NUMBERS = 1 << 18  # the limit on draws × M² × K in one call of a kernel
+_SNR_MARGIN = 1e-9  # relative; a target this close to a single-user SNR is left to `measure`
 
 
-def _has_batched_solver(recipe: StudySettings, method: str) -> bool:
-    is_usual = recipe.rule == "certified" and recipe.backhaul.is_perfect
-    return is_usual and method != "exact" and batched.fits(recipe.method(method))
+def _has_batched_solver(settings: StudySettings, method: str) -> bool:
+    is_supported = settings.rule == "certified" and settings.backhaul.is_perfect
+    return is_supported and method != "exact" and batched.fits(settings.method(method))
 
 
-def is_batched(recipe: StudySettings) -> bool:
-    """Whether the kernels answer all that is asked of a usual draw."""
+def is_batched(settings: StudySettings) -> bool:
+    """Whether the kernels can make every measurement of a typical draw."""
     has_kernels = all(
-        method == "exact" or _has_batched_solver(recipe, method) for method in recipe.methods
+        method == "exact" or _has_batched_solver(settings, method) for method in settings.methods
     )
-    return has_kernels and recipe.variant.is_plain and not recipe.rates
+    return has_kernels and settings.variant.is_plain and not settings.rates
 
 
-def _exact(recipe: StudySettings, scaled: Complexes, known: Known) -> None:
-    """All of a draw's targets lie on one ray, whose bounds need only pass between them."""
-    lower, upper = balancing.bracket(scaled, np.array(recipe.targets))
-    for target in recipe.targets:
-        for verdict, sure in (
+def _add_exact_verdicts(
+    settings: StudySettings, scaled: Complexes, precomputed: Precomputed
+) -> None:
+    """Add the exact verdicts to `precomputed`, for channels scaled to unit noise and budgets.
+
+    All of a draw's targets lie on one ray, so one pair of bounds decides them. A target between the
+    bounds is left out.
+    """
+    lower, upper = balancing.bracket(scaled, np.array(settings.targets))
+    for target in settings.targets:
+        for verdict, decided in (
             (Verdict.FEASIBLE, target <= lower),
             (Verdict.INFEASIBLE, target > upper),
         ):
             record = {"target": target, "method": "exact", "outcome": str(verdict)}
-            for row in np.flatnonzero(sure).tolist():
-                known[row][target, "exact"] = record
+            for row in np.flatnonzero(decided).tolist():
+                precomputed[row][target, "exact"] = record
 
 
-def _by_rounds(
-    recipe: StudySettings, name: str, channels: Complexes, power: float, known: Known
+def _add_projection_verdicts(
+    settings: StudySettings, name: str, channels: Complexes, power: float, precomputed: Precomputed
 ) -> None:
-    """At unit noise."""
-    method, (users, antennas), targets = (
-        recipe.method(name),
-        channels.shape[2:],
-        np.array(recipe.targets),
+    """Add a projection method's verdicts to `precomputed`, for channels scaled to unit noise."""
+    method, targets = settings.method(name), np.array(settings.targets)
+    users, antennas = channels.shape[2:]
+    min_snr: Reals = power * squared_norm(channels).diagonal(0, 1, 2).min(axis=1)[:, None]
+    rows, columns = np.nonzero((targets > 0) & (targets < min_snr * (1 - _SNR_MARGIN)))
+    verdicts = batched.verdicts(
+        channels[rows], power, targets[columns], method, settings.max_rounds
     )
-    alone: Reals = power * squared_norm(channels).diagonal(0, 1, 2).min(axis=1)[:, None]
-    rows, columns = np.nonzero((targets > 0) & (targets < alone * (1 - _CLEAR)))
-    found = batched.verdicts(channels[rows], power, targets[columns], method, recipe.max_rounds)
-    ended = dict(zip(zip(rows.tolist(), columns.tolist(), strict=True), found, strict=True))
-    for row, column in np.argwhere(targets > alone * (1 + _CLEAR)).tolist():
-        ended[row, column] = Verdict.INFEASIBLE, 0
-    for (row, column), (verdict, rounds) in ended.items():
-        target, messages = recipe.targets[column], rounds * method.messages(users)
+    outcomes = dict(zip(zip(rows.tolist(), columns.tolist(), strict=True), verdicts, strict=True))
+    for row, column in np.argwhere(targets > min_snr * (1 + _SNR_MARGIN)).tolist():
+        outcomes[row, column] = Verdict.INFEASIBLE, 0
+    for (row, column), (verdict, rounds) in outcomes.items():
+        target, messages = settings.targets[column], rounds * method.messages(users)
         effort = {
             "rounds": rounds,
             "messages": messages,
             "numbers": messages * 2 * users * antennas,
         }
-        known[row][target, name] = {
+        precomputed[row][target, name] = {
             "target": target,
             "method": name,
             "outcome": str(verdict),
@@ -81,47 +86,51 @@ def _by_rounds(
         }
 
 
-def _known(recipe: StudySettings, channels: Complexes, power: float) -> Known:
-    known: Known = [{} for _ in channels]
+def _precompute(settings: StudySettings, channels: Complexes, power: float) -> Precomputed:
+    """The records that the kernels can compute for each of these draws."""
+    precomputed: Precomputed = [{} for _ in channels]
     with np.errstate(all="ignore"):
-        channels = channels / recipe.noise**0.5
-        sound: Flags = power * squared_norm(channels).max(axis=(1, 2)) < balancing.MAX_KERNEL_SNR
-    ours = [known[row] for row in np.flatnonzero(sound)]
-    for method in recipe.methods if ours else ():
-        # If a kernel fails, each draw is measured by itself, and so fails by itself.
+        channels = channels / settings.noise**0.5
+        in_range: Flags = power * squared_norm(channels).max(axis=(1, 2)) < balancing.MAX_KERNEL_SNR
+    eligible = [precomputed[row] for row in np.flatnonzero(in_range)]
+    if not eligible:
+        return precomputed
+    for method in settings.methods:
+        # If a kernel fails, its draws are measured one by one, so that only the bad ones fail.
         with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="ignore"):
             if method == "exact":
-                _exact(recipe, channels[sound] * power**0.5, ours)
-            elif _has_batched_solver(recipe, method):
-                _by_rounds(recipe, method, channels[sound], power, ours)
-    return known
+                _add_exact_verdicts(settings, channels[in_range] * power**0.5, eligible)
+            elif _has_batched_solver(settings, method):
+                _add_projection_verdicts(settings, method, channels[in_range], power, eligible)
+    return precomputed
 
 
-def _channels(recipe: StudySettings, batch: list[tuple[Draw, Complexes | None]]) -> Complexes:
-    (first, given), seeds = batch[0], [recipe.seed_of(draw) for draw, _ in batch]
-    if given is None and recipe.model == "rayleigh" and max(seeds) < MAX_KERNEL_SEED:
+def _channels(settings: StudySettings, batch: list[tuple[Draw, Complexes | None]]) -> Complexes:
+    """The channels of draws of one size, as one array. Those not given are generated."""
+    (first, given), seeds = batch[0], [settings.seed_of(draw) for draw, _ in batch]
+    if given is None and settings.model == "rayleigh" and max(seeds) < MAX_KERNEL_SEED:
         return rayleigh_draws(seeds, first.users, first.users, first.antennas)
-    return np.array([channels_of(recipe, draw) if own is None else own for draw, own in batch])
+    return np.array([channels_of(settings, draw) if own is None else own for draw, own in batch])
 
 
 def measure_batch(
-    recipe: StudySettings, batch: list[tuple[Draw, Complexes | None]]
+    settings: StudySettings, batch: list[tuple[Draw, Complexes | None]]
 ) -> dict[Draw, list[Record]]:
-    if not (recipe.variant.is_plain and recipe.methods):
-        return {draw: measure(recipe, draw, channels) for draw, channels in batch}
+    """The records of each draw in `batch`, which pairs each with its given channels or None."""
+    if not (settings.variant.is_plain and settings.methods):
+        return {draw: measure(settings, draw, channels) for draw, channels in batch}
     cells, finished = defaultdict(list), {}
     for entry in batch:
-        cells[entry[0][:3]].append(entry)
-    jobs = list(product(recipe.targets, recipe.methods))
+        cells[entry[0][:3]].append(entry)  # grouped by users, antennas and power
+    jobs = list(product(settings.targets, settings.methods))
     for (users, antennas, power), members in cells.items():
-        size = max(_KERNEL_NUMBERS // (users**2 * antennas), 1)
+        size = max(_MAX_KERNEL_NUMBERS // (users**2 * antennas), 1)
         for part in (members[first : first + size] for first in range(0, len(members), size)):
-            channels = _channels(recipe, part)
-            for (draw, _), own, known in zip(
-                part, channels, _known(recipe, channels, power), strict=True
-            ):
-                is_whole = len(known) == len(jobs) and not recipe.rates
-                finished[draw] = (
-                    [known[job] for job in jobs] if is_whole else measure(recipe, draw, own, known)
-                )
+            channels = _channels(settings, part)
+            by_draw = _precompute(settings, channels, power)
+            for (draw, _), own, precomputed in zip(part, channels, by_draw, strict=True):
+                if len(precomputed) == len(jobs) and not settings.rates:
+                    finished[draw] = [precomputed[job] for job in jobs]
+                else:
+                    finished[draw] = measure(settings, draw, own, precomputed)
     return finished
