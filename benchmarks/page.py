@@ -89,7 +89,7 @@ def _step(browser: Any, ours: str, bare: str, method: str = "") -> Row:
 
 
 def _play(browser: Any, url: str) -> Iterator[Row]:
-    page, rates, lags = visit(browser, f"{url}?targets=50,40,60&round=100"), [], []
+    page, rates, lags = visit(browser, f"{url}?targets=50,40,60&round=200"), [], []
     for late in range(0, 65, 13):  # so that Pause falls at every phase of a frame
         press(page, "Play")
         page.wait_for_timeout(3200 + late)

@@ -29,11 +29,11 @@ _MODEL_FIELDS = {entry.name for entry in fields(ChannelModel)}
 _NETWORK_FIELDS = {"power", "noise", "serving", "antenna_power", "error", "joint"}
 _BACKHAUL_FIELDS = {"loss": "loss", "bits": "bits", "loss_seed": "seed"}
 _THRESHOLD_FIELDS = {entry.name for entry in fields(Thresholds)}
-# Each model's channels, while a network holds them. Drawing them at every edit would be slow.
+# A cache of each model's channels, since drawing them again at every edit would be slow.
 _DRAWN: WeakValueDictionary[ChannelModel, Complexes] = WeakValueDictionary()
 
 
-def _draws(model: ChannelModel, channels: Complexes) -> bool:
+def _generates(model: ChannelModel, channels: Complexes) -> bool:
     """Whether the model draws these channels, up to rounding."""
     if (drawn := _DRAWN.get(model)) is channels:
         return True
@@ -69,7 +69,7 @@ class Scenario:
     apart
         Under joint transmission, the `serving` to which `edit(joint=False)` returns.
     backhaul
-        What its messages go over; `edit` takes its `loss`, `bits` and `loss_seed`.
+        What carries the stations' messages. `edit` takes its `loss`, `bits` and `loss_seed`.
 
     Examples
     --------
@@ -111,7 +111,7 @@ class Scenario:
             raise ValueError(f"model must have the network's users and antennas, {size}")
         if self.model and self.model.stations != self.network.stations:
             raise ValueError(f"model must have the network's {self.network.stations} stations")
-        if self.model and not _draws(self.model, self.network.channels):
+        if self.model and not _generates(self.model, self.network.channels):
             object.__setattr__(self, "model", None)  # or a later edit would swap the channels
         if self.apart is not None:
             apart = associate(self.apart, self.network.channels.shape).serving
@@ -155,24 +155,25 @@ class Scenario:
 
     @property
     def serving(self) -> tuple[Any, ...]:
-        """Each user's station, were there no joint transmission."""
+        """Each user's station. Under joint transmission, the one that it would have without."""
         network = self.network
         if not self.joint:
             return tuple(network.serving)
-        by_order = self.model or network.stations == network.users
-        usual = (
+        is_round_robin = self.model or network.stations == network.users
+        default = (
             round_robin(network.users, network.stations)
-            if by_order
+            if is_round_robin
             else strongest(network.channels)
         )
-        return self.apart or tuple(usual)
+        return self.apart or tuple(default)
 
-    def _first_model(self, recipe: dict[str, Any]) -> ChannelModel:
-        """Given channels are replaced only when new ones are asked for, and keep their size."""
-        if not recipe.keys() & {"kind", "seed"}:
+    def _replacement_model(self, model_changes: dict[str, Any]) -> ChannelModel:
+        """A model of the same size as given channels, if the changes ask for new channels."""
+        if not model_changes.keys() & {"kind", "seed"}:
             raise ValueError(
-                f"Cannot change {min(recipe)}: this scenario's channels came from a file or an "
-                "array, not from a channel model. To replace them, choose a kind or a seed too"
+                f"Cannot change {min(model_changes)}: this scenario's channels came from a file "
+                "or an array, not from a channel model. To replace them, also choose a kind or "
+                "a seed"
             )
         stations, users, antennas = self.network.channels.shape
         return ChannelModel(
@@ -208,8 +209,8 @@ class Scenario:
             split,
         )
 
-    def _redrawn(self, model: ChannelModel) -> dict[str, Any]:
-        """The network's parts for a new model."""
+    def _parts_for_model(self, model: ChannelModel) -> dict[str, Any]:
+        """The arguments of `Network.replace` that give the network a new model's channels."""
         network, in_watts = self.network, model.kind == "cellular"
         power, noise, limits = network.power, network.noise, network.antenna_power
         if in_watts != (self.model.kind == "cellular" if self.model else self.in_watts):
@@ -255,21 +256,21 @@ class Scenario:
         if "network" in changes:
             return self._on_network(changes)
         parts: dict[str, Any] = {}
-        if recipe := {key: changes.pop(key) for key in _MODEL_FIELDS & set(changes)}:
-            model = replace(self.model or self._first_model(recipe), **recipe)
-            parts = self._redrawn(model)
+        if model_changes := {key: changes.pop(key) for key in _MODEL_FIELDS & set(changes)}:
+            model = replace(self.model or self._replacement_model(model_changes), **model_changes)
+            parts = self._parts_for_model(model)
             changes = {"targets": _resize(self.targets, model.users), "name": "", **changes}
             changes["model"] = model
-        asks_all = isinstance(changes.get("serving"), str) and changes["serving"] == "all"
-        if asks_all:
+        all_serve = isinstance(changes.get("serving"), str) and changes["serving"] == "all"
+        if all_serve:
             del changes["serving"]
-        joint = changes.get("joint", asks_all or (self.joint and "serving" not in changes))
+        joint = changes.get("joint", all_serve or (self.joint and "serving" not in changes))
         parts |= {key: changes.pop(key) for key in _NETWORK_FIELDS & set(changes)}
-        if parts or asks_all:
+        if parts or all_serve:
             serving = parts.get("serving", self.serving)
             parts.pop("joint", None)
             network = self.network.replace(**parts | {"serving": "all" if joint else serving})
-            if recipe:
+            if model_changes:
                 _DRAWN[model] = network.channels
             changes |= {"network": network, "apart": serving if joint else None}
             if network.beam_shape != self.network.beam_shape and not isinstance(self.start, str):
@@ -287,7 +288,7 @@ class Scenario:
         return scenario.edit(**later) if later else scenario
 
     def _with_fields(self, changes: dict[str, Any]) -> "Scenario":
-        """For fields of the scenario, of its thresholds and of its backhaul."""
+        """Change fields of the scenario, of its thresholds and of its backhaul."""
         if limits := {key: changes.pop(key) for key in _THRESHOLD_FIELDS & set(changes)}:
             changes["thresholds"] = replace(self.thresholds, **limits)
         if keys := _BACKHAUL_FIELDS.keys() & changes:
@@ -297,4 +298,5 @@ class Scenario:
 
 
 def _resize(values: Any, count: int) -> Reals:
+    """Cut the values to this length, or extend them by repeating the last."""
     return np.asarray(values, float)[np.minimum(np.arange(count), len(values) - 1)]

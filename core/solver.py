@@ -85,13 +85,13 @@ def solve(
     thresholds = Thresholds(tolerance, epsilon, xi)
     if method == "exact":
         if start is not None:
-            start_point(network, start)  # it has no use for one, but a mistake should not pass
+            start_point(network, start)  # unused here, but a mistake in it is still reported
         return solve_exactly(network, checks.sinr_targets(targets, network.users))
     run = Run(network, targets, method, start, thresholds, backhaul)
     return run.solution(rule, run.run_to_verdict(rule, max_rounds))
 
 
-def _least_by_cuts(
+def _least_power_by_cuts(
     network: Network, targets: ArrayLike, max_rounds: int, backhaul: Backhaul
 ) -> Solution:
     run = Run(network, targets, LEAST_POWER, None, Thresholds(_LEAST_POWER_TOLERANCE), backhaul)
@@ -143,7 +143,7 @@ def least_power(
     backhaul = check_backhaul(backhaul)
     checks.whole("max_rounds", max_rounds, 0)
     if checks.one_of("the method of least_power", method, ("exact", "cuts")) == "cuts":
-        return _least_by_cuts(network, targets, max_rounds, backhaul)
+        return _least_power_by_cuts(network, targets, max_rounds, backhaul)
     found = solve(network, targets)
     if found.verdict is not Verdict.FEASIBLE or not found.targets.any():
         return found

@@ -22,7 +22,7 @@ from .state.session import State
 CARDS: dict[str, Callable[[State], Card]] = {
     "settings": Sidebar,
     "transport": Transport,
-    "player": partial(Transport, bare=True),
+    "player": partial(Transport, compact=True),
     "history": UndoRedo,
     "verdict": VerdictLine,
     "exact": ExactVerdict,
@@ -38,7 +38,7 @@ CARDS: dict[str, Callable[[State], Card]] = {
     "why": Why,
     "feasibility": FeasibilityMap,
     "compare": Compare,
-    "runs": partial(Compare, bare=True),
+    "runs": partial(Compare, plot_only=True),
     "geometry": Geometry,
     "scheme": Topology,
     "beams": Beams,

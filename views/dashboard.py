@@ -14,45 +14,49 @@ from misobeam.core.network import checks
 
 from .catalogue import CARDS
 from .page import CardStack, Page
-from .server import collect_after_leavers, keep_styles_local, tune_once
+from .server import collect_closed_sessions, keep_styles_local, tune_once
 from .state.session import State
 from .widgets.screen import Screen
 
 # A first page whose run fits in this time arrives finished, rather than empty and then filled.
-_HEAD_START, _QUICK_USERS = 0.06, 8
+_INLINE_SECONDS, _QUICK_USERS = 0.06, 8
 
 
-def _visit() -> Any:
+def _served_document() -> Any:
     """The document of the visitor who is being served, if there is one."""
     document = pn.state.curdoc
     return document if document and document.session_context else None
 
 
-def _follow_address(state: State) -> None:
+def _apply_url(state: State) -> None:
     arguments = pn.state.session_args
-    state.begin_at({name: texts[-1].decode(errors="replace") for name, texts in arguments.items()})
+    state.start_at_url(
+        {name: texts[-1].decode(errors="replace") for name, texts in arguments.items()}
+    )
 
 
-def _built(state: State, build: Callable[[], Any]) -> Any:
-    state.jobs.head_start = _HEAD_START * (state.users <= _QUICK_USERS and state.tab == "run")
+def _build_with_head_start(state: State, build: Callable[[], Any]) -> Any:
+    state.jobs.inline_seconds = _INLINE_SECONDS * (
+        state.users <= _QUICK_USERS and state.tab == "run"
+    )
     try:
-        with state.jobs.together():
+        with state.jobs.batch():
             return build()
     finally:
-        state.jobs.head_start = 0
+        state.jobs.inline_seconds = 0
 
 
-def _screen(state: State, root: Any, served_alone: Callable[[], Any] = lambda: None) -> Screen:
+def _screen(state: State, root: Any, on_served_alone: Callable[[], Any] = lambda: None) -> Screen:
     if state.jobs.is_served:
         jobs = state.jobs
         pn.state.on_session_destroyed(lambda _: jobs.cancel_all())
-        pn.state.on_session_destroyed(collect_after_leavers)
+        pn.state.on_session_destroyed(collect_closed_sessions)
         # Or the page would load scripts for widgets that it does not have. Signatures are for
         # completion in notebooks, and would be worked out again for each visitor.
         pn.extension(apply_signatures=False)
         keep_styles_local(pn.state.curdoc)
         tune_once()
-    screen = Screen(root, state.acting, state.jobs.is_holding, served_alone)
+    screen = Screen(root, state.user_action, state.jobs.is_batching, on_served_alone)
     state.jobs.screens.add(screen)
     return screen
 
@@ -110,7 +114,7 @@ class Dashboard(Viewer):
                 pn.extension()
         self._state, self._made_for = (
             State(scenario, dict(parse_qsl(link.rpartition("?")[2]))),
-            _visit(),
+            _served_document(),
         )
         self._state.make_home()
 
@@ -118,32 +122,34 @@ class Dashboard(Viewer):
     def state(self) -> State:
         """The settings and the results, as Param parameters."""
         state = self._state
-        _built(state, state.playback.watch) if state.jobs.is_served else state.playback.watch()
+        _build_with_head_start(
+            state, state.playback.watch
+        ) if state.jobs.is_served else state.playback.watch()
         return state
 
     @property
     def scenario(self) -> Scenario:
-        """What the sliders now say."""
+        """The scenario as the sliders now have it."""
         return self._state.scenario
 
     def _visitors_state(self) -> State:
         """A dashboard that was made before its visitors came gives each a state of their own."""
-        if _visit() in (None, self._made_for):
+        if _served_document() in (None, self._made_for):
             return self._state
         state = State(self._state.scenario)
-        state.make_home(self._state.entry.place.view)
+        state.make_home(self._state.entry.location.view)
         return state
 
     def __panel__(self) -> Any:
         state = self._visitors_state()
-        page = _built(state, lambda: Page(state))
+        page = _build_with_head_start(state, lambda: Page(state))
 
-        def served_alone() -> None:
+        def on_served_alone() -> None:
             if state.jobs.is_served:
                 page.fill_window()
-                _follow_address(state)
+                _apply_url(state)
 
-        return _screen(state, page.view, served_alone)
+        return _screen(state, page.view, on_served_alone)
 
     def card(self, *names: str) -> Any:
         """Single cards, one above the other, that follow this dashboard's state.
@@ -164,7 +170,7 @@ class Dashboard(Viewer):
         >>> cards = Dashboard().card("transport", "sinr")
         """
         state, known = self._state, [checks.one_of("card", name, CARDS) for name in names]
-        return _screen(state, _built(state, lambda: CardStack(state, known)).view)
+        return _screen(state, _build_with_head_start(state, lambda: CardStack(state, known)).view)
 
     def servable(self, title: str | None = "misobeam", *_: Any, **__: Any) -> Any:
         """Under `panel serve`, fill the browser window, read the URL, and keep it up to date.
@@ -200,7 +206,7 @@ class Dashboard(Viewer):
         >>> pages = {"/": lambda: Dashboard().whole_page()}
         """
         state = self._visitors_state()
-        _follow_address(state)
-        page = _built(state, lambda: Page(state))
+        _apply_url(state)
+        page = _build_with_head_start(state, lambda: Page(state))
         page.fill_window()
         return _screen(state, page.view)

@@ -1,4 +1,4 @@
-"""A lesson's stage: just the cards and the controls that it needs."""
+"""A lesson's view, with only the cards and the controls that the lesson needs."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -53,17 +53,17 @@ class LessonView(Card):
     def has_transport(self) -> bool:
         return bool({"transport", "player"} & {*self._names})
 
-    def reveal(self, shown: bool) -> None:
-        super().reveal(shown)
-        self._reveal_cards()
+    def set_shown(self, shown: bool) -> None:
+        super().set_shown(shown)
+        self._update_shown()
 
-    def _reveal_cards(self) -> None:
+    def _update_shown(self) -> None:
         for name, card in self._cards.items():
             if card.shown != (wanted := self.shown and name in self._names):
-                card.reveal(wanted)
+                card.set_shown(wanted)
         for name, control in self._controls.items():
             if isinstance(control, Card):
-                control.reveal(self.shown and name in self._control_names)
+                control.set_shown(self.shown and name in self._control_names)
 
     @param.depends("state.lesson", "state.step", watch=True)
     @while_shown
@@ -75,11 +75,11 @@ class LessonView(Card):
             self._cards[name] = self._cards.get(name) or CARDS[name](self.state)
         for name in lesson.controls:
             self._controls[name] = self._controls.get(name) or CONTROLS[name](self.state)
-        self._reveal_cards()
+        self._update_shown()
         cards = [self._cards[name] for name in self._names]
-        self._above.hold(*(card.view for card in cards if not card.has_plot))
-        self._plots.hold(*(card.view for card in cards if card.has_plot))
+        self._above.set_children(*(card.view for card in cards if not card.has_plot))
+        self._plots.set_children(*(card.view for card in cards if card.has_plot))
         widths = (f"minmax(0, {card.width}fr)" for card in cards if card.has_plot)
         self._plots.styles = {"--columns": " ".join(widths)}
         controls = (self._controls[name] for name in lesson.controls)
-        self.controls.hold(*(getattr(control, "view", control) for control in controls))
+        self.controls.set_children(*(getattr(control, "view", control) for control in controls))

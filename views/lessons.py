@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl
 
 
 class Step(NamedTuple):
-    """A button. It applies `link`, and perhaps plays, and `text` then says what to see.
+    """A button. It applies `url_query`, and perhaps plays, and `text` then says what to see.
 
     `play` is the round to play to from the start, or −1 for the end of the run. `speed` is in
     steps a second.
@@ -17,7 +17,7 @@ class Step(NamedTuple):
 
     label: str = ""
     text: str = ""
-    link: str = ""
+    url_query: str = ""
     cards: Sequence[str] = ()
     play: int = 0
     speed: int = 15
@@ -27,12 +27,12 @@ class Step(NamedTuple):
 
 
 class Lesson(NamedTuple):
-    """`link` sets the scenario, in the URL's format. `claims` restate the text for the tests."""
+    """`url_query` sets the scenario. `claims` restate the text for the tests."""
 
     name: str
     title: str
     question: str
-    link: str
+    url_query: str
     text: str
     cards: Sequence[str]
     controls: Sequence[str]
@@ -44,7 +44,7 @@ class Lesson(NamedTuple):
 
     @property
     def tab(self) -> str:
-        """The tab on which it has its stage."""
+        """The tab in whose place the lesson is shown."""
         return self.query(0).get("tab", "run")
 
     def step(self, number: int) -> Step:
@@ -55,9 +55,9 @@ class Lesson(NamedTuple):
         return [self, *self.steps[:number]]
 
     def query(self, number: int) -> dict[str, str]:
-        """The link after so many steps. A round belongs to the step that names it."""
-        *earlier, last = (dict(parse_qsl(part.link)) for part in self._parts(number))
-        kept = {k: v for link in earlier for k, v in link.items() if k not in ("round", "turn")}
+        """The URL parameters after `number` steps. A round is not carried on to later steps."""
+        *earlier, last = (dict(parse_qsl(part.url_query)) for part in self._parts(number))
+        kept = {k: v for query in earlier for k, v in query.items() if k not in ("round", "turn")}
         played = self.step(number).play
         return kept | last | ({"round": str(played)} if played > 0 else {})
 

@@ -21,7 +21,7 @@ from .tabs import BUILDERS
 from .widgets.components import HiddenNode
 from .widgets.layout import box
 
-_STAGE = "stage"  # in the place of a tab's name
+_LESSON = "stage"  # in the place of a tab's name
 
 
 def _connection(state: State) -> list[HiddenNode]:
@@ -36,9 +36,9 @@ class Page(Card):
         self.cards: dict[str, Sequence[Card]] = {}
         self._slots: dict[str, Any] = {}
         self._height = "730px"
-        state.playback.wake(self._is_staged or TABS[state.tab].verdict)
+        state.playback.set_needed(self._shows_lesson or TABS[state.tab].verdict)
         self._transport, self._verdict = Transport(state), VerdictLine(state)
-        self._stage: LessonView | None = None
+        self._lesson_view: LessonView | None = None
         self._sidebar = Sidebar(state)
         self._left = box("left", LessonText(state), self._sidebar)
         above = Notice(state), self._transport, self._verdict, Welcome(state)
@@ -52,17 +52,17 @@ class Page(Card):
         self._switch()
 
     @property
-    def _is_staged(self) -> bool:
+    def _shows_lesson(self) -> bool:
         lesson = lessons().get(self.state.lesson)
         return lesson is not None and lesson.tab == self.state.tab
 
     def _build(self, name: str) -> tuple[Any, Sequence[Card]]:
-        if name != _STAGE:
+        if name != _LESSON:
             view, cards = BUILDERS[name](self.state)
             return box("fill tab", view, label=TABS[name].label), cards
-        self._stage = LessonView(self.state)
-        self._left.append(self._stage.controls)
-        return self._stage.view, [self._stage]
+        self._lesson_view = LessonView(self.state)
+        self._left.append(self._lesson_view.controls)
+        return self._lesson_view.view, [self._lesson_view]
 
     def fill_window(self) -> None:
         """Take the window's height, its keys and its address."""
@@ -80,30 +80,30 @@ class Page(Card):
         state = self.state
         actions = {"undo": state.undo, "redo": state.redo}
         has_transport = TABS[state.tab].transport
-        if self._stage and self._is_staged:
-            has_transport = self._stage.has_transport
+        if self._lesson_view and self._shows_lesson:
+            has_transport = self._lesson_view.has_transport
         actions |= self._transport.actions if has_transport else {}
         if action := actions.get(message["action"]):
             action()
 
     @param.depends("state.tab", "state.lesson", watch=True)
     def _switch(self) -> None:
-        staged, tab = self._is_staged, TABS[self.state.tab]
-        shown = _STAGE if staged else self.state.tab
-        self._transport.view.visible = tab.transport and not staged
-        self._verdict.view.visible = tab.verdict and not staged
-        self._sidebar.reveal(not staged)
+        in_lesson, tab = self._shows_lesson, TABS[self.state.tab]
+        shown = _LESSON if in_lesson else self.state.tab
+        self._transport.view.visible = tab.transport and not in_lesson
+        self._verdict.view.visible = tab.verdict and not in_lesson
+        self._sidebar.set_shown(not in_lesson)
         for name, slot in self._slots.items():
             slot.visible = name == shown
             for card in self.cards[name]:
                 if card.shown != (name == shown):
-                    card.reveal(name == shown)
-        self.state.playback.wake(staged or tab.verdict)
+                    card.set_shown(name == shown)
+        self.state.playback.set_needed(in_lesson or tab.verdict)
         if shown not in self.cards:
             self._slots[shown], self.cards[shown] = self._build(shown)
             self._main.append(self._slots[shown])
-        if self._stage:
-            self._stage.controls.visible = staged
+        if self._lesson_view:
+            self._lesson_view.controls.visible = in_lesson
 
 
 class CardStack(Card):

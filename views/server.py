@@ -13,8 +13,8 @@ from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
 _NEEDED_LATER = ("clarabel", "scipy.sparse", "scipy.spatial", "latex2mathml.converter")
-_LEAVERS = 10  # between collections
-_left = count(1)
+_SESSIONS_PER_COLLECTION = 10
+_closed_sessions = count(1)
 
 
 def _load() -> None:
@@ -30,9 +30,9 @@ def keep_styles_local(document: Any) -> None:
         document.template_variables.setdefault("dist_url", folder + LOCAL_DIST)
 
 
-def collect_after_leavers(_: Any) -> None:
+def collect_closed_sessions(_: Any) -> None:
     """Panel frees closed pages only after five quiet seconds, which a busy server never has."""
-    if next(_left) % _LEAVERS == 0:
+    if next(_closed_sessions) % _SESSIONS_PER_COLLECTION == 0:
         gc.collect()
 
 

@@ -13,7 +13,7 @@ from .cards.projections import Geometry, Topology
 from .cards.region import RegionPicture
 from .cards.run import Distances, Sinrs, SinrTable
 from .cards.study import Studies
-from .cards.upload import Opener
+from .cards.upload import FileOpener
 from .cards.why import Why
 from .parts.card import Card
 from .state.region import Region
@@ -51,7 +51,7 @@ def _region(state: State) -> Contents:
 
 
 def _files(state: State) -> Contents:
-    opener, downloads = Opener(state), Downloads(state)
+    opener, downloads = FileOpener(state), Downloads(state)
     return columns(opener, box("stack scroll", opener.preview, downloads), 1.1), [opener, downloads]
 
 

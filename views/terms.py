@@ -1,4 +1,4 @@
-"""The words that explain themselves, each by the pattern that finds it in a text."""
+"""The glossary for tooltips. Each key is a regular expression that finds the term in a text."""
 
 TERMS = {
     "SINRs?": "Signal to interference and noise ratio: the power that a user hears of its own "
@@ -7,7 +7,7 @@ TERMS = {
     "must to serve its own user, a centre averages these proposals, and they repeat.",
     "CPB": "Cyclic projection beamforming. The stations take turns: each changes the beams as "
     "little as it must to serve its own user, and passes them on.",
-    "ADMM": "A method with no centre, in which stations bargain over how much interference each "
+    "ADMM": "A method with no centre, in which stations agree on how much interference each "
     "may cause to the others' users.",
     "[Rr]ounds?": "One pass in which every station has had its say once.",
     "[Mm]argin": "How far all targets could rise together and still be met, in decibels. Below "

@@ -78,7 +78,7 @@ class UserColor(str):
 
 
 def owner(color: str) -> int:
-    """−1 for nobody."""
+    """The user whose colour this is, or −1."""
     return getattr(color, "user", -1)
 
 

@@ -36,7 +36,7 @@ def _map_arrays(change: Callable[..., np.ndarray], *states: Any) -> Any:
 class Driver:
     """An endless iterator over a method's rounds.
 
-    After each round, `findings` maps each rule's name to its (feasible, infeasible) flags.
+    After each round, `rule_flags` maps each rule's name to its (feasible, infeasible) flags.
     With targets (n, M) and a start (n, M, K), the driver runs a batch of n independent problems.
     """
 
@@ -94,7 +94,7 @@ class Driver:
             traffic,
             claims,
         )
-        self.findings = {name: rule(finished) for name, rule in self.rules.items()}
+        self.rule_flags = {name: rule(finished) for name, rule in self.rules.items()}
         return finished
 
     @property

@@ -169,7 +169,7 @@ class Run:
             self._rows.add(finished.round, trace_row(finished))
         if self._positions.wants(finished.round):
             self._positions.add(finished.round, driver.position)
-        for name, (feasible, infeasible) in driver.findings.items():
+        for name, (feasible, infeasible) in driver.rule_flags.items():
             if feasible or infeasible:
                 self.stops[name] = driver.rules.pop(name).stop(finished, feasible)
 

@@ -16,21 +16,22 @@ from .checks import Complexes, Flags, Reals, read_only, whole
 Serving = str | Sequence[int | Sequence[int]] | np.ndarray | None
 
 
-class _Unstated(tuple[int, ...]):
-    """The default, which gives way when `replace` brings channels for another number of users."""
+class _DefaultServing(tuple[int, ...]):
+    """The default `serving`. It is worked out again if `replace` changes the number of users."""
 
 
 class Association:
-    """`serves[u, s]` says that station s serves user u. Leading axes of beams are kept."""
+    """The user association: `serves[u, s]` is true if station s serves user u.
+
+    The methods that take beams also take many at once, on leading axes.
+    """
 
     def __init__(self, serves: Flags, antennas: int, joint: bool) -> None:
         self.serves, self.antennas, self.joint = read_only(serves), antennas, joint
         self.users, self.stations = serves.shape
         self.station_of = serves.argmax(axis=1)  # under joint transmission, the first of them
         self.one_each = np.array_equal(serves, np.eye(self.users, dtype=bool))
-        self.others = read_only(
-            1 - np.eye(self.users)
-        )  # one where beam j is interference to user i
+        self.others = read_only(1 - np.eye(self.users))  # 1 where beam j interferes with user i
         self.is_stated = not self.one_each and self.stations > 1
         self.shares_stations = bool(serves.sum(axis=0).max() > 1)
         self.beam_shape = (self.users, *[self.stations] * joint, antennas)
@@ -40,20 +41,21 @@ class Association:
         """Each user's station; or its stations, once any user has several."""
         if self.joint:
             return tuple(tuple(np.flatnonzero(row).tolist()) for row in self.serves)
-        return (tuple if self.is_stated else _Unstated)(self.station_of.tolist())
+        return (tuple if self.is_stated else _DefaultServing)(self.station_of.tolist())
 
     @cached_property
     def hosts(self) -> list[int]:
-        """The station that speaks for each user. Stations that serve together take turns."""
+        """The station that computes each user's projection. Cooperating stations share these."""
         own = map(np.flatnonzero, self.serves)
         return [int(stations[user % len(stations)]) for user, stations in enumerate(own)]
 
     def stack(self, beams: Complexes) -> Complexes:
-        """This and its inverse leave alone beams that have the wanted form already."""
+        """Join each user's beams from all stations into one row, unless that is done already."""
         is_split = self.joint and beams.shape[-1] == self.antennas
         return beams.reshape(*beams.shape[:-2], -1) if is_split else beams
 
     def unstack(self, beams: Complexes) -> Complexes:
+        """The inverse of `stack`."""
         is_stacked = self.joint and beams.shape[-1] != self.antennas
         return beams.reshape(*beams.shape[:-2], *self.beam_shape) if is_stacked else beams
 
@@ -75,7 +77,7 @@ class Association:
         return self.serves.T @ np.abs(beams) ** 2
 
     def spread(self, values: Any) -> Any:
-        """From a value for each antenna to one for each entry of the stacked beams.
+        """Give each entry of the stacked beams the value of the antenna that sends it.
 
         An entry on a station that does not serve its user gets zero.
         """
@@ -85,7 +87,7 @@ class Association:
 
 
 def round_robin(users: int, stations: int) -> list[int]:
-    """Users dealt to the stations in turn."""
+    """Assign the users to the stations in turn: 0, 1, 2, 0, 1, and so on."""
     return [user % stations for user in range(users)]
 
 
@@ -95,11 +97,11 @@ def strongest(channels: Complexes) -> list[int]:
 
 
 @lru_cache(64)
-def _usual(users: int, stations: int, antennas: int) -> Association:
+def _default_association(users: int, stations: int, antennas: int) -> Association:
     return Association(np.eye(stations, dtype=bool)[round_robin(users, stations)], antennas, False)
 
 
-def _mask(serving: Any, users: int, stations: int) -> Flags:
+def _serving_mask(serving: Any, users: int, stations: int) -> Flags:
     if isinstance(serving, str) and serving == "all":
         return np.ones((users, stations), bool)
     if isinstance(serving, np.ndarray) and serving.shape == (users, stations):
@@ -123,23 +125,24 @@ def _mask(serving: Any, users: int, stations: int) -> Flags:
 
 
 def associate(serving: Serving | Association, shape: tuple[int, ...]) -> Association:
-    """For channels of this shape, or a ValueError that says why `serving` does not fit."""
+    """The association for channels of this shape. It raises ValueError if `serving` is unfit."""
     stations, users, antennas = shape
     if isinstance(serving, Association):
         return serving
-    if serving is None or (isinstance(serving, _Unstated) and len(serving) != users):
+    if serving is None or (isinstance(serving, _DefaultServing) and len(serving) != users):
         if stations not in (1, users):
             raise ValueError(
                 f"channels of shape {shape} have {stations} stations and {users} users, so serving "
-                f'must say whose each user is, as in serving={round_robin(users, stations)}, or be "all"'
+                f"must give each user's station, as in serving={round_robin(users, stations)}, "
+                'or be "all" for joint transmission'
             )
-        return _usual(users, stations, antennas)
-    serves = _mask(serving, users, stations)
+        return _default_association(users, stations, antennas)
+    serves = _serving_mask(serving, users, stations)
     return Association(serves, antennas, bool(serves.sum(axis=1).max() > 1))
 
 
 def parse_serving(name: str, text: str) -> Serving:
-    """`1,1,2` or `all`, as people type it: counted from 1, with `1+2` for two stations."""
+    """Read `1,1,2` or `all`. Stations count from 1, and `1+2` is two for one user."""
     if text.strip().lower() == "all":
         return "all"
     entries = [entry.replace("+", " ").split() for entry in text.split(",")]
@@ -157,10 +160,10 @@ def format_serving(serving: Sequence[Any]) -> str:
 
 
 def check_parsed_serving(name: str, serving: Serving, users: int, stations: int) -> Serving:
-    """As `associate` would, but in the words of someone who counts from 1."""
+    """Check the result of `parse_serving`, with messages that count stations from 1."""
     if isinstance(serving, list):
         if len(serving) != users:
-            raise ValueError(f"{name} names {len(serving)} users' stations, but there are {users}")
+            raise ValueError(f"{name} lists {len(serving)} users, but the network has {users}")
         if (last := max(map(np.max, serving)) + 1) > stations:
             raise ValueError(f"{name} names station {last}, but there are only {stations}")
     return serving

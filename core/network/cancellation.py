@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 
-cancellation_check: ContextVar[Callable[[], None] | None] = ContextVar("supervisor", default=None)
+# The caller of long work may set this to a function that waits, or that raises `Cancelled`.
+cancellation_check: ContextVar[Callable[[], None] | None] = ContextVar("cancellation", default=None)
 
 
 class Cancelled(BaseException):
-    """Raised by a supervisor. Not an Exception, so that no handler takes it for a failure."""
+    """Stops the work. It is not an Exception, so that no handler takes it for a failure."""
 
 
 def check_cancelled() -> None:
-    if supervise := cancellation_check.get():
-        supervise()
+    if check := cancellation_check.get():
+        check()

@@ -44,7 +44,7 @@ def finite(name: str, value: ArrayLike, dtype: type) -> NDArray[Any]:
 def per_user(
     name: str, value: ArrayLike, users: int, *, positive: bool = False, owner: str = "user"
 ) -> Reals:
-    """One number per user, or other `owner`; a scalar stands for all of them."""
+    """An array of one number for each user, or each `owner`. A scalar is repeated for all."""
     array = finite(name, value, float)
     if array.shape in ((), (1,)):
         array = np.full(users, array.item())
@@ -62,7 +62,9 @@ def per_user(
 
 def per_antenna(value: ArrayLike, stations: int, antennas: int) -> Reals:
     array = finite("antenna_power", value, float)
-    in_one_row = array.shape == (stations * antennas,)  # as a flag or a link lists them
+    in_one_row = array.shape == (
+        stations * antennas,
+    )  # as a command-line option or a URL lists them
     try:
         limits = np.broadcast_to(
             array.reshape(stations, -1) if in_one_row else array, (stations, antennas)

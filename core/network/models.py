@@ -1,4 +1,4 @@
-"""Seeded channel models. Each link has its own random stream, so it survives a change of M or K."""
+"""Seeded channel models. Each link has its own random stream, so changing M or K keeps it."""
 
 from dataclasses import dataclass
 
@@ -21,25 +21,25 @@ from .units import from_db
 
 MODEL_KINDS = ("rayleigh", "rician", "line-of-sight", "cellular")
 SITE_DISTANCE = 500.0  # metres between neighbouring stations
-_NEAREST = 10.0  # metres: the formula for path loss does not hold closer in
+_MIN_DISTANCE = 10.0  # metres: the formula for path loss does not hold closer in
 FADING, _PLACEMENT, _SHADOWING = range(3)
 
 
-def steering(angles: ArrayLike, antennas: int) -> Complexes:
+def array_response(angles: ArrayLike, antennas: int) -> Complexes:
     """Response of a half-wavelength linear array on the x axis, to angles from that axis."""
     return np.exp(1j * np.pi * np.multiply.outer(np.cos(angles), np.arange(antennas)))
 
 
 def beam_pattern(beams: Complexes, angles: Reals) -> Reals:
     """|a(θ)^H w_j|²: the power that each beam sends towards each angle."""
-    return np.abs(beams @ steering(angles, beams.shape[-1]).conj().T) ** 2
+    return np.abs(beams @ array_response(angles, beams.shape[-1]).conj().T) ** 2
 
 
 def _hexagonal_sites(count: int) -> Complexes:
     steps = np.arange(-5, 6)
     lattice = (steps[:, None] + steps * np.exp(1j * np.pi / 3)).ravel()
-    turn = np.round(np.angle(lattice), 9) % (2 * np.pi)
-    return SITE_DISTANCE * lattice[np.lexsort((turn, np.round(np.abs(lattice), 9)))][:count]
+    angle = np.round(np.angle(lattice), 9) % (2 * np.pi)
+    return SITE_DISTANCE * lattice[np.lexsort((angle, np.round(np.abs(lattice), 9)))][:count]
 
 
 def _places(given: ArrayLike) -> tuple[tuple[int, float, float], ...]:
@@ -54,7 +54,7 @@ def _places(given: ArrayLike) -> tuple[tuple[int, float, float], ...]:
 
 @dataclass(frozen=True)
 class ChannelModel:
-    """A recipe for channels.
+    """A random model of the channels, with its seed.
 
     Parameters
     ----------
@@ -71,7 +71,7 @@ class ChannelModel:
     shadowing_db
         The standard deviation of shadowing, for cellular.
     cells
-        The number of stations, to which users are dealt in turn. By default, one each.
+        The number of stations, to which users are assigned in turn. By default, one each.
     places
         (user, x, y) for each user who stands at a chosen place on the map, in metres.
 
@@ -145,10 +145,10 @@ class ChannelModel:
         array([  0., 500., 250.])
         """
         stations = _hexagonal_sites(self.stations)
-        area, turn = np.array([self._stream(_PLACEMENT, i).random(2) for i in range(self.users)]).T
+        area, turns = np.array([self._stream(_PLACEMENT, i).random(2) for i in range(self.users)]).T
         nearest, farthest = 0.2 * SITE_DISTANCE, 0.5 * SITE_DISTANCE
         distance = np.sqrt(nearest**2 + area * (farthest**2 - nearest**2))
-        users = stations[self.serving] + distance * np.exp(2j * np.pi * turn)
+        users = stations[self.serving] + distance * np.exp(2j * np.pi * turns)
         for user, x, y in self.places:
             users[user : user + 1] = complex(x, y)
         return stations, users
@@ -172,11 +172,15 @@ class ChannelModel:
         if self.has_geometry:
             stations, users = self.positions()
             offsets = users - stations[:, None]
-            sight = 1.0 if self.kind == "line-of-sight" else self.k_factor / (1 + self.k_factor)
-            direct = steering(np.angle(offsets), self.antennas)
-            links = np.sqrt(sight) * direct + np.sqrt(1 - sight) * links
+            line_of_sight_share = (
+                1.0 if self.kind == "line-of-sight" else self.k_factor / (1 + self.k_factor)
+            )
+            direct = array_response(np.angle(offsets), self.antennas)
+            links = np.sqrt(line_of_sight_share) * direct + np.sqrt(1 - line_of_sight_share) * links
             if self.kind == "cellular":
-                path_loss_db = 128.1 + 37.6 * np.log10(np.maximum(np.abs(offsets), _NEAREST) / 1000)
+                path_loss_db = 128.1 + 37.6 * np.log10(
+                    np.maximum(np.abs(offsets), _MIN_DISTANCE) / 1000
+                )
                 shadow_db = self.shadowing_db * self._normals(_SHADOWING, 1)[..., 0]
                 gain = gain * from_db(shadow_db - path_loss_db)
         return links * np.sqrt(gain)[..., None]

@@ -12,7 +12,7 @@ from .association import Association, Serving, associate, format_serving
 from .checks import MAX_ANTENNAS, MAX_SNR, Complexes, Reals, read_only
 from .models import ChannelModel
 from .noise_warning import warn_maker_if_below_noise
-from .power import fit_to_limits, lone_signal
+from .power import fit_to_limits, single_user_amplitude
 from .tables import Tabular, with_count
 from .units import rate_of, to_db
 from .vectors import squared_norm, unit
@@ -34,10 +34,11 @@ def clean_channels(channels: ArrayLike) -> Complexes:
 def check_combination(association: Association, has_antenna_limits: bool, error: float) -> None:
     """Refuse what has no exact answer, or is too large to solve."""
     if error and (association.joint or association.shares_stations):
-        what = "joint transmission" if association.joint else "several users on a station"
+        what, remedy = "several users on a station", "give each user a station of its own"
+        if association.joint:
+            what, remedy = "joint transmission", "switch joint transmission off"
         raise ValueError(
-            f"channel error has no exact answer with {what}; give each user a station of its "
-            "own, or set error to 0"
+            f"channel error has no exact answer with {what}; {remedy}, or set error to 0"
         )
     antennas = association.stations * association.antennas
     if (association.joint or has_antenna_limits) and antennas > MAX_ANTENNAS:
@@ -67,8 +68,8 @@ class Network(Tabular):
     antenna_power
         A limit on each antenna, which broadcasts to (stations, K).
     error
-        Each true channel lies within error · ‖h‖ of the given one, and SINRs are the worst
-        among those. Each user must have a station to itself.
+        The CSI error. Each true channel lies within error · ‖h‖ of the given one, and SINRs are
+        those of the worst case. Each user must have a station to itself.
 
     Examples
     --------
@@ -97,10 +98,18 @@ class Network(Tabular):
         antenna_power: ArrayLike | None = None,
         error: float = 0.0,
     ) -> None:
-        self._hold(read_only(clean_channels(channels)), power, noise, serving, antenna_power, error)
+        self._set_parts(
+            read_only(clean_channels(channels)), power, noise, serving, antenna_power, error
+        )
 
-    def _hold(
-        self, channels: Complexes, power: Any, noise: Any, serving: Any, caps: Any, error: Any
+    def _set_parts(
+        self,
+        channels: Complexes,
+        power: Any,
+        noise: Any,
+        serving: Any,
+        antenna_power: Any,
+        error: Any,
     ) -> None:
         stations, users, antennas = channels.shape
         vars(self).update(
@@ -109,10 +118,12 @@ class Network(Tabular):
             serving=association.serving,
             power=checks.per_user("power", power, stations, positive=True, owner="station"),
             noise=checks.per_user("noise", noise, users, positive=True),
-            antenna_power=None if caps is None else checks.per_antenna(caps, stations, antennas),
+            antenna_power=None
+            if antenna_power is None
+            else checks.per_antenna(antenna_power, stations, antennas),
             error=checks.fraction("error", error),
         )
-        check_combination(self.association, caps is not None, self.error)
+        check_combination(self.association, antenna_power is not None, self.error)
         with np.errstate(over="ignore", invalid="ignore"):
             strongest = self.link_snr.max()
         if not strongest <= MAX_SNR:
@@ -147,7 +158,7 @@ class Network(Tabular):
         cross_gain
             Scales the power of the cross links.
         cells
-            The number of stations, to which users are dealt in turn. By default, one each.
+            The number of stations, to which users are assigned in turn. By default, one each.
 
         Returns
         -------
@@ -186,30 +197,30 @@ class Network(Tabular):
 
     @cached_property
     def links(self) -> Complexes:
-        """g_ui at [u, i]: what carries user u's stacked beam to user i. In the paper, h_ui."""
+        """g_ui at [u, i]: the channel from user u's stacked beam to user i; h_ui in the paper."""
         return read_only(self.association.links(self.channels))
 
     @property
     def direct(self) -> Complexes:
-        """h_ii, or g_ii: a row for each user."""
+        """The direct channels h_ii, or g_ii, with a row for each user."""
         return self.links.diagonal().T
 
     @property
     def link_snr(self) -> Reals:
-        """P_j ‖h_ji‖² / σ_i², at [j, i]."""
+        """The SNR of each link at full power: P_j ‖h_ji‖² / σ_i², at [j, i]."""
         return self.power[:, None] * squared_norm(self.channels) / self.noise
 
     @cached_property
     def alone(self) -> Reals:
-        """The SINR that each user gets at best, with the others silent."""
+        """Each user's single-user SNR: the most that it can get while the others are silent."""
         if self.is_plain:
             return self.link_snr.diagonal()
         direct = self.association.by_station(self.direct)
-        signal = lone_signal(direct, self.power, self.antenna_power, self.error)
+        signal = single_user_amplitude(direct, self.power, self.antenna_power, self.error)
         return read_only(signal**2 / self.noise)
 
     def replace(self, **changes: Any) -> "Network":
-        """A copy with other parts.
+        """A copy in which the given arguments are changed.
 
         Parameters
         ----------
@@ -227,14 +238,14 @@ class Network(Tabular):
         >>> Network.rayleigh().replace(power=5).power
         array([5., 5., 5.])
         """
-        parts = {"power": self.power, "noise": self.noise, **self._beyond_paper(), **changes}
+        parts = {"power": self.power, "noise": self.noise, **self._general_parts(), **changes}
         if len(parts) > 5:
             return Network(**{"channels": self.channels, **parts})
-        twin = object.__new__(Network)  # it shares the channels, which may be large
-        twin._hold(self.channels, *parts.values())
-        return twin
+        copy = object.__new__(Network)  # it shares the channels, which may be large
+        copy._set_parts(self.channels, *parts.values())
+        return copy
 
-    def _beyond_paper(self) -> dict[str, Any]:
+    def _general_parts(self) -> dict[str, Any]:
         return {"serving": self.serving, "antenna_power": self.antenna_power, "error": self.error}
 
     def check_beams(self, beams: ArrayLike, name: str = "beams", many: bool = False) -> Complexes:
@@ -269,7 +280,8 @@ class Network(Tabular):
     def received(self, beams: Complexes) -> Reals:
         """|h_ji^H w_j|²: the power that user i hears of beam j.
 
-        Under channel error, the signal loses and each leak gains error · ‖h_ji‖ ‖w_j‖ in amplitude.
+        With channel error, the signal's amplitude falls by error · ‖h_ji‖ ‖w_j‖, and that of each
+        interfering beam rises by as much.
 
         Parameters
         ----------
@@ -291,12 +303,14 @@ class Network(Tabular):
         beams = self.association.stack(beams)
         heard = np.abs(np.vecdot(self.links, beams[..., None, :]))
         if self.error:
-            blur = self.error * np.sqrt(squared_norm(self.links) * squared_norm(beams)[..., None])
-            heard = np.maximum(heard + blur * (1 - 2 * np.eye(self.users)), 0)
+            uncertainty = self.error * np.sqrt(
+                squared_norm(self.links) * squared_norm(beams)[..., None]
+            )
+            heard = np.maximum(heard + uncertainty * (1 - 2 * np.eye(self.users)), 0)
         return heard**2
 
     def unchecked_sinr(self, beams: Complexes) -> Reals:
-        """`sinr` for inner loops.
+        """The same as `sinr`, but quicker, because it does not check its argument.
 
         Parameters
         ----------
@@ -383,8 +397,8 @@ class Network(Tabular):
             return unit(self.direct) * np.sqrt(self.power)[:, None]
         association = self.association
         matched = association.stack(unit(association.unstack(self.direct)))
-        loudest = fit_to_limits(matched, association, self.power, self.antenna_power, np.inf)
-        return association.unstack(loudest)
+        full_power = fit_to_limits(matched, association, self.power, self.antenna_power, np.inf)
+        return association.unstack(full_power)
 
     def antenna_load(self, beams: ArrayLike) -> Reals:
         """The power that each antenna sends.
@@ -408,7 +422,7 @@ class Network(Tabular):
         return self.association.load(self.check_beams(beams, many=True))
 
     def __reduce__(self) -> tuple[Any, tuple[Any, ...]]:
-        general: dict[str, Any] = self._beyond_paper() | {"serving": list(self.serving)}
+        general: dict[str, Any] = self._general_parts() | {"serving": list(self.serving)}
         return partial(Network, **general), (self.channels, self.power, self.noise)
 
     def summary(self) -> str:
@@ -435,5 +449,5 @@ class Network(Tabular):
 
 
 def check_network(network: object) -> None:
-    """Bare channels, or a whole scenario, are easily passed in its place."""
+    """Refuse anything but a Network. It is easy to pass bare channels or a scenario instead."""
     checks.instance("network", network, Network, "Network(channels, power) or scenario.network")

@@ -1,4 +1,4 @@
-"""What a solver answers."""
+"""What a solver returns: a verdict, with its evidence."""
 
 from dataclasses import dataclass
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""Results as tables, for notebooks and terminals."""
+"""Results as tables for notebooks and terminals, and lists of users in words."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby

@@ -13,7 +13,25 @@ from .units import rate_of
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace(Tabular):
-    """One row per kept round. Round 0 is the start, which has no movement or distances (NaN)."""
+    """A run's history, with a row for each round. A long run keeps only some of its rounds.
+
+    Attributes
+    ----------
+    rounds
+        The number of each row's round, (n,). Round 0 is the start.
+    movement
+        How far the iterate moved in that round, (n,). It is NaN at round 0.
+    distances
+        How far each station's projection moved its input, (n, M). They are NaN at round 0.
+    sinr, rates
+        Each user's linear SINR, and its rate in bit/s/Hz, (n, M).
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, solve
+    >>> solve(Scenario.paper().network, 10, "apb").trace.sinr.shape
+    (122, 3)
+    """
 
     rounds: NDArray[np.int64]
     movement: Reals
@@ -22,6 +40,24 @@ class Trace(Tabular):
 
     @classmethod
     def of(cls, rows: list[Reals]) -> "Trace":
+        """Build a trace from its rows.
+
+        Parameters
+        ----------
+        rows
+            For each round: its number, the movement, M distances and M SINRs.
+
+        Returns
+        -------
+        Trace
+            With those rows.
+
+        Examples
+        --------
+        >>> from misobeam.core import Trace
+        >>> Trace.of([[1, 0.5, 0.4, 2.0]]).sinr
+        array([[2.]])
+        """
         table, middle = np.array(rows), len(rows[0]) // 2 + 1
         return cls(table[:, 0].astype(np.int64), table[:, 1], table[:, 2:middle], table[:, middle:])
 

@@ -15,11 +15,47 @@ _LINEAR_FACTORS = {"": 1.0, "w": 1.0, "mw": 1e-3}
 
 
 def to_db(linear: ArrayLike) -> Reals:
+    """Convert a power ratio, such as an SINR, to decibels.
+
+    Parameters
+    ----------
+    linear
+        A number or an array. Zero gives −∞.
+
+    Returns
+    -------
+    array
+        10 log10(linear), of the same shape.
+
+    Examples
+    --------
+    >>> from misobeam.core import to_db
+    >>> to_db([1, 100])
+    array([ 0., 20.])
+    """
     with np.errstate(divide="ignore"):
         return 10 * np.log10(linear)
 
 
 def from_db(decibels: ArrayLike) -> Reals:
+    """Convert decibels to a linear power ratio, which is what every other function takes.
+
+    Parameters
+    ----------
+    decibels
+        A number or an array. For watts from dBm, subtract 30 first.
+
+    Returns
+    -------
+    array
+        10^(decibels / 10), of the same shape.
+
+    Examples
+    --------
+    >>> from misobeam.core import from_db
+    >>> from_db([0, 20])
+    array([  1., 100.])
+    """
     return np.power(10.0, np.divide(decibels, 10))
 
 
@@ -29,7 +65,7 @@ def rate_of(sinr: ArrayLike) -> Reals:
 
 
 def sinr_for(rate: ArrayLike) -> Reals:
-    """2^rate − 1."""
+    """The SINR that a rate needs: 2^rate − 1."""
     return np.expm1(np.multiply(rate, LN2))
 
 
@@ -39,7 +75,7 @@ def targets_for(rates: ArrayLike) -> Reals:
 
 
 def parse_quantity(name: str, text: str, *, watts: bool = True) -> float:
-    """Read `10`, `10dB`, `43dBm` or `20W` as a linear value. Ratios take no watts."""
+    """Read `10`, `10dB`, `43dBm` or `20W` as a linear value. Without `watts`, only 10 or 10dB."""
     match = _QUANTITY.fullmatch(text.strip().lower().replace("−", "-"))
     allowed = [*_DECIBEL_OFFSETS, *_LINEAR_FACTORS] if watts else ["", "db"]
     if not match or match[2] not in allowed:
@@ -70,6 +106,6 @@ def parse_fraction(name: str, text: str) -> float:
 
 
 def significant(values: ArrayLike, digits: int) -> Reals:
-    """The values rounded to so many significant digits, as they would be typed."""
+    """The values rounded to `digits` significant digits, as they would be typed."""
     rounded = [float(f"{value:.{digits}g}") for value in np.ravel(values)]
     return np.reshape(rounded, np.shape(values))

@@ -186,7 +186,7 @@ class Bisection:
         rays, targets, rule = self._current_trials()
         driver = Driver(self.network, targets, self.settings.method, self.starts.copy(), rule=rule)
         for finished in driver:
-            feasible, infeasible = driver.findings["rule"]
+            feasible, infeasible = driver.rule_flags["rule"]
             self.rounds[self.active] += 1
             self._keep_best(rays, finished, feasible)
             ended = feasible | infeasible | (self.rounds[self.active] >= self.settings.max_rounds)

@@ -147,7 +147,7 @@ def _boundary_along(
         return Boundary(profiles, bounds.lower, bounds.upper, bounds.beams)
     lower, upper = np.zeros(len(rays)), np.full(len(rays), np.inf)
     beams = np.zeros((len(rays), *network.beam_shape), complex)
-    if target_search.fits(network, rays, settings):
+    if target_search.supports(network, rays, settings):
         lower, upper, beams = target_search.search_targets(network, rays, settings, progress)
     unfinished = np.flatnonzero(upper - lower > settings.width)
     trials = Bisection(network, rays[unfinished], settings) if unfinished.size else ()

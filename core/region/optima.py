@@ -80,7 +80,7 @@ def _search(
         return
     best.multistart()
     best.polish()
-    box_type = next((box_type for box_type in KERNELS if box_type.fits(best)), RateBoxes)
+    box_type = next((box_type for box_type in KERNELS if box_type.supports(best)), RateBoxes)
     for upper in branch_and_bound(box_type(best), best, gap):
         best.polish()
         yield BestPoint(objective, best.value, max(upper, best.value), best.rates, best.beams)

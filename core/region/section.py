@@ -14,12 +14,12 @@ from .slices import Mesh, Slice, boundary_mesh, boundary_slice, held_targets
 class BoundaryEstimate(NamedTuple):
     """The boundary that bisection has found so far.
 
-    `worst` is the largest error in sum rate on any finished ray, and is positive if the estimate is
-    too high. `done` is the fraction of rays that are finished.
+    `max_error` is the largest error in sum rate on any finished ray. It is positive if the
+    estimate is too high. `done` is the fraction of rays that are finished.
     """
 
     rates: Reals
-    worst: float
+    max_error: float
     done: float
 
 
@@ -70,5 +70,5 @@ class RegionSection(NamedTuple):
         sums, ended = np.zeros(len(profiles)), np.zeros(len(profiles), bool)
         for trial in self.trials(profiles, settings):
             sums[trial.ray], ended[trial.ray] = trial.lower, trial.last
-            worst = max((sums - exact)[ended], key=abs, default=0.0)
-            yield BoundaryEstimate(sums[:, None] * profiles, float(worst), ended.mean())
+            max_error = max((sums - exact)[ended], key=abs, default=0.0)
+            yield BoundaryEstimate(sums[:, None] * profiles, float(max_error), ended.mean())

@@ -50,14 +50,14 @@ class StudySettings:
 class Plan:
     """A study's grid of sizes and powers, whose iteration yields every `Draw`.
 
-    `recipe` holds the settings. If `channels` are given, they replace the channel model.
+    `settings` holds the settings. If `channels` are given, they replace the channel model.
     """
 
     users: tuple[int, ...]
     antennas: tuple[int, ...]
     powers: tuple[float, ...]
     draws: int
-    recipe: StudySettings
+    settings: StudySettings
     channels: Complexes | None = None
 
     def __len__(self) -> int:
@@ -78,7 +78,7 @@ class Plan:
         Sizes, powers and the number of draws are left out, so that a resumed study can add more.
         """
         digest = None if self.channels is None else hashlib.sha256(self.channels.data).hexdigest()
-        settings = asdict(replace(self.recipe, added_methods={}))
+        settings = asdict(replace(self.settings, added_methods={}))
         del settings["added_methods"]
         return {**settings.pop("variant"), **settings, "channels": digest}
 
@@ -86,5 +86,5 @@ class Plan:
         """A draw's part of the given channels, or None if the channel model generates them."""
         if self.channels is None:
             return None
-        stations = self.recipe.variant.cells or draw.users
+        stations = self.settings.variant.cells or draw.users
         return self.channels[draw.draw, :stations, : draw.users, : draw.antennas]

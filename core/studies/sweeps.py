@@ -224,12 +224,12 @@ def _strongest_snr(plan: Plan) -> float:
     size = max(plan.users), max(plan.antennas), max(plan.powers)
     draws = (Draw(*size, number) for number in range(min(plan.draws, _SAMPLED_DRAWS)))
     channels = (
-        channels_of(plan.recipe, draw) if plan.channels is None else plan.given_channels(draw)
+        channels_of(plan.settings, draw) if plan.channels is None else plan.given_channels(draw)
         for draw in draws
     )
     with np.errstate(over="ignore", invalid="ignore"):
         gain = max(squared_norm(np.asarray(draw)).max() for draw in channels)
-        return float(max(plan.powers) * gain / plan.recipe.noise)
+        return float(max(plan.powers) * gain / plan.settings.noise)
 
 
 def _run_plan(

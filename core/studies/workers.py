@@ -70,7 +70,7 @@ def _check_sendable(plan: Plan) -> None:
     """Raise if a method that the user added cannot be pickled for the workers."""
     import cloudpickle
 
-    for name, method in plan.recipe.added_methods.items():
+    for name, method in plan.settings.added_methods.items():
         try:
             cloudpickle.dumps(method)
         except Exception as error:  # whatever an object's own __reduce__ raises
@@ -85,7 +85,7 @@ def compute(
 ) -> Generator[Finished, None, None]:
     """Compute `count` draws, and yield each batch of them as it finishes."""
     in_process = workers == 0 and scheduler is None
-    is_quick = is_batched(plan.recipe)
+    is_quick = is_batched(plan.settings)
     max_size = _QUICK_BATCH if is_quick else _SLOW_BATCH
     if plan.channels is not None:
         max_size = min(max_size, max(_MAX_BATCH_BYTES // plan.channels[0].nbytes, 1))
@@ -98,7 +98,7 @@ def compute(
     in_flight = _MAX_IN_FLIGHT // 16 if is_quick else _MAX_IN_FLIGHT
     batches = iter(lambda: [(draw, plan.given_channels(draw)) for draw in islice(draws, size)], [])
     if in_process or not count:
-        yield from (measure_batch(plan.recipe, batch) for batch in batches)
+        yield from (measure_batch(plan.settings, batch) for batch in batches)
         return
     _check_sendable(plan)
     with _processes(workers) if scheduler is None else cluster(scheduler) as pool:
@@ -107,7 +107,7 @@ def compute(
         running = 0
         while True:
             for batch in islice(batches, in_flight - running):
-                pool.submit(measure_batch, plan.recipe, batch).add_done_callback(completed.put)
+                pool.submit(measure_batch, plan.settings, batch).add_done_callback(completed.put)
                 running += 1
             if not running:
                 return

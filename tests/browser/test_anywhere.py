@@ -5,7 +5,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from misobeam.views.tabs import TABS
+from misobeam.views.tab_list import TABS
 from serving import free_port, panel_serve, server, tracebacks
 
 TOO_WIDE = """all => all.filter(e => {

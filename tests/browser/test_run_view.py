@@ -210,7 +210,7 @@ def test_every_control_has_a_name_and_a_tooltip_in_every_look(visit):
 
 def test_hovering_survives_a_plot_that_loses_marks(visit):
     user = visit("users=6&tab=why")
-    user.sees("Who is heard by whom")
+    user.sees("Received power")
     x, y = user.place("interference", 2.5, 4.5)
     user.page.mouse.move(x, y)
     user.slide("Users M", 2)

@@ -73,7 +73,7 @@ def test_targets_out_of_reach_give_a_run_to_move_through(query):
 @pytest.mark.parametrize("field", ["targets", "power"])
 def test_every_second_decibel_of_every_slider_has_a_run(method, field):
     card = LevelSliders(state := linked(f"method={method}"), field, Markup())
-    card.reveal(False)  # the marks are not under test
+    card.set_shown(False)  # the marks are not under test
     state.playback.watch()
     for slider in (card._all, *card._sliders):
         for position in np.arange(slider.reading["low"], slider.reading["high"] + 1, 2):

@@ -105,7 +105,7 @@ def test_users_keep_their_values_and_links_across_a_change_of_size():
 def test_a_bad_edit_loses_nothing():
     state = State()
     before = state.scenario
-    with state.acting():
+    with state.user_action():
         state.type_in("power", "lots")
     assert state.scenario is before and "power must be a number" in state.notice
 
@@ -120,7 +120,7 @@ def test_a_bad_edit_loses_nothing():
 def test_a_value_out_of_range_is_named_until_it_is_mended(name, bad, notice):
     state = State()
     for value, expected in ((bad, notice), (2, "")):
-        with state.acting():
+        with state.user_action():
             setattr(state, name, value)
         assert state.notice == expected
 
@@ -133,7 +133,7 @@ def test_the_tolerance_may_be_typed_as_a_percentage():
 
 def test_stepping_by_station_and_past_the_verdict():
     playback = linked("method=cpb&stations=1").playback
-    playback.wake(True)
+    playback.set_needed(True)
     verdict = playback.frame.round
     seen = []
     for move in (
@@ -205,7 +205,7 @@ def test_hidden_tabs_compute_nothing(monkeypatch):
     monkeypatch.setattr(
         state.jobs, "start", lambda name, *rest: (started.append(name), start(name, *rest))
     )
-    page._sidebar.reveal(False)  # its marks are on show beside every tab
+    page._sidebar.set_shown(False)  # its marks are on show beside every tab
     state.edit(antennas=3)
     assert started == ["run"]
     state.tab = "why"

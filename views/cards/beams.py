@@ -13,7 +13,7 @@ from ..parts.controls import move_user
 from ..parts.frame_card import FrameCard
 from ..parts.plot_card import Chart
 from ..pictures.beams import pattern
-from ..pictures.conflict import who_hears_whom
+from ..pictures.conflict import received_power_map
 from ..pictures.network import network_picture
 from ..pictures.power import AT_LIMIT, MAX_BARS, antenna_power
 from ..state.frames import Frame
@@ -40,7 +40,7 @@ def _views(scenario: Scenario) -> dict[View, str]:
 
 
 class Beams(FrameCard):
-    """A map, or without geometry who hears whom; beside it, a beam pattern or the power."""
+    """On the left, a map or the received powers. On the right, a beam pattern or the power."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -78,12 +78,12 @@ class Beams(FrameCard):
             lambda: once(partial(least_power, scenario.network, scenario.targets)), arrived
         )
 
-    def _job_is(self, status: Status) -> None:
+    def _on_job_status(self, status: Status) -> None:
         """The plots do not wait for the least power."""
         self.job_status = status
 
-    def _aim(self, frame: Frame) -> tuple[Reals | None, str]:
-        """The least power that would do; or if none would, that of the best beams."""
+    def _reference_load(self, frame: Frame) -> tuple[Reals | None, str]:
+        """Each antenna's power in the least-power beams, or else the best attempt, and a label."""
         scenario = frame.scenario
         if not self._least or self._least[0] is not scenario:
             return None, _LEAST
@@ -91,19 +91,19 @@ class Beams(FrameCard):
         if found.verdict is Verdict.UNDECIDED:
             return None, _LEAST
         if found.verdict is Verdict.INFEASIBLE:
-            return scenario.network.antenna_load(frame.best.beams), "best try (none would do)"
+            return scenario.network.antenna_load(frame.best.beams), "best attempt"
         return scenario.network.antenna_load(found.beams), _LEAST
 
-    def _tabulate(self, scenario: Scenario, load: Reals, least: Reals | None, aim: str) -> None:
-        instead = "…" if self.job_status is Status.WORKING else "unknown"
+    def _tabulate(self, scenario: Scenario, load: Reals, least: Reals | None, label: str) -> None:
+        placeholder = "…" if self.job_status is Status.WORKING else "unknown"
         watts, budgets = scenario.in_watts, scenario.network.power
 
         def amount(value: float) -> str:
-            return markup.amount(value, self.state.decibels or watts, watts)
+            return markup.table_amount(value, self.state.decibels or watts, watts)
 
         def used(loads: Reals | None, station: int) -> str:
             if loads is None:
-                return instead
+                return placeholder
             binds = loads[station].sum() >= AT_LIMIT * budgets[station]
             return amount(loads[station].sum()) + ' <b class="bad">binds</b>' * bool(binds)
 
@@ -112,9 +112,9 @@ class Beams(FrameCard):
             for s, budget in enumerate(budgets)
         ]
         if len(rows) > 1:
-            totals = (instead if part is None else amount(part.sum()) for part in (load, least))
+            totals = (placeholder if part is None else amount(part.sum()) for part in (load, least))
             rows.append(("All", amount(budgets.sum()), *totals))  # type: ignore[arg-type]
-        self._table.html = markup.table(("", "Budget", "This round", aim.capitalize()), rows)
+        self._table.html = markup.table(("", "Budget", "This round", label.capitalize()), rows)
 
     def draw(self, frame: Frame) -> None:
         scenario, views = frame.scenario, _views(frame.scenario)
@@ -126,14 +126,14 @@ class Beams(FrameCard):
             self._map.draw(network_picture(scenario, frame.beams, decibels=self.state.decibels))
         else:
             whose = "this round's" if frame.can_step else "the best"
-            self._map.draw(who_hears_whom(network, frame.beams, whose))
+            self._map.draw(received_power_map(network, frame.beams, whose))
         self._table.visible = kind == "power"
         if kind == "pattern" and model:
             self._pattern.draw(pattern(model, network, frame.beams, station or 0))
             return
-        load, (least, aim) = network.antenna_load(frame.beams), self._aim(frame)
+        load, (least, label) = network.antenna_load(frame.beams), self._reference_load(frame)
         shown = list(range(network.stations)) if station is None else [station]
         self._pattern.draw(
-            antenna_power(network, load, least, shown, " W" * scenario.in_watts, aim)
+            antenna_power(network, load, least, shown, " W" * scenario.in_watts, label)
         )
-        self._tabulate(scenario, load, least, aim)
+        self._tabulate(scenario, load, least, label)

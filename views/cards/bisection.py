@@ -1,4 +1,4 @@
-"""Beside the rate region: the profile, its bisection, its boundary point, and the landmarks."""
+"""Beside the rate region: the profile, its bisection, its boundary point, and the best points."""
 
 from functools import partial
 from html import escape
@@ -65,15 +65,15 @@ class Trials(RegionCard):
     def _type(self, axis: int, text: str) -> None:
         self._share(axis, parse_quantity("a share", text.strip().removesuffix("%"), watts=False))
 
-    @param.depends("state.pair", "state.scenario", "region.shares", "region.solid", watch=True)
+    @param.depends("state.pair", "state.scenario", "region.shares", "region.as_surface", watch=True)
     @while_shown
     def _draw_profile(self) -> None:
         axes = self.region.section.axes
         self.view.visible = self.state.scenario.network.users > 1
         self._sliders[2].visible = len(axes) == 3
         for slider, user, share in zip(self._sliders, axes, self.region.profile, strict=False):
-            slider.caption, slider.spoken = f"User {user + 1}", f"User {user + 1} share"
-            slider.paint(user_color(user))
+            slider.caption, slider.aria_label = f"User {user + 1}", f"User {user + 1} share"
+            slider.set_color(user_color(user))
             slider.display(100 * share, f"{share:.0%}", (0, 100, 1))
 
     @param.depends("region.trials", "region.playing", watch=True)
@@ -110,7 +110,7 @@ def _listed(rates: Reals) -> str:
     return (
         ", ".join(f"{rate:.2f}" for rate in rates)
         if len(rates) <= 3
-        else f"least {rates.min():.3g}"
+        else f"lowest {rates.min():.2f}"
     )
 
 
@@ -144,8 +144,8 @@ class ChosenPoint(RegionCard):
             (
                 markup.user_tag(i),
                 f"{rate_of(sinr[i]):.3f}",
-                markup.amount(sinr[i], decibels),
-                markup.amount(used, decibels or watts, watts),
+                markup.table_amount(sinr[i], decibels),
+                markup.table_amount(used, decibels or watts, watts),
             )
             for i, used in enumerate(beam_power(beams))
         ]
@@ -165,7 +165,7 @@ class ChosenPoint(RegionCard):
 
 
 def _named(best: BestPoint) -> str:
-    """With the value that the gap refers to, unless that is the sum."""
+    """The objective's name, with its value unless that is the sum rate, which has a column."""
     return OBJECTIVES[best.objective] + f" ({best.value:.3g})" * (best.objective != "sum-rate")
 
 
@@ -195,13 +195,13 @@ class BestPoints(RegionCard):
             for found in region.baselines.values()
             if found.rates is not None
         ]
-        gap = "Gap: the most by which the true optimum could be better."
+        gap = "The gap is the most by which the true optimum could be better."
         notes = [found.note for found in region.baselines.values() if found.rates is None]
         self.view.html = (
             markup.heading("Best points and baselines")
             + markup.table(("", "Rates (bit/s/Hz)", "Sum", "Gap"), rows)
             + markup.paragraph(
-                " ".join([gap, *notes, region.status("landmarks").value]),
+                " ".join([gap, *notes, region.status("best points").value]),
                 "muted",
             )
         )

@@ -1,4 +1,7 @@
-"""The Pareto boundary beside the run, and the same without a change to the paper's problem."""
+"""The Pareto boundary beside the run.
+
+For a general network, it can also show the boundary without cooperation, antenna limits or error.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -24,7 +27,7 @@ from ..state.jobs import Status
 from ..state.session import State
 from ..widgets.components import Choice
 
-_HOW_TO_AIM = "Drag the star, or click, to set the targets."
+_HOW_TO_SET_TARGETS = "Drag the star, or click, to set the targets."
 _NAMES = {"joint": "cooperation", "antenna_power": "antenna limits", "error": "channel error"}
 
 
@@ -45,21 +48,21 @@ def _label(edit: dict[str, Any]) -> str:
     return f"without {' or '.join(_NAMES[name] for name in edit)}"
 
 
-class Cuts(NamedTuple):
+class Slices(NamedTuple):
     own: Slice
     other: Slice | None = None
     label: str = ""
     complete: bool = False
 
 
-def _cuts(section: RegionSection, other: Network | None, label: str) -> Iterator[Cuts]:
-    cut: Any
-    for cut in section.outline():
-        yield Cuts(cut, complete=cut.complete and other is None)
+def _slices(section: RegionSection, other: Network | None, label: str) -> Iterator[Slices]:
+    found: Any
+    for found in section.outline():
+        yield Slices(found, complete=found.complete and other is None)
     if other is not None:
         second: Any
         for second in section._replace(network=other).outline():
-            yield Cuts(cut, second, label, second.complete)
+            yield Slices(found, second, label, second.complete)
 
 
 class BoundarySlice(FrameCard):
@@ -79,18 +82,18 @@ class BoundarySlice(FrameCard):
             "Pareto boundary",
             pair_choices(state),
             self._without,
-            clicked=self._aim,
-            dragged=lambda _, *point: self._aim(*point),
+            clicked=self._set_targets,
+            dragged=lambda _, *point: self._set_targets(*point),
         )
         self._without.styles = {"--label-width": "auto"}
         self.view = self.chart.view
         self._key: Any = None
-        self._cuts: Cuts | None = None
-        self._earlier: dict[Scenario, Slice] = {}  # for the ghost
+        self._slices: Slices | None = None
+        self._earlier: dict[Scenario, Slice] = {}  # to show the previous run's boundary faintly
         self._recompute()
         self.redraw()
 
-    def _aim(self, *point: float) -> None:
+    def _set_targets(self, *point: float) -> None:
         if self.state.scenario.network.users > 1:
             targets = np.array(self.state.scenario.targets)
             targets[list(self.state.pair)] = [float(f"{t:.4g}") for t in targets_for(point)]
@@ -112,7 +115,7 @@ class BoundarySlice(FrameCard):
         scenario, pair, removal = self.state.scenario, self.state.pair, self._removal()
         if scenario.network.users < 2:
             self.state.jobs.cancel(self)
-            self._key = self._cuts = None
+            self._key = self._slices = None
             return
         section = RegionSection(scenario.network, scenario.targets, pair)
         if (section.key, removal) == self._key:
@@ -120,10 +123,10 @@ class BoundarySlice(FrameCard):
         self._key, known = (section.key, removal), shared.results(scenario)
         name = "slice", pair, *removal
 
-        def arrived(cuts: Cuts) -> None:
-            self._cuts = cuts
-            if cuts.complete:
-                known[name] = cuts
+        def arrived(slices: Slices) -> None:
+            self._slices = slices
+            if slices.complete:
+                known[name] = slices
             self.redraw()
 
         if name in known:
@@ -132,33 +135,39 @@ class BoundarySlice(FrameCard):
             arrived(known[name])
         else:
             other = scenario.edit(**removal).network if removal else None
-            self.compute(lambda: _cuts(section, other, _label(removal)), arrived)
+            self.compute(lambda: _slices(section, other, _label(removal)), arrived)
 
     def draw(self, frame: Frame) -> None:
-        cuts, users = self._cuts, frame.scenario.network.users
+        slices, users = self._slices, frame.scenario.network.users
         if self.state.users < 2:
             self.chart.draw(ONE_USER)
             return
-        if cuts is None or len(cuts.own.held) != users or self.job_status.value:
+        if slices is None or len(slices.own.held) != users or self.job_status.value:
             self.mark(self.job_status)
             return
         target = rate_of(frame.scenario.targets)
-        drawing = rates.sliced(cuts.own, target, "the target")
-        if cuts.other:
-            drawing = rates.beside(drawing, cuts.other, cuts.label)
+        drawing = rates.sliced(slices.own, target, "the target")
+        if slices.other:
+            drawing = rates.with_other_slice(drawing, slices.other, slices.label)
         sinr = frame.sinr_path[1] if frame.can_step else frame.sinr[None]
-        path = rates.trail(rate_of(sinr[:, list(cuts.own.pair)]))
-        drawing = rates.holding(
+        path = rates.trail(rate_of(sinr[:, list(slices.own.pair)]))
+        drawing = rates.with_axes_including(
             drawing,
-            frame.outlook.rates[[*range(min(10, len(frame.outlook.rounds))), -1]][:, cuts.own.pair],
+            frame.whole_run.rates[[*range(min(10, len(frame.whole_run.rounds))), -1]][
+                :, slices.own.pair
+            ],
         )
-        outside = rates.why_outside(cuts.own, np.vstack((frame.outlook.rates, rate_of(frame.sinr))))
+        outside = rates.why_outside(
+            slices.own, np.vstack((frame.whole_run.rates, rate_of(frame.sinr)))
+        )
         if (last := self.state.previous_run) and (old := self._earlier.get(last.scenario)):
-            moved = old.pair == cuts.own.pair and not np.array_equal(old.rates, cuts.own.rates)
+            moved = old.pair == slices.own.pair and not np.array_equal(old.rates, slices.own.rates)
             drawing = with_previous_run(
                 drawing, [Line(*xy(old.rates), "ink", "last run", alpha=PREVIOUS_RUN_ALPHA)] * moved
             )
-        self._earlier = {s: cut for s, cut in self._earlier.items() if last and s is last.scenario}
-        self._earlier[frame.scenario] = cuts.own
-        note = f"{drawing.note} {outside * self._with_run} {_HOW_TO_AIM}"
+        self._earlier = {
+            s: found for s, found in self._earlier.items() if last and s is last.scenario
+        }
+        self._earlier[frame.scenario] = slices.own
+        note = f"{drawing.note} {outside * self._with_run} {_HOW_TO_SET_TARGETS}"
         self.chart.draw(drawing._replace(marks=[*drawing.marks, *path * self._with_run], note=note))

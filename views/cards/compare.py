@@ -30,7 +30,7 @@ from ..widgets.layout import box
 Entries = dict[str, Scenario | str]  # by label; a text says why one cannot run
 
 
-def _entrants(scenario: Scenario, served: bool) -> Entries:
+def _every_method(scenario: Scenario, served: bool) -> Entries:
     entries: Entries = {}
     for name, method in METHODS.items():
         rule = (
@@ -49,7 +49,11 @@ def _three_targets(scenario: Scenario) -> Entries:
     entries: Entries = {}
     for factor in (0.5, 1, 2):
         targets = factor * scenario.targets
-        name = f"targets × {factor}" if np.ptp(targets) else f"targets {markup.amount(targets[0])}"
+        name = (
+            f"targets × {factor}"
+            if np.ptp(targets)
+            else f"targets {markup.table_amount(targets[0])}"
+        )
         entries[name] = scenario.edit(targets=targets)
     return entries
 
@@ -79,15 +83,15 @@ def _remark(text: str) -> str:
 
 
 class Compare(Card):
-    def __init__(self, state: State, bare: bool = False) -> None:
-        """A `bare` one is just the plot."""
+    def __init__(self, state: State, plot_only: bool = False) -> None:
+        """With `plot_only`, the controls and the table are left out."""
         super().__init__(state)
         self._method, self._race = method_choice(state), choice(state, "race", buttons=True)
         choices = box("line", choice(state, "compare", buttons=True), self._method, self._race)
-        self.chart = Chart(self, "compare", "How each run settles", *[choices] * (not bare))
+        self.chart = Chart(self, "compare", "How each run settles", *[choices] * (not plot_only))
         self._table = Markup(classes="card scroll")
         self._found: Results | None = None
-        self.view = box("stack fill", self.chart.view, *[self._table] * (not bare))
+        self.view = box("stack fill", self.chart.view, *[self._table] * (not plot_only))
         self.mark(Status.WORKING)
         self._recompute()
 
@@ -108,13 +112,15 @@ class Compare(Card):
         scenario, races = self.state.scenario, self.state.compare == "methods"
         self._method.visible, self._race.visible = not races, races
         entries = (
-            _entrants(scenario, self.state.jobs.is_served) if races else _three_targets(scenario)
+            _every_method(scenario, self.state.jobs.is_served)
+            if races
+            else _three_targets(scenario)
         )
         self._scenario, self._entries, self._found = scenario, entries, None
         self.compute(lambda: _results(scenario, entries), self._draw)
 
     def _caveat(self, entry: Scenario, run: Solution, exact: Solution) -> str:
-        """Under the paper's rule: who is wrong, and who cannot use it."""
+        """Under the paper's rule, mark a wrong verdict, and a method that cannot use that rule."""
         if self.state.rule != "paper":
             return ""
         if entry.rule != "paper":

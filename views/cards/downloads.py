@@ -1,4 +1,4 @@
-"""Take results away."""
+"""Buttons that download the scenario and its results."""
 
 from misobeam.core import pareto_boundary
 from misobeam.core.distributed import METHODS
@@ -13,7 +13,7 @@ from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
 
-OFFERS = {
+DOWNLOADS = {
     "scenario.json": "Every setting, with the channels in full. Open it here to get the same run.",
     "run.csv": "Movement, distances, SINRs and rates for every round up to the present one.",
     "run.html": "The three plots with a round slider, in one file that needs no server or network.",
@@ -26,7 +26,7 @@ OFFERS = {
 
 def _slice(frame: Frame, pair: tuple[int, int]) -> Slice:
     if frame.scenario.network.users < 2:
-        raise ValueError("A slice takes two users or more.")
+        raise ValueError("A slice needs at least two users")
     *_, finest = boundary_slice(frame.scenario.network, frame.scenario.targets, pair)
     return finest
 
@@ -40,9 +40,9 @@ def content(name: str, frame: Frame, pair: tuple[int, int]) -> bytes:
             from ..render.slides import slide_bytes
 
             title = f"{METHODS[scenario.method].label} on {scenario.name or network.summary()}"
-            cut = _slice(frame, pair) if network.users > 1 else None
+            rate_slice = _slice(frame, pair) if network.users > 1 else None
             notes = Annotations(proof=frame.proof_round, best=frame.best_sinr)
-            return slide_bytes(title, frame.solution, cut, notes)
+            return slide_bytes(title, frame.solution, rate_slice, notes)
         case "slice.csv":
             return csv_bytes(_slice(frame, pair))
         case "boundary.csv":
@@ -56,7 +56,7 @@ class Downloads(Card):
         rows = "".join(
             f"<tr><td>{markup.button(f'get:{name}', name, text)}</td>"
             f'<td style="text-align:left"><small>{text}</small></td></tr>'
-            for name, text in OFFERS.items()
+            for name, text in DOWNLOADS.items()
         )
         more = (
             "Each plot has its own SVG and PDF buttons. For generated channels, the page's address "

@@ -32,7 +32,7 @@ _PAST_THE_FRONTIER_DB = 10
 _FARTHEST_POWER_DB = 60  # the map grows this far to show how much more power would do
 
 
-class Survey(NamedTuple):
+class MapData(NamedTuple):
     """A frontier and the window that it covers, both relative to `scenario`."""
 
     scenario: Scenario
@@ -49,7 +49,7 @@ def _offset_db(old: Scenario, new: Scenario) -> Reals | None:
     return None if x is None or y is None else np.array([x, y])
 
 
-def _surveys(scenario: Scenario) -> Iterator[Survey]:
+def _map_data(scenario: Scenario) -> Iterator[MapData]:
     """The window is centred on the settings, and grows to hold the frontier above or below them."""
     network, targets = scenario.network, scenario.targets
     margin = margin_db(network, targets)
@@ -60,7 +60,7 @@ def _surveys(scenario: Scenario) -> Iterator[Survey]:
     right = min(max(_POWER_DB, below), _FARTHEST_POWER_DB, most_power_change_db(network))
     window = Window(-_POWER_DB, right, -below, above)
     for frontier in feasibility_frontier(network, targets, window[:2], window.top):
-        yield Survey(scenario, frontier, window)
+        yield MapData(scenario, frontier, window)
 
 
 def _why_no_map(scenario: Scenario) -> str:
@@ -83,10 +83,8 @@ class FeasibilityMap(Card):
         super().__init__(state)
         self.chart = Chart(self, "feasibility", TITLE, dragged=self._drag, dropped=self._drop)
         self.view = self.chart.view
-        self._survey: Survey | None = None
-        self._before: FeasibilityFrontier | None = (
-            None  # relative to the survey's scenario, like its own
-        )
+        self._data: MapData | None = None
+        self._before: FeasibilityFrontier | None = None  # the last frontier, on the same axes
         self._origin: Scenario | None = None  # while dragging, the settings at which that began
         self._dragged_to: Scenario | None = None
         self._last = state.scenario  # the last one drawn
@@ -110,9 +108,9 @@ class FeasibilityMap(Card):
         self._update()
 
     def _is_on_the_map(self, scenario: Scenario) -> bool:
-        if self._survey is None or (offset := _offset_db(self._survey.scenario, scenario)) is None:
+        if self._data is None or (offset := _offset_db(self._data.scenario, scenario)) is None:
             return False
-        left, right, bottom, top = self._survey.window
+        left, right, bottom, top = self._data.window
         room = 0.01 if self._origin else -1  # a point at the very edge could not be dragged on
         return bool(
             left - room < offset[0] < right + room and bottom - room < offset[1] < top + room
@@ -128,7 +126,7 @@ class FeasibilityMap(Card):
             self._draw()
             return
         self.state.jobs.cancel(self)
-        old, self._survey, self._before = self._survey, None, None
+        old, self._data, self._before = self._data, None, None
         if reason := _why_no_map(scenario):
             self.chart.draw(notice(TITLE, fill(reason, 36)))
             return
@@ -143,26 +141,24 @@ class FeasibilityMap(Card):
             self._before = shifted(old.frontier, *-offset)
         known = shared.results(scenario)
 
-        def arrived(survey: Survey) -> None:
-            self._survey = survey
-            if survey.frontier.complete:
-                known["feasibility"] = survey
+        def arrived(data: MapData) -> None:
+            self._data = data
+            if data.frontier.complete:
+                known["feasibility"] = data
             self._draw()
 
         if "feasibility" in known:
             arrived(known["feasibility"])
         else:
-            self.compute(lambda: _surveys(scenario), arrived)
+            self.compute(lambda: _map_data(scenario), arrived)
 
     @param.depends("state.theme", watch=True)
     @while_shown
     def _draw(self) -> None:
-        survey, scenario = self._survey, self.state.scenario
-        if survey is None:
+        data, scenario = self._data, self.state.scenario
+        if data is None:
             return
-        origin, point = (
-            _offset_db(survey.scenario, s) for s in (self._origin or scenario, scenario)
-        )
+        origin, point = (_offset_db(data.scenario, s) for s in (self._origin or scenario, scenario))
         if origin is None or point is None:
             return
         self._last = scenario
@@ -170,5 +166,5 @@ class FeasibilityMap(Card):
         if scenario.network.antenna_power is not None:
             note += " The antenna limits move with the powers."
         before = self._before and shifted(self._before, *-origin)
-        frontier, window = shifted(survey.frontier, *-origin), survey.window.shifted(*-origin)
+        frontier, window = shifted(data.frontier, *-origin), data.window.shifted(*-origin)
         self.chart.draw(feasibility_map(frontier, window, point - origin, before, note))

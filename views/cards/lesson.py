@@ -6,7 +6,7 @@ from functools import cache
 import param
 
 from ..lessons import Lesson, lessons
-from ..parts.buttons import back_to_own
+from ..parts.buttons import back_to_upload
 from ..parts.card import Card
 from ..state.session import State
 from ..widgets import markup
@@ -60,7 +60,7 @@ class LessonText(Card):
             close=lambda: setattr(state, "lesson", ""),
             step=lambda number: state.take_step(int(number)),
             answer=self._reveal,
-            own=state.return_to_own,
+            own=state.return_to_upload,
         )
         self._draw()
 
@@ -76,7 +76,7 @@ class LessonText(Card):
         self._answered = self.state.lesson
         self._draw()
 
-    @param.depends("state.lesson", "state.step", "state.own", watch=True)
+    @param.depends("state.lesson", "state.step", "state.upload", watch=True)
     def _draw(self) -> None:
         lesson, names = lessons().get(self.state.lesson), list(lessons())
         self.view.visible = lesson is not None
@@ -106,7 +106,7 @@ class LessonText(Card):
                 style="tight moves",
             )
             + f"<h2>{typeset(lesson.question)}</h2>{body}"
-            + (markup.row(back_to_own(self.state.own)) if self.state.own else "")
+            + (markup.row(back_to_upload(self.state.upload)) if self.state.upload else "")
         )
 
 

@@ -56,7 +56,7 @@ class Shares(ChartCard):
         if not frame.can_step:
             self.chart.draw(best_attempt_picture(frame.scenario, frame.best))
             return
-        targets, last = frame.scenario.targets, frame.outlook.rounds[-1]
+        targets, last = frame.scenario.targets, frame.whole_run.rounds[-1]
         self.chart.draw(shares_of_targets(*frame.sinr_path, targets, last, frame.best_sinr))
 
 

@@ -27,7 +27,7 @@ class SurfaceCard(PlotCard):
     def __init__(self, card: Card, region: Region) -> None:
         self.surface = Surface(
             lambda point: region.aim(np.array(point)),
-            spoken="The rate region of three users",
+            aria_label="The rate region of three users",
             classes="fill",
         )
         super().__init__(card, "surface", "Rate region", self.surface)
@@ -49,7 +49,7 @@ class RegionPicture(RegionCard):
         self._shape = Choice(
             "View of the region",
             {True: "Surface", False: "Slice"},
-            lambda solid: setattr(region, "solid", solid),
+            lambda as_surface: setattr(region, "solid", as_surface),
             buttons=True,
             tip="The whole three-user region, or a slice with one user held at its target",
         )
@@ -63,7 +63,7 @@ class RegionPicture(RegionCard):
         self.chart = Chart(
             self, "region", "Rate region", clicked=lambda *point: region.aim(np.array(point))
         )
-        self._solid: SurfaceCard | None = None
+        self._surface: SurfaceCard | None = None
         self._slot = box("fill")
         self.view = box(
             "stack",
@@ -75,21 +75,23 @@ class RegionPicture(RegionCard):
         self._draw_tools()
         self._draw()
 
-    @param.depends("state.scenario", "state.pair", "region.solid", "region.shares", watch=True)
+    @param.depends("state.scenario", "state.pair", "region.as_surface", "region.shares", watch=True)
     @while_shown
     def _refresh(self) -> None:
         self.region.refresh()
 
-    def reveal(self, shown: bool) -> None:
-        super().reveal(shown)
+    def set_shown(self, shown: bool) -> None:
+        super().set_shown(shown)
         self.region.refresh() if shown else self.region.cancel()
 
-    @param.depends("state.scenario", "region.busy", "region.overlay", "region.solid", watch=True)
+    @param.depends(
+        "state.scenario", "region.busy", "region.overlay", "region.as_surface", watch=True
+    )
     @while_shown
     def _draw_tools(self) -> None:
         region, scenario = self.region, self.state.scenario
         self._shape.visible = scenario.network.users == 3
-        self._shape.display(region.solid)
+        self._shape.display(region.as_surface)
         self._pair.visible = len(region.section.axes) == 2
         if region.overlay:
             button = markup.button("clear", "Remove overlay", "Show the exact boundary alone")
@@ -134,22 +136,22 @@ class RegionPicture(RegionCard):
     def _draw(self) -> None:
         region, scenario = self.region, self.state.scenario
         outline, axes, target = region.outline, region.section.axes, rate_of(scenario.targets)
-        solid = isinstance(outline, Mesh) and len(axes) == 3
-        self.chart.view.visible, self._slot.visible = not solid, solid
+        as_surface = isinstance(outline, Mesh) and len(axes) == 3
+        self.chart.view.visible, self._slot.visible = not as_surface, as_surface
         error = ""
         if (overlay := region.overlay and region.overlay.estimate) and overlay.done:
-            side = "above" if overlay.worst > 0 else "below"
-            size = f"{abs(overlay.worst):.3f} bit/s/Hz"
+            side = "above" if overlay.max_error > 0 else "below"
+            size = f"{abs(overlay.max_error):.3f} bit/s/Hz"
             error = f"At worst the overlay is {size} {side} the exact sum rate. "
         if "outline" in region.failed:
             self.chart.view.visible, self._slot.visible = True, False
             self.mark(Status.FAILED)
         elif scenario.network.users == 1:
             self.chart.draw(ONE_USER)
-        elif solid:
-            if self._solid is None:
-                self._solid = SurfaceCard(self, region)
-                self._slot.hold(self._solid.view)
+        elif as_surface:
+            if self._surface is None:
+                self._surface = SurfaceCard(self, region)
+                self._slot.set_children(self._surface.view)
             place = {"feasible": "target (inside)", "infeasible": "target (outside)"}.get(
                 region.inside, "target"
             )
@@ -157,7 +159,7 @@ class RegionPicture(RegionCard):
                 *self._marks(3),
                 rates.dots(target[None], "accent", place, "diamond", 17)._replace(labelled=True),
             ]
-            self._solid.draw(
+            self._surface.draw(
                 outline, marks, f"{error}Drag to rotate. Click the surface to choose a profile."
             )
         elif (

@@ -32,7 +32,7 @@ def _distance_names(frame: Frame) -> tuple[str, str]:
 
 
 def _annotations(frame: Frame, state: State) -> convergence.Annotations:
-    """A stop is marked once it is reached. The paper's is left out of lessons on other things."""
+    """A rule's stop is marked once it is reached. Lessons mark the paper's only if they use it."""
     paper = None if state.lesson and state.rule != "paper" else frame.paper_stop
     return convergence.Annotations(
         paper_stop=paper.round if paper and paper.round <= frame.round else None,
@@ -56,7 +56,7 @@ class Distances(ChartCard):
             self.chart.draw(_without_rounds(frame, title))
             return
         notes = _annotations(frame, self.state)
-        drawing = convergence.distances(frame.trace, notes, title, mover, frame.outlook)
+        drawing = convergence.distances(frame.trace, notes, title, mover, frame.whole_run)
         if last := self.state.previous_run:
             series = np.c_[last.trace.movement, last.trace.distances][1:]
             colors = ["ink", *map(user_color, range(series.shape[1]))]
@@ -90,7 +90,7 @@ class Sinrs(ChartCard):
         targets, notes = frame.scenario.targets, _annotations(frame, self.state)
         is_far_short = notes.best is not None and notes.best.max() < _FAR_SHORT * targets.max()
         decibels = self.state.decibels or is_far_short
-        drawing = convergence.sinrs(*frame.sinr_path, targets, decibels, notes, frame.outlook)
+        drawing = convergence.sinrs(*frame.sinr_path, targets, decibels, notes, frame.whole_run)
         if last := self.state.previous_run:
             series = (
                 np.maximum(to_db(last.trace.sinr), drawing.y.low) if decibels else last.trace.sinr
@@ -124,14 +124,14 @@ class SinrTable(FrameCard):
             (
                 (
                     markup.user_tag(i),
-                    markup.amount(scenario.targets[i], decibels),
-                    markup.amount(
+                    markup.table_amount(scenario.targets[i], decibels),
+                    markup.table_amount(
                         rounded_by_verdict(sinr[i], scenario.targets[i], met[i], 4, decibels),
                         decibels,
                     )
                     + (' <span class="good">✓</span>' if met[i] else ""),
                     f"{rate:.3f}",
-                    markup.amount(used[i], decibels or watts, watts)
+                    markup.table_amount(used[i], decibels or watts, watts)
                     + f" ({used[i] / budget:.0%})" * (not (decibels or watts)),
                 )
                 for i, (rate, budget) in enumerate(zip(rate_of(sinr), budgets, strict=True))

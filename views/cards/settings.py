@@ -7,7 +7,7 @@ from typing import Any
 import param
 
 from ..parts.advanced_settings import AdvancedSettings
-from ..parts.buttons import back_to_own
+from ..parts.buttons import back_to_upload
 from ..parts.card import Card
 from ..parts.controls import choice, rule_choice, slider
 from ..parts.level_sliders import LevelSliders
@@ -17,7 +17,7 @@ from ..widgets.components import Markup
 from ..widgets.layout import box
 
 
-class Fold:
+class Collapsible:
     """A section whose controls are made when it is first opened."""
 
     def __init__(self, title: str, build: Callable[[], list[Any]]) -> None:
@@ -49,9 +49,13 @@ class Sidebar(Card):
         super().__init__(state)
         units = choice(state, "decibels", {False: "linear", True: "dB"}, buttons=True)
         units.classes = ""
-        self._origin = Markup(new=self._new_channel, own=state.return_to_own)
-        self._advanced = Fold("Stations, limits and error", lambda: [AdvancedSettings(state)])
-        self._backhaul = Fold("Backhaul", lambda: [slider(state, "loss"), slider(state, "bits")])
+        self._origin = Markup(new=self._new_channel, own=state.return_to_upload)
+        self._advanced = Collapsible(
+            "Stations, limits and error", lambda: [AdvancedSettings(state)]
+        )
+        self._backhaul = Collapsible(
+            "Backhaul", lambda: [slider(state, "loss"), slider(state, "bits")]
+        )
         targets = Markup(markup.heading("SINR targets", explain=True), "grow")
         self._levels = (
             LevelSliders(state, "targets", box("line", targets, units)),
@@ -64,8 +68,8 @@ class Sidebar(Card):
                 "", self._origin, slider(state, "users"), slider(state, "antennas"), self._advanced
             ),
             *self._levels,
-            Fold("Channel and noise", self._channel_settings),
-            Fold("Start and stopping rule", self._run_settings),
+            Collapsible("Channel and noise", self._channel_settings),
+            Collapsible("Start and stopping rule", self._run_settings),
             self._backhaul,
             tag="aside",
             label="Settings",
@@ -73,18 +77,18 @@ class Sidebar(Card):
         )
         self._describe_origin()
 
-    def reveal(self, shown: bool) -> None:
-        super().reveal(shown)
+    def set_shown(self, shown: bool) -> None:
+        super().set_shown(shown)
         self.view.visible = shown
         for card in self._levels:
-            card.reveal(shown)
+            card.set_shown(shown)
 
     def _new_channel(self) -> None:
         self.state.seed = ((self.state.seed or 0) + 1 + secrets.randbelow(998)) % 1000
 
-    @param.depends("state.entry", "state.own", watch=True)
+    @param.depends("state.entry", "state.upload", watch=True)
     def _describe_origin(self) -> None:
-        scenario, own = self.state.scenario, self.state.own
+        scenario, own = self.state.scenario, self.state.upload
         label = "New channel" if scenario.model else "Use a random channel"
         button = markup.button("new", label, "Draw other channels, from another seed")
         loaded = "" if scenario.model else f"From {scenario.name or 'an array'}"
@@ -93,8 +97,8 @@ class Sidebar(Card):
         if not (scenario.backhaul.is_perfect or self._backhaul.was_opened):
             self._backhaul.toggle()
         self._origin.html = markup.heading("Network", button) + markup.paragraph(loaded, "muted")
-        if own and own.key != self.state.entry.own and not self.state.lesson:
-            self._origin.html += markup.row(back_to_own(own))
+        if own and own.key != self.state.entry.upload and not self.state.lesson:
+            self._origin.html += markup.row(back_to_upload(own))
 
     def _channel_settings(self) -> list[Any]:
         state = self.state

@@ -50,7 +50,7 @@ def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
     )
 
     def plan(powers: Any, targets: Any, methods: tuple[str, ...], rates: bool = False) -> Plan:
-        recipe = StudySettings(
+        settings = StudySettings(
             tuple(targets),
             methods,
             1.0,
@@ -62,7 +62,7 @@ def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
             variant,
             scenario.backhaul,
         )
-        return Plan((network.users,), (network.antennas,), tuple(powers), draws, recipe)
+        return Plan((network.users,), (network.antennas,), tuple(powers), draws, settings)
 
     return {
         "feasibility": plan([power], from_db(np.arange(-10, 25.1, 2.5)).tolist(), ("exact",)),
@@ -77,7 +77,7 @@ def _progress(plans: dict[str, Plan], theme: Theme) -> Iterator[tuple[str, float
 
     for number, (name, plan) in enumerate(plans.items()):
         finished: dict[Any, Any] = {}
-        steps = (finished.setdefault(draw, measure(plan.recipe, draw, None)) for draw in plan)
+        steps = (finished.setdefault(draw, measure(plan.settings, draw, None)) for draw in plan)
         for _ in throttled(steps, 2.0):
             study = Study(dict(finished))
             drawing = _PICTURES[name](study)
@@ -104,7 +104,7 @@ class Studies(Card):
         self._run()
 
     def mark(self, status: Status) -> None:
-        """Each plot says for itself that it is still to come."""
+        """Only a failure is shown here, since each plot has its own cover while it waits."""
         if status is Status.FAILED:
             self._end(status.value)
 
@@ -119,7 +119,7 @@ class Studies(Card):
     def _flag_if_outdated(self) -> None:
         """A study takes long, so it starts again only when asked."""
         asked, shown = (
-            (plan.users, plan.antennas, plan.powers, plan.recipe)
+            (plan.users, plan.antennas, plan.powers, plan.settings)
             for plan in (_plans(self.state.scenario, 1)["rounds"], self._plans["rounds"])
         )
         for name in self._results:
@@ -135,10 +135,10 @@ class Studies(Card):
         self._size = self._size if restyled else size if network.is_plain else network.summary()
         self._setting = (
             f"{plan.draws} Rayleigh draws with {self._size}, "
-            f"unit noise, power {plan.powers[0]:g} and targets {plan.recipe.targets[0]:g}, "
+            f"unit noise, power {plan.powers[0]:g} and targets {plan.settings.targets[0]:g}, "
             "unless an axis says otherwise."
-            + " The backhaul is the sliders'."
-            * (not plan.recipe.backhaul.is_perfect)
+            + " The backhaul is as set in the sidebar."
+            * (not plan.settings.backhaul.is_perfect)
         )
         self._results = {}
         super().mark(Status.WORKING)

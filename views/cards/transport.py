@@ -20,8 +20,8 @@ _FINISH_TIP = "Run to the verdict, and on infeasible targets until the distances
 class Transport(Card):
     has_plot = False
 
-    def __init__(self, state: State, bare: bool = False) -> None:
-        """A `bare` one has just the buttons and the round."""
+    def __init__(self, state: State, compact: bool = False) -> None:
+        """With `compact`, it has only the buttons and the round slider."""
         super().__init__(state)
         playback = self._playback = state.playback
         self.actions = {
@@ -32,7 +32,7 @@ class Transport(Card):
             "finish": playback.finish,
         }
         self._buttons = Markup("", "buttons", "", **self.actions)
-        self._scrubber = Slider(
+        self._round_slider = Slider(
             "Round",
             lambda position: setattr(state, "round", round(position)),
             lambda text: setattr(state, "round", parse_whole("round", text)),
@@ -41,27 +41,27 @@ class Transport(Card):
             classes="grow",
             styles={"--box-width": "4.4em"},
         )
-        self._stride = choice(state, "by_station", {False: "by round", True: "by station"})
-        parts = [self._buttons, self._scrubber]
-        if not bare:
-            parts = [method_choice(state), *parts, self._stride, choice(state, "speed", SPEEDS)]
+        self._step_size = choice(state, "by_station", {False: "by round", True: "by station"})
+        parts = [self._buttons, self._round_slider]
+        if not compact:
+            parts = [method_choice(state), *parts, self._step_size, choice(state, "speed", SPEEDS)]
         self.view = box("card line", *parts, label="Transport")
         self.update()
 
     @param.depends("state.frame", "state.playing", watch=True)
     def update(self) -> None:
         playback, frame = self._playback, self.state.frame
-        self._stride.visible = METHODS[self.state.scenario.method].cyclic
+        self._step_size.visible = METHODS[self.state.scenario.method].cyclic
         steps = frame is None or frame.can_step
         self._buttons.html = markup.row(
             markup.button("reset", "Reset", "Back to round 0 (Home)", icon="reset", enabled=steps),
             markup.button("back", "Back", "One step back (←)", icon="back", enabled=steps),
             play_button(playback.playing, "Play or pause (space)", steps),
-            markup.button("step", "Step", "One step on (→)", icon="step", enabled=steps),
+            markup.button("step", "Step", "One step forward (→)", icon="step", enabled=steps),
             markup.button("finish", "To verdict", _FINISH_TIP, icon="finish", enabled=steps),
             style="tight transport",
         )
         if frame:
             number = frame.round + bool(frame.turn)  # the one under way
-            span = 0, max(playback.furthest, int(frame.outlook.rounds[-1]), 1), 1
-            self._scrubber.display(number, str(number), span, confirm=playback.playing)
+            span = 0, max(playback.furthest, int(frame.whole_run.rounds[-1]), 1), 1
+            self._round_slider.display(number, str(number), span, confirm=playback.playing)

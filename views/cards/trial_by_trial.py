@@ -23,26 +23,26 @@ from ..state.session import State
 _NUMBERED = 2  # later trials lie too close together
 
 
-class Searched(NamedTuple):
+class BisectionResult(NamedTuple):
     profile: Reals
     limits: Reals
     trials: list[Trial]
-    edge: Reals
-    ends: Reals
+    boundary: Reals
+    other_points: Reals
 
 
-def _search(scenario: Scenario, aim: Reals, many: bool) -> Iterator[Searched]:
+def _search(scenario: Scenario, direction: Reals, many: bool) -> Iterator[BisectionResult]:
     section, search = (
         RegionSection(scenario.network, scenario.targets, (0, 1)),
         bisection_settings(scenario),
     )
-    profile, limits = section.profile(aim), rate_of(scenario.network.alone[:2])
+    profile, limits = section.profile(direction), rate_of(scenario.network.alone[:2])
     *_, outline = section.outline()
     trials = list(section.trials(profile[None], search))
-    yield (found := Searched(profile, limits, trials, outline.rates, np.empty((0, 2))))
+    yield (found := BisectionResult(profile, limits, trials, outline.rates, np.empty((0, 2))))
     if many:
         for estimate in throttled(section.estimates(OVERLAY_DIVISIONS[2], search), 0.15):
-            yield found._replace(ends=estimate.rates)
+            yield found._replace(other_points=estimate.rates)
 
 
 class TrialByTrial(Card):
@@ -50,14 +50,14 @@ class TrialByTrial(Card):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._aim, self._key = np.ones(2), tuple[Any, ...]()
-        self._found: Searched | None = None
+        self._direction, self._key = np.ones(2), tuple[Any, ...]()
+        self._found: BisectionResult | None = None
         self.chart = Chart(self, "trials", "Trials along one ray", clicked=self._click)
         self.view = self.chart.view
         self._refresh()
 
     def _click(self, *point: float) -> None:
-        self._aim = np.array(point)
+        self._direction = np.array(point)
         self._refresh()
 
     @param.depends("state.scenario", "state.step", "state.theme", watch=True)
@@ -68,13 +68,13 @@ class TrialByTrial(Card):
         many = bool(self._step and self._step.many_rays)
         if scenario.network.users < 2:
             self.chart.draw(ONE_USER)
-        elif self._key != (key := (scenario, *self._aim, many)):
-            self._key, aim = key, self._aim
-            self.compute(lambda: _search(scenario, aim, many), self._draw)
+        elif self._key != (key := (scenario, *self._direction, many)):
+            self._key, direction = key, self._direction
+            self.compute(lambda: _search(scenario, direction, many), self._draw)
         elif self._found:
             self._draw(self._found)
 
-    def _draw(self, found: Searched) -> None:
+    def _draw(self, found: BisectionResult) -> None:
         self._found = found
         trials = found.trials[: self._step.trials if self._step else None]
         with np.errstate(divide="ignore"):
@@ -84,10 +84,10 @@ class TrialByTrial(Card):
         for number, trial in enumerate(trials[:_NUMBERED], 1):
             across, up = trial.sum_rate * found.profile
             marks.append(Label(across, up, f"   trial {number}", "muted", "left", "top"))
-        if len(found.ends):
-            marks.append(rates.dots(found.ends, "accent", "other rays' ends", size=7))
+        if len(found.other_points):
+            marks.append(rates.dots(found.other_points, "accent", "other rays' ends", size=7))
         if trials and trials[-1].last:
-            marks.insert(0, Line(*xy(found.edge), "ink", "exact boundary", True))
+            marks.insert(0, Line(*xy(found.boundary), "ink", "exact boundary", True))
         low, high = (trials[-1].lower, trials[-1].upper) if trials else (0, limit)
         note = f"The best sum rate here lies from {low:.2f} to {high:.2f}. Click for another ray."
         self.chart.draw(Drawing("Trials along one ray", x, y, marks, note))

@@ -1,4 +1,4 @@
-"""Open a scenario, or channels: answer what the file leaves open, check the picture, accept."""
+"""Open a scenario or a channel file. The visitor resolves any ambiguity, and accepts a preview."""
 
 from dataclasses import replace
 from functools import partial
@@ -33,9 +33,14 @@ from ..widgets.layout import box
 
 # Not the card's own job, which would start again whenever the tab is shown.
 _JOB = "upload"
+_UNUSED_NAMES = {
+    "serving": "assignment of users",
+    "antenna_power": "antenna limits",
+    "error": "channel error",
+}
 
 
-def _asked(question: Ambiguity) -> str:
+def _question_html(question: Ambiguity) -> str:
     buttons = [
         markup.button(f"answer:{number}", label[0].upper() + label[1:], "Read it this way", "wraps")
         for number, (label, _, is_example) in enumerate(question.alternatives)
@@ -46,12 +51,12 @@ def _asked(question: Ambiguity) -> str:
     return f'<div class="question">{text}{markup.row(*buttons)}</div>'
 
 
-class Opener(Card):
+class FileOpener(Card):
     """`preview` is placed apart from `view`, so that both are in sight."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._opening: PendingImport | None = None
+        self._pending: PendingImport | None = None
         self._attempt = Attempt()
         intro = (
             "Channels or gains from MATLAB, Octave, NumPy, a table or a workbook, up to "
@@ -75,7 +80,7 @@ class Opener(Card):
             except ValueError as error:
                 return error
 
-        self._opening, self._attempt, self.state.notice = None, Attempt(), ""
+        self._pending, self._attempt, self.state.notice = None, Attempt(), ""
         self._form.clear()
         self._draw_preview()
         self._result.html = markup.paragraph(f"Reading {name}…", "muted")
@@ -98,10 +103,10 @@ class Opener(Card):
             self.state.report(in_one_line(name, ambiguities))
 
     def _change(self, **answers: Any) -> None:
-        if self._opening:
+        if self._pending:
             if "axes" in answers:  # at once, since the next choice builds on this one
                 self._form.show_axes(answers["axes"] or [], self._attempt.shape)
-            self._read(self._opening.given(**answers))
+            self._read(self._pending.given(**answers))
 
     def _answer(self, number: str) -> None:
         if question := self._attempt.question:
@@ -110,46 +115,48 @@ class Opener(Card):
                 answers["axes"] = answers["axes"].split(",")
             self._change(**answers)
 
-    def _read(self, opening: PendingImport) -> None:
-        self._opening, self._attempt = opening, self._attempt._replace(reading=None, question=None)
-        self._result.html = markup.paragraph(f"Reading {opening.file.name}…", "muted")
-        self.state.jobs.start(_JOB, once(opening.attempt), partial(self._show, opening), self.mark)
+    def _read(self, pending: PendingImport) -> None:
+        self._pending, self._attempt = pending, self._attempt._replace(reading=None, question=None)
+        self._result.html = markup.paragraph(f"Reading {pending.file.name}…", "muted")
+        self.state.jobs.start(_JOB, once(pending.attempt), partial(self._show, pending), self.mark)
 
-    def _show(self, opening: PendingImport, attempt: Attempt) -> None:
-        self._attempt, name = attempt, opening.file.name
-        self._form.show(opening, attempt)
+    def _show(self, pending: PendingImport, attempt: Attempt) -> None:
+        self._attempt, name = attempt, pending.file.name
+        self._form.show(pending, attempt)
         if attempt.question:
             named = f"{name}: " * bool(attempt.reading) + attempt.question.cause
-            self._result.html = _asked(attempt.question._replace(cause=named))
+            self._result.html = _question_html(attempt.question._replace(cause=named))
         elif attempt.reading:
-            self._result.html = self._offer(opening, attempt.reading)
+            self._result.html = self._summary_html(pending, attempt.reading)
         elif attempt.error:
             self._result.html = markup.paragraph(f"{attempt.error}.", "bad")
         else:
             self._result.html = markup.paragraph(f"Say what each axis of {name} runs over.")
         self._draw_preview()
 
-    def _offer(self, opening: PendingImport, reading: Reading) -> str:
-        levels = {kind: opening.level(reading, kind) for kind in LEVELS}
+    def _summary_html(self, pending: PendingImport, reading: Reading) -> str:
+        levels = {kind: pending.level(reading, kind) for kind in LEVELS}
         stored = [kind for kind, level in levels.items() if level.values is not None]
-        said = markup.paragraph(f"{opening.file.name}: {reading.description}.") + "".join(
+        html = markup.paragraph(f"{pending.file.name}: {reading.description}.") + "".join(
             markup.paragraph(f"{ambiguity.cause}.", "bad") for ambiguity in reading.ambiguities
         )
         if reading.unused:
-            names = ", ".join(reading.unused)
-            said += markup.paragraph(
+            names = ", ".join(_UNUSED_NAMES.get(name, name) for name in reading.unused)
+            html += markup.paragraph(
                 f"The file's {names} will not be used: set them yourself.", "bad"
             )
         try:
             network = reading.network(
-                *(level.values for level in levels.values()), serving=opening.serving
+                *(level.values for level in levels.values()), serving=pending.serving
             )
         except ValueError as error:
-            said += markup.paragraph(f"{error}.", "bad")
+            html += markup.paragraph(f"{error}.", "bad")
         else:
             origins = []
             for kind, used in zip(LEVELS, (network.power, network.noise), strict=True):
-                amounts = ", ".join(map(markup.amount, used[:8] if np.ptp(used) else used[:1]))
+                amounts = ", ".join(
+                    map(markup.table_amount, used[:8] if np.ptp(used) else used[:1])
+                )
                 source = levels[kind].source
                 origins.append(
                     f"{kind.capitalize()} {amounts}, from {source}."
@@ -159,38 +166,38 @@ class Opener(Card):
             present = self.state.scenario.network
             if (present.antenna_power is not None or present.error) and not reading.variant:
                 origins.append("Antenna limits and channel error start off.")
-            said += markup.paragraph(" ".join(origins), "muted")
+            html += markup.paragraph(" ".join(origins), "muted")
         tip = "Power starts at 10, and noise for an SNR near 10 dB; set them with the sliders"
         label = "Use these channels" + " only" * bool(stored)
         buttons = [markup.button("use:0", label, tip, "" if stored else "primary")]
         if stored:
             label = f"Use with the file's {' and '.join(stored)}"
             buttons.insert(0, markup.button("use:1", label, "Take these levels too", "primary"))
-        return said + markup.row(*buttons)
+        return html + markup.row(*buttons)
 
     @param.depends("state.theme", watch=True)
     def _draw_preview(self) -> None:
         self.preview.visible = self._attempt.reading is not None
-        if (reading := self._attempt.reading) and self._opening:
-            serves = self._opening.association(reading).serves
+        if (reading := self._attempt.reading) and self._pending:
+            serves = self._pending.association(reading).serves
             self._chart.draw(link_gains(reading.channels, serves))
 
     def _use(self, stored_levels: str) -> None:
-        opening, reading = self._opening, self._attempt.reading
-        if opening and reading:
+        pending, reading = self._pending, self._attempt.reading
+        if pending and reading:
             power, noise = (
-                opening.level(reading, kind).values if stored_levels == "1" else None
+                pending.level(reading, kind).values if stored_levels == "1" else None
                 for kind in LEVELS
             )
             method = self.state.scenario.method
             fresh: Scenario = replace(
                 self.state.scenario,
-                network=reading.network(power, noise, serving=opening.serving),
+                network=reading.network(power, noise, serving=pending.serving),
                 apart=None,
                 method=method if METHODS[method].from_paper else "apb",  # the others may not fit
                 targets=np.array(10.0),
                 start="zero",
                 model=None,
-                name=opening.file.name,
+                name=pending.file.name,
             )
             self.state.open(fresh)

@@ -73,7 +73,7 @@ def _paper_sentence(frame: Frame) -> str:
     )
 
 
-def _at_once(state: State) -> Solution | None:
+def _verdict_during_drag(state: State) -> Solution | None:
     """While something is dragged, the exact verdict need not wait for the run."""
     network = state.scenario.network
     is_quick = network.links.size <= _QUICK and not network.error
@@ -94,7 +94,12 @@ class VerdictLine(Card):
         self.update()
 
     @param.depends(
-        "state.frame", "state.tab", "state.status", "state.wanted", "state.scenario", watch=True
+        "state.frame",
+        "state.tab",
+        "state.status",
+        "state.requested_upload",
+        "state.scenario",
+        watch=True,
     )
     def update(self) -> None:
         state, frame = self.state, self.state.frame
@@ -103,24 +108,28 @@ class VerdictLine(Card):
                 '<b class="bad">No result</b>', state.status.value, style="verdict"
             )
             return
-        if state.busy and state.verdict is None and (exact := _at_once(state)):
-            self._say(_HEADLINES[exact.verdict], "The run is being computed.", exact, "")
+        if state.busy and state.verdict is None and (exact := _verdict_during_drag(state)):
+            self._show(_HEADLINES[exact.verdict], "The run is being computed.", exact, "")
             return
-        is_sought = frame is not None and frame.searching and not frame.has_verdict
-        if frame is None or is_sought or state.wanted or state.status is Status.WORKING:
-            doing = "Fetching your channels." if state.wanted else "The run is being computed."
+        is_sought = frame is not None and frame.provisional and not frame.has_verdict
+        if frame is None or is_sought or state.requested_upload or state.status is Status.WORKING:
+            doing = (
+                "Fetching your channels."
+                if state.requested_upload
+                else "The run is being computed."
+            )
             self.view.html = markup.row('<b class="muted">Working…</b>', doing, style="verdict")
             return
-        self._say(_headline(frame), _run_sentence(frame), frame.exact, _paper_sentence(frame))
+        self._show(_headline(frame), _run_sentence(frame), frame.exact, _paper_sentence(frame))
 
     @property
-    def _is_exact_alone(self) -> bool:
-        """Why is about the targets, and a run sees only the plainest obstacle, or none."""
+    def _is_exact_only(self) -> bool:
+        """The Why tab is about the targets, so it shows the exact verdict and not the run's."""
         return self.state.tab == "why"
 
-    def _say(self, headline: str, run: str, exact: Solution, paper: str) -> None:
+    def _show(self, headline: str, run: str, exact: Solution, paper: str) -> None:
         reason = markup.explained(_with_margin(exact))
-        if self._is_exact_alone:
+        if self._is_exact_only:
             text = f'<p class="grow">{reason}</p>'
             self.view.html = markup.row(_HEADLINES[exact.verdict], text, style="tight verdict")
             return
@@ -138,6 +147,6 @@ class VerdictLine(Card):
 
 
 class ExactVerdict(VerdictLine):
-    """The exact solver's alone."""
+    """Shows only the exact solver's verdict."""
 
-    _is_exact_alone = True
+    _is_exact_only = True

@@ -26,10 +26,10 @@ from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box, columns
 
-# Remedies keep this much in hand: right on the boundary, projections take for ever.
+# Remedies stop this far inside the boundary, because on it the projections converge very slowly.
 BACK_OFF_DB = 0.1
 _MOST_FALL_DB = 100
-_OFFERED = 3  # remedies for single users; the rest are folded away
+_SHOWN_REMEDIES = 3  # remedies for single users; the rest are folded away
 _TITLES = {
     Cause.NONE: "The targets can be met",
     Cause.WEAK_STATION: "A station is too weak",
@@ -43,10 +43,10 @@ _TITLES = {
 class Remedy(NamedTuple):
     label: str
     changes: dict[str, Any]
-    of_one: float | None = None  # for one user's target, less for the better remedy
+    rank: float | None = None  # set if it changes one user's target; the lowest is listed first
 
 
-def _tidy(values: Any) -> list[float]:
+def _rounded(values: Any) -> list[float]:
     return significant(np.ravel(values), 4).tolist()
 
 
@@ -66,16 +66,16 @@ def remedies(
     shift = found.margin_db - BACK_OFF_DB
     if np.isfinite(shift) and (failing or shift > BACK_OFF_DB):
         label = f"{'Lower' if failing else 'Raise'} all targets by {abs(shift):.2f} dB"
-        yield Remedy(label, {"targets": _tidy(scenario.targets * from_db(shift))})
+        yield Remedy(label, {"targets": _rounded(scenario.targets * from_db(shift))})
     if found.power_increase_db:
         rise = found.power_increase_db + BACK_OFF_DB
-        changes, what = {"power": _tidy(scenario.network.power * from_db(rise))}, "powers"
+        changes, what = {"power": _rounded(scenario.network.power * from_db(rise))}, "powers"
         if (limits := scenario.network.antenna_power) is not None:
-            changes["antenna_power"] = _tidy(limits.ravel() * from_db(rise))
+            changes["antenna_power"] = _rounded(limits.ravel() * from_db(rise))
             what = "powers and antenna limits"
         yield Remedy(f"Raise all {what} by {rise:.2f} dB", changes)
     if (fall := spare_db - BACK_OFF_DB) > BACK_OFF_DB:
-        lower = _tidy(scenario.network.power * from_db(-fall))
+        lower = _rounded(scenario.network.power * from_db(-fall))
         yield Remedy(f"Lower all powers by {fall:.2f} dB", {"power": lower})
     if found.cause is Cause.ANTENNA_LIMIT:
         yield Remedy("Lift the limits on antennas", {"antenna_power": None})
@@ -83,9 +83,9 @@ def remedies(
         if highest is None:
             continue
         targets = scenario.targets.tolist()
-        targets[user] = _tidy(highest * from_db(-BACK_OFF_DB))[0]
+        targets[user] = _rounded(highest * from_db(-BACK_OFF_DB))[0]
         if failing or targets[user] > 1.02 * scenario.targets[user]:
-            level = markup.amount(targets[user], decibels)
+            level = markup.table_amount(targets[user], decibels)
             yield Remedy(
                 f"{'Lower' if failing else 'Raise'} user {user + 1} to {level}",
                 {"targets": targets},
@@ -114,9 +114,9 @@ def _details(found: Diagnosis) -> str:
 class Why(Card):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._text = Markup(markup.heading(Status.WORKING.value), mend=self._mend)
+        self._text = Markup(markup.heading(Status.WORKING.value), mend=self._apply_remedy)
         self._shares = Chart(self, "conflict", "Shares")
-        self._heat = Chart(self, "interference", "Who is heard by whom")
+        self._heat = Chart(self, "interference", "Received power")
         self._found: tuple[Scenario, Diagnosis, float] | None = None
         self._remedies: list[Remedy] = []
         self.view = box(
@@ -145,7 +145,7 @@ class Why(Card):
         scenario = self.state.scenario
         self.compute(lambda: once(work), arrived)
 
-    def _mend(self, number: str) -> None:
+    def _apply_remedy(self, number: str) -> None:
         # A button of an older scenario would set values that mend nothing.
         if (
             self._found
@@ -161,13 +161,16 @@ class Why(Card):
             return
         scenario, found, spare_db = self._found
         every = list(remedies(scenario, found, self.state.decibels, spare_db))
-        common = [remedy for remedy in every if remedy.of_one is None]
+        common = [remedy for remedy in every if remedy.rank is None]
         self._remedies = common + sorted(
-            (r for r in every if r.of_one is not None), key=lambda r: r[2] or 0
+            (r for r in every if r.rank is not None), key=lambda r: r.rank or 0
         )
         tip = "Set the sliders to this"
         buttons = [markup.button(f"mend:{n}", r.label, tip) for n, r in enumerate(self._remedies)]
-        shown, folded = buttons[: len(common) + _OFFERED], buttons[len(common) + _OFFERED :]
+        shown, folded = (
+            buttons[: len(common) + _SHOWN_REMEDIES],
+            buttons[len(common) + _SHOWN_REMEDIES :],
+        )
         summary = f'<summary title="Show them">{len(folded)} more</summary>'
         more = f"<details>{summary}{markup.row(*folded)}</details>"
         (first, reason), *others = found.obstacles or [(found.cause, found.reason)]
@@ -176,7 +179,7 @@ class Why(Card):
         self._text.html = (
             markup.heading(_TITLES[first])
             + markup.paragraph(reason)
-            + "".join(markup.paragraph(f"Besides: {reason}") for _, reason in others)
+            + "".join(markup.paragraph(f"Also: {reason}") for _, reason in others)
             + markup.paragraph(below_noise_text(scenario.network.link_snr.max()), "bad")
             + markup.paragraph(_details(found), "muted")
             + markup.row(*shown)
@@ -186,4 +189,4 @@ class Why(Card):
             )
         )
         self._shares.draw(conflict.shares(found))
-        self._heat.draw(conflict.who_hears_whom(scenario.network, found.beams, "the best"))
+        self._heat.draw(conflict.received_power_map(scenario.network, found.beams, "the best"))

@@ -8,19 +8,19 @@ from misobeam.core.files import AmbiguityError
 
 from . import commands
 from .arguments import parse
-from .console import Terminated, as_a_command, as_flag, say, survive_any_encoding
+from .console import Terminated, allow_any_encoding, as_flag, command_context, say
 
 
 def _drop_output() -> None:
-    """Or Python would try to flush it again as it exits, and complain."""
+    """Discard standard output, or Python would try to flush it again on exit and complain."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    survive_any_encoding()
+    allow_any_encoding()
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        with as_a_command():
+        with command_context():
             getattr(commands, f"run_{options.command}")(options)
             sys.stdout.flush()
         return 0

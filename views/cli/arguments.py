@@ -47,7 +47,8 @@ def _reading(parser: argparse.ArgumentParser, users: bool = True) -> None:
     add(
         "--axes",
         help="for each axis: tx, rx, antenna, part, or an index to take (counted from 0); "
-        "for two in one, as in rx,tx*antenna, the left runs slower; with no tx, one station",
+        "an axis that holds two is written as tx*antenna, with the outer one first; "
+        "without tx, there is one station",
     )
     add("--values", help=f"what real numbers are: {', '.join(VALUES)}")
     add("--conjugate", action="store_true", help="a user hears h^T w in this file, not h^H w")
@@ -87,7 +88,7 @@ def _running(parser: argparse.ArgumentParser, method: str) -> None:
 def _backhaul(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the backhaul of a distributed method").add_argument
     add("--loss", help="the probability that a message is dropped, such as 0.2 or 20%%")
-    add("--bits", metavar="N", help="round each number that is sent to so many bits, or none")
+    add("--bits", metavar="N", help="round each number that is sent to N bits, or none")
 
 
 def _sweep(parser: argparse.ArgumentParser) -> None:
@@ -162,7 +163,7 @@ def _build() -> argparse.ArgumentParser:
     _sweep(sweep)
     _backhaul(solve)
     _backhaul(sweep)
-    _general(sweep)("--cells", type=int, metavar="N", help="stations, dealt the users in turn")
+    _general(sweep)("--cells", type=int, metavar="N", help="stations, which get the users in turn")
     _reading(sweep, users=False)
     solve.add_argument(
         "--least-power", action="store_true", help="find the beams of least total power"

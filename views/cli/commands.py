@@ -67,7 +67,7 @@ def run_solve(options: Namespace) -> None:
     scenario, reading = load_problem(options, needs=("power", "targets"))
     method = options.method or ("exact" if reading or options.least_power else scenario.method)
     backhaul = given_backhaul(options, scenario.backhaul, [method])
-    # A scenario's own rule gives way where the options rule it out.
+    # If the options do not allow the scenario's rule, the certified rule is used.
     fits = method not in METHODS or scenario.rule in rules_for(METHODS[method], backhaul)
     rule = options.rule or (scenario.rule if fits else "certified")
     check_choices(method, rule, options.max_rounds, backhaul)

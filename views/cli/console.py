@@ -21,7 +21,7 @@ class Terminated(BaseException):
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """ξ as xi; what has no such name, as its escape."""
+    """Write a character that the terminal lacks in ASCII: ξ as xi, and others as escapes."""
     assert isinstance(error, UnicodeEncodeError)
     letter = error.object[error.start]
     greek = re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(letter, ""))
@@ -29,7 +29,7 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return greek[1].lower() if greek else _IN_ASCII.get(letter, escape), error.start + 1
 
 
-def survive_any_encoding() -> None:
+def allow_any_encoding() -> None:
     codecs.register_error("misobeam", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
@@ -37,7 +37,7 @@ def survive_any_encoding() -> None:
 
 
 def as_flag(option: str, value: str) -> str:
-    """Double quotes mean the same to every common shell."""
+    """Write an option as it would be typed. Double quotes work in every common shell."""
     return f"--{option} {value}" if re.fullmatch(r"[\w.,+-]+", value) else f'--{option} "{value}"'
 
 
@@ -47,18 +47,18 @@ def say(kind: str, message: object) -> None:
     tqdm.write(f"misobeam: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
-def _leave_at_once() -> None:
+def _exit_now() -> None:
     print("\rmisobeam: terminated", file=sys.stderr, flush=True)
     os._exit(143)
 
 
 @contextmanager
-def as_a_command() -> Iterator[None]:
+def command_context() -> Iterator[None]:
     """A warning is one line, and SIGTERM unwinds like Ctrl-C."""
 
     def terminate(*_: object) -> None:
         # Raised at the wrong moment, the exception is swallowed, or leaves a pool's lock held.
-        watchdog = threading.Timer(_UNWIND_SECONDS, _leave_at_once)
+        watchdog = threading.Timer(_UNWIND_SECONDS, _exit_now)
         watchdog.daemon = True
         watchdog.start()
         raise Terminated

@@ -17,7 +17,7 @@ from misobeam.core.network import Tabular
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no complex numbers, NaN or infinity."""
+    """Convert a value for JSON, which has no complex numbers, NaN or infinity."""
     if isinstance(value, np.ndarray | np.generic):
         return (
             split_complex(np.asarray(value)) if np.iscomplexobj(value) else _plain(value.tolist())
@@ -53,7 +53,7 @@ def print_result(result: Tabular, *notes: str, table: bool = True) -> None:
 
 
 def check_output(path: str | None, source: str | None) -> None:
-    """Refuse before the work, not after it."""
+    """Refuse a bad output path before the work starts."""
     if path is None:
         return
     target = Path(path).resolve()

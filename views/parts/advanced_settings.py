@@ -53,7 +53,7 @@ class AdvancedSettings(Card):
         )
 
     def _limit_span(self) -> tuple[float, float, float]:
-        """At its top, a limit is as large as the budget, and so is none."""
+        """The slider's range. At the top, the limit equals the budget, which means no limit."""
         top = float(np.ceil(to_db(self.state.power.max())))
         return top - float(np.ceil(to_db(self.state.antennas))) - _BELOW_EVEN_DB, top, _STEP_DB
 

@@ -1,4 +1,4 @@
-"""A list of stations for each user, to say whose it is."""
+"""A drop-down list for each user, which chooses the station that serves it."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,7 +11,7 @@ from ..widgets.layout import box
 
 
 class Assignment:
-    """`changed` takes the whole new `serving`."""
+    """`changed` is called with the whole new `serving`."""
 
     def __init__(self, changed: Callable[[list[Any]], Any]) -> None:
         self._changed, self._serving = changed, list[Any]()
@@ -22,9 +22,9 @@ class Assignment:
         self._changed([*self._serving[:user], station, *self._serving[user + 1 :]])
 
     def _choice(self, user: int) -> Choice:
-        spoken, tip = f"Station of user {user + 1}", f"The station that serves user {user + 1}"
+        aria_label, tip = f"Station of user {user + 1}", f"The station that serves user {user + 1}"
         return Choice(
-            spoken, {}, partial(self._choose, user), caption=f"User {user + 1} at", tip=tip
+            aria_label, {}, partial(self._choose, user), caption=f"User {user + 1} at", tip=tip
         )
 
     def display(self, serving: Sequence[Any], stations: int) -> None:
@@ -33,7 +33,7 @@ class Assignment:
         ]
         if len(serving) != len(self._choices):
             self._choices = list(map(self._choice, range(len(serving))))
-            self.view.hold(*self._choices)
+            self.view.set_children(*self._choices)
         for choice, own in zip(self._choices, self._serving, strict=True):
             options = dict.fromkeys([*range(stations), own])
             choice.display(own, {s: format_serving([s]) for s in options})

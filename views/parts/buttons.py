@@ -13,7 +13,7 @@ def play_button(playing: bool, tip: str, enabled: bool = True) -> str:
     return markup.button("play", label, tip, "primary wide", label.lower(), enabled, True)
 
 
-def back_to_own(own: UploadedChannels) -> str:
+def back_to_upload(own: UploadedChannels) -> str:
     tip = "Your own channels, with the settings that you left them at"
     return markup.button("own", f"Back to {own.name}", tip, "wraps")
 

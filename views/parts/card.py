@@ -13,7 +13,7 @@ from ..widgets.components import Markup
 Kind = TypeVar("Kind", bound="Card")
 
 
-class Coverable(Protocol):
+class ShowsStatus(Protocol):
     def mark(self, status: Status) -> None:
         """Say that what is shown is out of date, or no longer is."""
 
@@ -26,7 +26,7 @@ def while_shown(update: Callable[[Kind], Any]) -> Callable[[Kind], None]:
         if card.shown:
             update(card)
         else:
-            card.missed[update] = None
+            card.deferred[update] = None
 
     return guarded
 
@@ -36,13 +36,13 @@ class Card(param.Parameterized):
 
     view: Any
     has_plot: ClassVar[bool] = True
-    width: ClassVar[float] = 1.0  # against others beside it on a stage
+    width: ClassVar[float] = 1.0  # relative to the cards beside it in a lesson
 
     def __init__(self, state: State, **others: Any) -> None:
         super().__init__(state=state, **others)
         self.shown, self.job_status = True, Status.WORKING
-        self.missed: dict[Callable[[Any], Any], None] = {}
-        self.plot_cards: list[Coverable] = []
+        self.deferred: dict[Callable[[Any], Any], None] = {}
+        self.plot_cards: list[ShowsStatus] = []
 
     def compute(self, work: Callable[[], Iterator[Item]], show: Callable[[Item], Any]) -> None:
         """Start this card's job. If the card is hidden meanwhile, it starts again when shown."""
@@ -51,9 +51,9 @@ class Card(param.Parameterized):
 
     def _start_job(self) -> None:
         work, show = self._job
-        self.state.jobs.start(self, work(), show, self._job_is)
+        self.state.jobs.start(self, work(), show, self._on_job_status)
 
-    def _job_is(self, status: Status) -> None:
+    def _on_job_status(self, status: Status) -> None:
         self.job_status = status
         self.mark(status)
 
@@ -62,13 +62,13 @@ class Card(param.Parameterized):
         for plot_card in self.plot_cards:
             plot_card.mark(status)
 
-    def reveal(self, shown: bool) -> None:
+    def set_shown(self, shown: bool) -> None:
         self.shown = shown
         if not shown and self.state.jobs.cancel(self):
-            self.missed = {Card._start_job: None, **self.missed}
-        while shown and self.missed:
-            update = next(iter(self.missed))
-            del self.missed[update]
+            self.deferred = {Card._start_job: None, **self.deferred}
+        while shown and self.deferred:
+            update = next(iter(self.deferred))
+            del self.deferred[update]
             update(self)
 
     def download(self, through: Markup, name: str, content: Callable[[], bytes]) -> None:
@@ -76,5 +76,8 @@ class Card(param.Parameterized):
             through.attributes = {"aria-busy": str(now is Status.WORKING).lower()}
 
         self.state.jobs.start(
-            ("download", name), once(content), lambda d: through.downloads.offer(name, d), status
+            ("download", name),
+            once(content),
+            lambda d: through.downloads.send_file(name, d),
+            status,
         )

@@ -117,7 +117,7 @@ def pair_choices(state: State) -> Any:
 
 
 def move_user(state: State, handle: str, x: float, y: float) -> None:
-    """To the nearest whole metre on the map."""
+    """Move a dragged user to (x, y), rounded to whole metres and kept on the map."""
     if model := state.scenario.model:
         user = int(handle.split()[-1]) - 1
         place = (

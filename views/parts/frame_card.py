@@ -27,7 +27,7 @@ class FrameCard(Card):
 
 
 class ChartCard(FrameCard):
-    """One that is just a chart."""
+    """A frame card that holds a single chart."""
 
     chart_name: ClassVar[str]
     title: ClassVar[str]

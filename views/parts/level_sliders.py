@@ -48,7 +48,7 @@ class LevelSliders(Card):
             self._shift,
             partial(self._type, slice(None)),
             to_limit=partial(self._go_to_limit, ALL),
-            spoken=f"Every {what}",
+            aria_label=f"Every {what}",
             tip=f"Drag to move every {what} together. Type {examples} to make them equal.",
         )
         self._sliders: list[Slider] = []
@@ -105,8 +105,8 @@ class LevelSliders(Card):
 
     def _range(self) -> tuple[float, float, float]:
         """Set by the scenario's scale, and afterwards only widened, to hold a value or a limit."""
-        if self._source != self.state.source:
-            self._source = self.state.source
+        if self._source != self.state.scale_changes:
+            self._source = self.state.scale_changes
             if self.field == "targets":
                 best = to_db(self.state.scenario.network.alone.max())
                 top = max(_HIGHEST_TARGET_DB, float(5 * np.ceil(best / 5) + 5))
@@ -119,7 +119,7 @@ class LevelSliders(Card):
         return *self._span, STEP_DB
 
     def _color(self, row: int) -> str:
-        """A colour stands for a user."""
+        """A slider has a user's colour only if it belongs to that user alone."""
         is_users = self.field != "power" or self.state.scenario.network.association.one_each
         return user_color(row) if is_users else ""
 
@@ -131,14 +131,14 @@ class LevelSliders(Card):
             partial(self._slide, user),
             partial(self._type, user),
             to_limit=partial(self._go_to_limit, user),
-            spoken=f"{owner} {user + 1} {what}",
+            aria_label=f"{owner} {user + 1} {what}",
             tip=f"The {what} of {owner.lower()} {user + 1}. Drag, or type {examples}.",
         )
 
     def _text(self, value: float) -> str:
         return amount(value, self.decibels, self.watts) if value else "off"
 
-    @param.depends("state.scenario", "state.decibels", "state.source", watch=True)
+    @param.depends("state.scenario", "state.decibels", "state.scale_changes", watch=True)
     def update(self) -> None:
         searched, scenario = self._span, self.state.scenario
         self._show_values()
@@ -167,10 +167,10 @@ class LevelSliders(Card):
         added = map(self._slider, range(len(self._sliders), len(values)))
         self._sliders = [*self._sliders[: len(values)], *added]
         for row, (slider, value) in enumerate(zip(self._sliders, values, strict=True)):
-            slider.paint(self._color(row))
+            slider.set_color(self._color(row))
             slider.display(float(to_db(value)), self._text(value), span)
         if resized:
-            self.view.hold(self._heading, self._all, *self._sliders)
+            self.view.set_children(self._heading, self._all, *self._sliders)
 
     def _limit_tip(self, row: int, limit: float) -> str:
         """What the mark says of itself, or the tint if the mark lies off the slider."""
@@ -194,7 +194,7 @@ class LevelSliders(Card):
     @param.depends("state.verdict", "state.busy", "state.tab", watch=True)
     @while_shown
     def _find_limits(self) -> None:
-        """Once the run has its verdict, so that the marks never delay that."""
+        """Start the search for the limits, but only after the verdict, so as not to delay it."""
         scenario, field = self.state.scenario, self.field
         is_done = scenario is self._sought or scenario is not self._scenario
         if field not in FINDERS or is_done or self.state.playback.is_seeking_verdict:

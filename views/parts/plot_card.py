@@ -51,7 +51,7 @@ class PlotCard:
 
 
 class Chart(PlotCard):
-    """A plate whose plot is a `Drawing`. `title` stands until the first one comes."""
+    """A plot card that shows a `Drawing`. It has the `title` until the first one is drawn."""
 
     def __init__(
         self,

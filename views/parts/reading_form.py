@@ -43,7 +43,7 @@ def _roles(length: int, present: str | None) -> dict[Any, str]:
 
 
 class ReadingForm:
-    """`changed` takes options by name."""
+    """`changed` is called with the changed options as keywords."""
 
     def __init__(self, changed: Callable[..., Any]) -> None:
         self._changed = changed
@@ -53,7 +53,7 @@ class ReadingForm:
 
     def clear(self) -> None:
         self._built_for = ()
-        self.view.hold()
+        self.view.set_children()
 
     def _choice(
         self, caption: str, options: dict[Any, str], chosen: Callable[[Any], Any], tip: str
@@ -110,7 +110,7 @@ class ReadingForm:
         ]
         self._assignment = Assignment(self._option("serving"))
         rest.insert(0, self._assignment.view)
-        self.view.hold(*[self._variable] * (len(variables) > 1), *rest * bool(shape))
+        self.view.set_children(*[self._variable] * (len(variables) > 1), *rest * bool(shape))
 
     def _set_axis(self, axis: int, role: str | None) -> None:
         self._changed(axes=[*self._axes[:axis], role, *self._axes[axis + 1 :]])
@@ -128,11 +128,11 @@ class ReadingForm:
             choice.display(role, _roles(length, role))
         self._all_axes.display(0, "" if None in axes else ",".join(map(str, axes)), _NO_SLIDER)
 
-    def show(self, opening: PendingImport, attempt: Attempt) -> None:
-        options, reading, shape = opening.options, attempt.reading, attempt.shape
-        if self._built_for != (opening.file, shape):
-            self._built_for = opening.file, shape
-            self._build(opening.file, shape)
+    def show(self, pending: PendingImport, attempt: Attempt) -> None:
+        options, reading, shape = pending.options, attempt.reading, attempt.shape
+        if self._built_for != (pending.file, shape):
+            self._built_for = pending.file, shape
+            self._build(pending.file, shape)
         self._variable.display(attempt.variable)
         self._values.display(options.get("values") or (reading.values if reading else "amplitude"))
         self._hears.display(options.get("conjugate", False))
@@ -140,7 +140,7 @@ class ReadingForm:
         self.show_axes(options.get("axes") or (reading.axes if reading else unset), shape)
         self._assignment.view.visible = bool(reading and len(reading.channels) > 1)
         if reading:
-            association = opening.association(reading)
+            association = pending.association(reading)
             self._assignment.display(association.serving, association.stations)
         for role, picker in self._kept.items():
             kept = ", ".join(str(index + 1) for index in options.get(role) or ())

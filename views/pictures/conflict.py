@@ -86,7 +86,7 @@ def link_gains(channels: Complexes, serves: Flags) -> Drawing:
     return drawing._replace(marks=[*drawing.marks, *outlines])
 
 
-def who_hears_whom(network: Network, beams: Complexes, whose: str) -> Drawing:
+def received_power_map(network: Network, beams: Complexes, whose: str) -> Drawing:
     """Plot the power that each user receives from each beam. `whose` describes the beams."""
     note = f"In dB over the noise, with {whose} beams: signal on the diagonal, interference off it."
     sender = "station" if network.association.one_each else "the beam for user"

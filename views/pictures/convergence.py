@@ -114,18 +114,18 @@ def distances(
     notes: Annotations = _NO_ANNOTATIONS,
     title: str = DISTANCES,
     mover: str = "station",
-    outlook: Trace | None = None,
+    whole_run: Trace | None = None,
 ) -> Drawing:
     """Plot each projection's distance, and the iterate's movement, in each round.
 
-    `mover` is the legend's word for whoever projects. `outlook` is the trace of the whole run. If
+    `mover` is the legend's word for whoever projects. `whole_run` is the trace of the whole run. If
     it is given, it sets the axes, so that they stay still while the run plays.
     """
-    full_trace = outlook or trace
-    x = rounds_axis(full_trace.rounds[-1], notes)
-    y, floor = distance_axis(np.append(full_trace.distances, full_trace.movement))
+    whole_run = whole_run or trace
+    x = rounds_axis(whole_run.rounds[-1], notes)
+    y, floor = distance_axis(np.append(whole_run.distances, whole_run.movement))
     if notes.best is not None:
-        y, floor = _plateau_axis(full_trace)
+        y, floor = _plateau_axis(whole_run)
     rounds, users = trace.rounds[1:], trace.distances.shape[1]
     series = [
         (trace.distances[1:, i], user_color(i), f"{mover} {i + 1}", users <= LEGEND_USERS, 1.5)
@@ -193,17 +193,17 @@ def sinrs(
     targets: Reals,
     decibels: bool = False,
     notes: Annotations = _NO_ANNOTATIONS,
-    outlook: Trace | None = None,
+    whole_run: Trace | None = None,
 ) -> Drawing:
-    """Plot each user's SINR in each round, against its target. `outlook` is as in `distances`."""
-    x = rounds_axis(outlook.rounds[-1] if outlook else rounds[-1], notes)
-    top = max((outlook.sinr if outlook else sinr).max(), targets.max())
+    """Plot each user's SINR in each round, against its target. `whole_run` is as in `distances`."""
+    x = rounds_axis(whole_run.rounds[-1] if whole_run else rounds[-1], notes)
+    top = max((whole_run.sinr if whole_run else sinr).max(), targets.max())
     y = Axis("SINR (linear)", 0, round_up(1.08 * top))
     if decibels:
         active_targets = targets[targets > 0] if targets.any() else np.ones(1)
         low = 5 * math.floor(to_db(active_targets.min()) / 5) - 15
         if notes.best is not None:  # the run and the exact solver may both end far lower
-            ends = np.append(notes.best, (outlook.sinr if outlook else sinr)[-1])
+            ends = np.append(notes.best, (whole_run.sinr if whole_run else sinr)[-1])
             lowest = ends[ends > _MIN_SINR * active_targets.min()].min(initial=active_targets.min())
             low = min(low, 5 * math.floor(to_db(lowest) / 5) - 5)
         y = Axis("SINR (dB)", low, 5 * math.ceil(max(float(to_db(top)), low + 5) / 5 + 0.2))

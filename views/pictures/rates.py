@@ -113,15 +113,15 @@ def why_outside(rate_slice: Slice, rates: Reals) -> str:
     return "In the middle of a round, the beams can exceed their budgets."
 
 
-def beside(drawing: Drawing, other: Slice, label: str) -> Drawing:
+def with_other_slice(drawing: Drawing, other: Slice, label: str) -> Drawing:
     """Add another network's slice to the drawing, as a dashed line."""
     if other.scale < 1:
         label += f" (others at {readable(100 * other.scale, 2)}%)"
     line = Line(*xy(other.rates), "accent", label, True, "dashed", 1.8)
-    return holding(drawing, other.rates)._replace(marks=[*drawing.marks, line])
+    return with_axes_including(drawing, other.rates)._replace(marks=[*drawing.marks, line])
 
 
-def holding(drawing: Drawing, points: Reals) -> Drawing:
+def with_axes_including(drawing: Drawing, points: Reals) -> Drawing:
     """Extend the drawing's axes to include these points (n, 2)."""
     tops = 1.03 * points.max(axis=0, initial=0)
     x, y = (
@@ -134,7 +134,7 @@ def holding(drawing: Drawing, points: Reals) -> Drawing:
 def with_marks(drawing: Drawing, marks: Sequence[Mark]) -> Drawing:
     """Add marks to the drawing, and extend its axes to include their dots."""
     dots = [np.c_[mark.x, mark.y] for mark in marks if isinstance(mark, Dots)]
-    return holding(drawing, np.vstack([np.zeros((1, 2)), *dots]))._replace(
+    return with_axes_including(drawing, np.vstack([np.zeros((1, 2)), *dots]))._replace(
         marks=[*drawing.marks, *marks]
     )
 

@@ -18,7 +18,7 @@ from . import shared
 from .jobs import throttled
 
 _RECENT_ROUNDS = 16
-_PROGRESS_SECONDS = 0.1  # between the frames that show a long run on its way
+_PROGRESS_SECONDS = 0.1  # between provisional frames, while a long run is computed
 
 
 class Cursor(NamedTuple):
@@ -66,12 +66,12 @@ class Frame:
     latest: Round | None  # the round that holds the last move
     stop: Stop | None  # of the chosen rule, even if that is still ahead of this frame
     paper_stop: Stop | None
-    end: int | None  # the last round that is shown unasked; None while it is not known
+    end: int | None  # the round at which the run opens and Play stops; None until it is known
     can_step: bool
     traffic: tuple[int, int, int]  # messages so far, the real numbers in them, and those lost
     recent: tuple[Round, ...]  # the last few, for a method whose rounds are not projections
-    outlook: Trace  # as far as the run will be shown, so that axes can hold still
-    searching: bool = False  # a frame on the way to the one that was asked for
+    whole_run: Trace  # up to the last round that will be shown, so that the axes stay fixed
+    provisional: bool = False  # shown while the requested frame is still being computed
 
     @property
     def round(self) -> int:
@@ -117,7 +117,7 @@ class RunCache:
         self.scenario, self._lock = scenario, Lock()
         self.end: int | None = None  # as in `Frame`
         self.play_until = 0  # the round at which Play stops, if that is not the end
-        self._outlook: Trace | None = None
+        self._whole_run: Trace | None = None
         # The plateau is found once: a trace that has since been thinned could give another round.
         run, self._answers, self._plateau = shared.results(scenario).get("run", (None, None, None))
         self.run: Run = run.copy() if run else run_of(scenario)
@@ -128,12 +128,12 @@ class RunCache:
             self._answers = exact, best_attempt(self.scenario, exact)
         return self._answers
 
-    def _outlook_from(self, cursor: Cursor, trace: Trace) -> Trace:
+    def _whole_run_from(self, cursor: Cursor, trace: Trace) -> Trace:
         shown_until = min(max(self.end or 0, self.play_until), self.run.length)
         last = max(cursor.round + bool(cursor.turn), shown_until)
-        if self._outlook is None or self._outlook.rounds[-1] != last:
-            self._outlook = trace if last == cursor.round else self.run.trace(last)
-        return self._outlook
+        if self._whole_run is None or self._whole_run.rounds[-1] != last:
+            self._whole_run = trace if last == cursor.round else self.run.trace(last)
+        return self._whole_run
 
     def frame(self, cursor: Cursor) -> Frame:
         run, rule, (number, turn) = self.run, self.scenario.rule, cursor
@@ -159,7 +159,7 @@ class RunCache:
                 can_step=run.can_step,
                 traffic=run.sent_by(number, turn),
                 recent=() if run.method.projects_beams else tuple(map(run.round, recent)),
-                outlook=self._outlook_from(cursor, solution.trace),
+                whole_run=self._whole_run_from(cursor, solution.trace),
             )
 
     def _locked(self, rounds: Iterator[int]) -> Iterator[int]:
@@ -170,18 +170,18 @@ class RunCache:
                 return
             yield reached
 
-    def _on_the_way(self, number: int) -> Frame:
-        return replace(self.frame(Cursor(number)), searching=True)
+    def _provisional_frame(self, number: int) -> Frame:
+        return replace(self.frame(Cursor(number)), provisional=True)
 
     def to_cursor(self, cursor: Cursor) -> Iterator[Frame]:
-        """The frame at `cursor`, after some on the way if that takes long."""
+        """Yield the frame at `cursor`, after provisional ones if that takes long."""
         for reached in throttled(self._locked(self.run.until(cursor.round)), _PROGRESS_SECONDS):
             if reached < cursor.round:
-                yield self._on_the_way(reached)
+                yield self._provisional_frame(reached)
         yield self.frame(cursor)
 
     def _rounds_to_end(self, max_rounds: int) -> Iterator[int]:
-        """Yields the round to show meanwhile. The last one is the end."""
+        """Compute the run, and yield the round to show meanwhile. The last one is its end."""
         run, rule = self.run, self.scenario.rule
 
         def verdict_round(otherwise: int) -> int:
@@ -208,7 +208,7 @@ class RunCache:
         reached, due = 0, time.monotonic() + _PROGRESS_SECONDS
         for reached in self._locked(self._rounds_to_end(max_rounds)):
             if time.monotonic() > due:
-                yield self._on_the_way(reached)
+                yield self._provisional_frame(reached)
                 due = time.monotonic() + _PROGRESS_SECONDS
         self.end = reached
         if self.run.can_step:

@@ -10,23 +10,26 @@ _DEPTH = 200
 
 @dataclass(eq=False)
 class Entry:
-    """`own` is the key of uploaded channels. `gesture` tells which drag made it.
+    """One step of the history.
 
-    An entry `moves_view` if its step also went to another tab, as a lesson does.
-    It `arrived` if the browser was there first, and so needs no new entry of its own.
+    `upload` is the key of its uploaded channels, if any. `gesture` identifies the drag that made
+    it. `changes_view` is true if the step also went to another tab, as a lesson does.
+    `from_browser` is true if the browser's history already has it, as after following a URL.
     """
 
-    place: Location
-    own: str = ""
+    location: Location
+    upload: str = ""
     gesture: str = ""
-    moves_view: bool = False
-    arrived: bool = False
+    changes_view: bool = False
+    from_browser: bool = False
     token: str = field(default_factory=lambda: secrets.token_hex(6))
 
     def differs(self, other: "Entry") -> bool:
-        """By more than the tab: Back stops at each tab, but Undo only at a change."""
-        same_lesson = all(self.place.view[n] == other.place.view[n] for n in ("lesson", "step"))
-        return self.place.scenario is not other.place.scenario or not same_lesson
+        """Whether they differ by more than the tab. Back stops at each tab, but Undo does not."""
+        same_lesson = all(
+            self.location.view[n] == other.location.view[n] for n in ("lesson", "step")
+        )
+        return self.location.scenario is not other.location.scenario or not same_lesson
 
 
 class History:
@@ -38,11 +41,11 @@ class History:
         return self.entries[self.index]
 
     def add(self, entry: Entry) -> None:
-        """The moves of one drag are one entry. A look at another tab does not cost the Redo."""
+        """Add an entry. One drag makes only one, and a change of tab keeps what Redo has."""
         present, is_last = self.present, self.index == len(self.entries) - 1
         dragging = is_last and entry.gesture and entry.gesture == present.gesture
         if dragging or (not entry.differs(present) and self.step(+1)):
-            present.place = entry.place
+            present.location = entry.location
         else:
             self.entries = [*self.entries[: self.index + 1][-_DEPTH:], entry]
             self.index = len(self.entries) - 1
@@ -52,7 +55,7 @@ class History:
         end = len(self.entries) if direction > 0 else -1
         for index in range(self.index + direction, end, direction):
             if self.entries[index].differs(self.present):
-                return self.entries[index], self.entries[index + (direction < 0)].moves_view
+                return self.entries[index], self.entries[index + (direction < 0)].changes_view
         return None
 
     def find(self, token: str) -> Entry | None:

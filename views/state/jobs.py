@@ -25,14 +25,14 @@ Item = TypeVar("Item")
 _POOL = ThreadPoolExecutor(48, "misobeam")
 _END: Any = object()
 RUN = "run"  # the job that finds the verdict
-_NOTICED = 0.15  # seconds after which a job with nothing to show says that it is working
-_RUN_FIRST = 0.15  # seconds for which other jobs wait for it, rather than slow it down
+_SHOW_WORKING_AFTER = 0.15  # seconds after which a job with nothing to show says that it is working
+_RUN_PRIORITY = 0.15  # seconds for which other jobs wait for it, rather than slow it down
 _TIME_SLICE = 0.003  # seconds of work between turns of the event loop
 _LONGEST_WAIT = 0.05  # the loop may itself be waiting for a lock that the worker holds
 
 
 class Status(Enum):
-    """With the words that stand in for a job's results."""
+    """A job's status. The value is the text that is shown in place of its results."""
 
     READY = ""
     WORKING = "Working…"
@@ -41,24 +41,24 @@ class Status(Enum):
 
 def throttled(items: Iterable[Item], seconds: float = 0.2) -> Iterator[Item]:
     """An item at most every `seconds`, and always the last."""
-    due, held = time.monotonic() + seconds, _END
-    for held in items:
+    due, latest = time.monotonic() + seconds, _END
+    for latest in items:
         if time.monotonic() >= due:
-            yield held
-            due, held = time.monotonic() + seconds, _END
-    if held is not _END:
-        yield held
+            yield latest
+            due, latest = time.monotonic() + seconds, _END
+    if latest is not _END:
+        yield latest
 
 
 def once(compute: Callable[[], Item]) -> Iterator[Item]:
     yield compute()
 
 
-def _giving_way(loop: asyncio.AbstractEventLoop, cancelled: Event) -> Callable[[], None]:
-    """A worker's supervisor. Threads share one interpreter, so clicks are answered first."""
+def _cancellation_check(loop: asyncio.AbstractEventLoop, cancelled: Event) -> Callable[[], None]:
+    """Stops a cancelled job, and pauses a live one so that the event loop can answer clicks."""
     due = time.monotonic() + _TIME_SLICE
 
-    def supervise() -> None:
+    def check() -> None:
         nonlocal due
         if cancelled.is_set() or loop.is_closed():
             raise Cancelled
@@ -68,7 +68,7 @@ def _giving_way(loop: asyncio.AbstractEventLoop, cancelled: Event) -> Callable[[
             caught_up.wait(_LONGEST_WAIT)
             due = time.monotonic() + _TIME_SLICE
 
-    return supervise
+    return check
 
 
 class Jobs:
@@ -83,9 +83,9 @@ class Jobs:
         self._failed = failed
         self._running: dict[Any, Event] = {}
         self._tasks: set[asyncio.Task[None]] = set()
-        self._holds, self._patient = 0, False
+        self._batch_depth, self._waits = 0, False
         self.screens: WeakSet[Any] = WeakSet()
-        self.head_start = 0.0  # seconds that a new job may run in the caller's thread
+        self.inline_seconds = 0.0  # seconds that a new job may run in the caller's thread
 
     @property
     def is_served(self) -> bool:
@@ -98,31 +98,32 @@ class Jobs:
         except RuntimeError:
             return False
 
-    def is_holding(self) -> bool:
-        return self._holds > 0
+    def is_batching(self) -> bool:
+        return self._batch_depth > 0
 
     @contextmanager
-    def together(self, patient: bool = False) -> Iterator[None]:
+    def batch(self, wait: bool = False) -> Iterator[None]:
         """Send the changes made inside as one message.
 
-        A `patient` caller waits for the run, unless that would hold up a server's other visitors.
+        With `wait`, the run is computed before this returns, unless that would delay a server's
+        other visitors.
         """
-        before, self._patient = self._patient, self._patient or (patient and not self.is_served)
-        self._holds += 1
+        before, self._waits = self._waits, self._waits or (wait and not self.is_served)
+        self._batch_depth += 1
         try:
             yield
         finally:
-            self._holds, self._patient = self._holds - 1, before
-            for screen in () if self._holds else list(self.screens):
+            self._batch_depth, self._waits = self._batch_depth - 1, before
+            for screen in () if self._batch_depth else list(self.screens):
                 screen.flush()
 
     def is_running(self, name: Any) -> bool:
         return name in self._running
 
     def cancel(self, name: Any) -> bool:
-        if signal := self._running.pop(name, None):
-            signal.set()
-        return signal is not None
+        if cancelled := self._running.pop(name, None):
+            cancelled.set()
+        return cancelled is not None
 
     def cancel_all(self) -> None:
         for name in list(self._running):
@@ -140,22 +141,22 @@ class Jobs:
         else:
             call()
 
-    async def apply(self, signal: Event, change: Callable[[], Any]) -> None:
+    async def apply(self, cancelled: Event, change: Callable[[], Any]) -> None:
         """Make a change to the page, under the document's lock, unless the job was cancelled."""
         done = asyncio.get_running_loop().create_future()
         pending = [change]  # emptied at once, since Bokeh's callbacks linger until a collection
 
         def locked() -> None:
             try:
-                with self.together():
-                    pending.pop()() if not signal.is_set() else pending.clear()
+                with self.batch():
+                    pending.pop()() if not cancelled.is_set() else pending.clear()
                 done.set_result(None)
             except Exception as error:
                 done.set_exception(error)
 
-        if not signal.is_set():
+        if not cancelled.is_set():
             self._on_loop(locked)
-        while not done.done() and not signal.is_set():  # a closed page never runs its callbacks
+        while not done.done() and not cancelled.is_set():  # a closed page never runs its callbacks
             await asyncio.wait([done], timeout=1)
         if done.done():
             done.result()
@@ -168,18 +169,18 @@ class Jobs:
     ) -> None:
         """Run a coroutine on the event loop. It should end once its event is set."""
         self.cancel(name)
-        signal = self._running[name] = Event()
+        cancelled = self._running[name] = Event()
         bodies = [body]
 
         async def guarded() -> None:
             try:
-                await bodies.pop()(signal)
+                await bodies.pop()(cancelled)
             except Exception as error:
                 message = self._explain(error)
                 traceback.clear_frames(error.__traceback__)  # they and the error form a cycle
-                await self.apply(signal, partial(self._fail, message, status))
+                await self.apply(cancelled, partial(self._fail, message, status))
             finally:
-                if self._running.get(name) is signal:
+                if self._running.get(name) is cancelled:
                     del self._running[name]
 
         def launch() -> None:
@@ -210,7 +211,7 @@ class Jobs:
     ) -> None:
         """Take each item of `work` in a thread, and `show` it on the event loop.
 
-        `status` hears when the first item is late, when an item is ready, and of a failure.
+        `status` is called when the first item is late, when an item is ready, and on a failure.
         """
 
         def arrive(item: Item) -> None:
@@ -218,8 +219,8 @@ class Jobs:
             show(item)
 
         self.cancel(name)
-        waits = not self.has_loop or (self._patient and name == RUN)
-        deadline = time.monotonic() + (float("inf") if waits else self.head_start)
+        waits = not self.has_loop or (self._waits and name == RUN)
+        deadline = time.monotonic() + (float("inf") if waits else self.inline_seconds)
         try:
             while time.monotonic() < deadline:
                 if (item := next(work, _END)) is _END:
@@ -229,21 +230,23 @@ class Jobs:
             self._fail(self._explain(error), status)
             return
 
-        async def body(signal: Event) -> None:
-            noticed, patience = (time.monotonic() + wait for wait in (_NOTICED, _RUN_FIRST))
-            while name != RUN and self.is_running(RUN) and time.monotonic() < patience:
+        async def body(cancelled: Event) -> None:
+            working_at, start_by = (
+                time.monotonic() + wait for wait in (_SHOW_WORKING_AFTER, _RUN_PRIORITY)
+            )
+            while name != RUN and self.is_running(RUN) and time.monotonic() < start_by:
                 await asyncio.sleep(0.005)
             context, loop = Context(), asyncio.get_running_loop()
-            context.run(cancellation_check.set, _giving_way(loop, signal))
-            wait: float | None = max(noticed - time.monotonic(), _NOTICED / 2)
-            while not signal.is_set():
-                coming = loop.run_in_executor(_POOL, context.run, _next_item, work)
-                if not (await asyncio.wait([coming], timeout=wait))[0]:
-                    await self.apply(signal, partial(status, Status.WORKING))
-                if (item := await coming) is _END:
+            context.run(cancellation_check.set, _cancellation_check(loop, cancelled))
+            wait: float | None = max(working_at - time.monotonic(), _SHOW_WORKING_AFTER / 2)
+            while not cancelled.is_set():
+                future = loop.run_in_executor(_POOL, context.run, _next_item, work)
+                if not (await asyncio.wait([future], timeout=wait))[0]:
+                    await self.apply(cancelled, partial(status, Status.WORKING))
+                if (item := await future) is _END:
                     return
                 wait = None
-                await self.apply(signal, partial(arrive, item))
+                await self.apply(cancelled, partial(arrive, item))
 
         self.spawn(name, body, status)
 

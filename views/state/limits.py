@@ -44,7 +44,7 @@ FINDERS = {"targets": _target_limit, "power": _power_limit}
 
 
 def find_limits(scenario: Scenario, field: str, rows: Sequence[int]) -> Iterator[Limits]:
-    """The limits of these rows, with one more each time. One that cannot be located is NaN."""
+    """Yield the limits found so far, row by row. A limit that cannot be located is NaN."""
     found: Limits = {}
     for row in rows:
         try:
@@ -55,7 +55,7 @@ def find_limits(scenario: Scenario, field: str, rows: Sequence[int]) -> Iterator
 
 
 def still_valid(limits: Limits, field: str, old: Scenario, new: Scenario) -> Limits:
-    """A limit does not depend on its own slider, so it outlives a change to that slider alone."""
+    """The limits that still hold for `new`: those of the only slider that has moved."""
     change = change_between(old, new)
     if change is None or any(
         rises.any() for name, rises in change._asdict().items() if name != field

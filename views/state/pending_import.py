@@ -1,4 +1,4 @@
-"""An uploaded channel file on its way to a scenario: the answers so far, and what they give."""
+"""An uploaded channel file that has not been accepted yet, with the visitor's answers so far."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -40,7 +40,11 @@ class Attempt(NamedTuple):
 
 @dataclass(frozen=True)
 class PendingImport:
-    """`options` are those of `ChannelFile.read`. `levels` are typed, or empty to do without."""
+    """A file, and how to read it.
+
+    `options` are those of `ChannelFile.read`. `levels` holds the power and the noise as text, where
+    an empty text means that the file's value is not used.
+    """
 
     file: ChannelFile
     options: dict[str, Any] = field(default_factory=dict)
@@ -48,7 +52,7 @@ class PendingImport:
     serving: Serving = None
 
     def given(self, **answers: Any) -> "PendingImport":
-        """Another variable starts afresh, and any other reading needs its own `serving`."""
+        """Add answers. A new variable clears the options, and new axes clear `serving`."""
         if "serving" in answers:
             serving = answers["serving"]
             return replace(
@@ -90,13 +94,13 @@ class PendingImport:
         return None
 
     def serving_in(self, reading: Reading) -> Serving:
-        """None while it is not known whose each user is."""
+        """Each user's station, or None while the visitor has yet to say."""
         stations, users, _ = reading.channels.shape
         usual = round_robin(users, stations) if stations in (1, users) else None
         return self.serving or reading.variant.get("serving", usual)
 
     def association(self, reading: Reading) -> Association:
-        """Until it is known, each user has its strongest station."""
+        """The association to preview. Until the visitor says, each user has its best station."""
         serving = self.serving_in(reading) or strongest(reading.channels)
         return associate(serving, reading.channels.shape)
 

@@ -32,7 +32,7 @@ def _is_quick(run: Run) -> bool:
     return run.network.links.size <= (_SMALL if is_light else _SMALL_IF_SOLVED)
 
 
-def _is_where_links_open(frame: Frame) -> bool:
+def _is_default_frame(frame: Frame) -> bool:
     """Whether a URL that names no round leads to this frame."""
     if frame.end is None or frame.cursor != Cursor(frame.end):
         return False
@@ -40,7 +40,7 @@ def _is_where_links_open(frame: Frame) -> bool:
 
 
 class Playback:
-    """It reads `speed` and `by_station` from the settings, and hands its results to `publish`."""
+    """Moves through the run. It reads `speed` and `by_station`, and passes results to `publish`."""
 
     def __init__(self, jobs: Jobs, settings: Any, publish: Callable[..., None]) -> None:
         self._jobs, self._settings, self._publish = jobs, settings, publish
@@ -49,8 +49,10 @@ class Playback:
         self._first_cursor: Cursor | None = None  # where the run opens; None is its end
         self._painted = asyncio.Event()
         self.frame: Frame | None = None
-        self.furthest, self.playing, self.awake = 0, False, False
-        self.embedded = False  # single cards, and a program, watch the run whatever the tab
+        self.furthest, self.playing, self.is_needed = 0, False, False
+        self.always_needed = (
+            False  # whether a single card or a program needs the run, whatever the tab
+        )
 
     @property
     def cache(self) -> RunCache:
@@ -60,7 +62,7 @@ class Playback:
     @property
     def is_seeking_verdict(self) -> bool:
         """Whether the run is wanted and has neither a verdict nor a frame to show yet."""
-        return self.awake and self._settings.busy and self._settings.verdict is None
+        return self.is_needed and self._settings.busy and self._settings.verdict is None
 
     def load(self, scenario: Scenario, cursor: tuple[int, int] | None) -> None:
         """Show the new run at the cursor or its end, or go on playing from its start."""
@@ -74,29 +76,29 @@ class Playback:
             self._publish(sinr=unknown, distances=unknown, beams=beams)
         if self.playing and self.cache.run.can_step:
             self._prepare_play(_START, until=0)
-        elif self.awake:
+        elif self.is_needed:
             self._open()
         else:
             self._status(Status.WORKING)
 
     def last_run(self) -> Frame | None:
         frame = self.frame
-        return frame if frame and frame.round and not frame.searching else None
+        return frame if frame and frame.round and not frame.provisional else None
 
-    def wake(self, awake: bool) -> None:
-        """Nothing is computed while no card shows the run."""
-        self.awake = awake or self.embedded
-        if self.awake and self._cache is None:
+    def set_needed(self, is_needed: bool) -> None:
+        """Say whether a card shows the run. Nothing is computed while none does."""
+        self.is_needed = is_needed or self.always_needed
+        if self.is_needed and self._cache is None:
             self._open()
-        elif not awake:
+        elif not is_needed:
             self.pause()
 
     def watch(self) -> None:
         """From now on, keep the run up to date whatever the tab."""
-        if not self.embedded:
-            self.embedded = True
-            with self._jobs.together(patient=not self._jobs.is_holding()):
-                self.wake(True)
+        if not self.always_needed:
+            self.always_needed = True
+            with self._jobs.batch(wait=not self._jobs.is_batching()):
+                self.set_needed(True)
 
     def _status(self, status: Status) -> None:
         failed = {"busy": False, "verdict": None} if status is Status.FAILED else {}
@@ -109,15 +111,17 @@ class Playback:
         results = {
             "frame": frame,
             "status": Status.READY,
-            "busy": frame.searching,
+            "busy": frame.provisional,
             "round": frame.round,
             "sinr": read_only(frame.sinr),
             "distances": read_only(frame.trace.distances[-1]),
             "beams": frame.beams,
-            "verdict": frame.solution.verdict if frame.has_verdict or not frame.searching else None,
+            "verdict": frame.solution.verdict
+            if frame.has_verdict or not frame.provisional
+            else None,
         }
-        if not frame.searching:
-            results["cursor"] = None if _is_where_links_open(frame) else frame.cursor
+        if not frame.provisional:
+            results["cursor"] = None if _is_default_frame(frame) else frame.cursor
         self._publish(**results)
 
     def _show_and_follow(self, frame: Frame) -> None:
@@ -144,7 +148,7 @@ class Playback:
             return Cursor(*divmod(number * users + turn + steps, users))
         return Cursor(number + steps + (steps < 0 and turn > 0))
 
-    def _is_at_hand(self, cursor: Cursor) -> bool:
+    def _is_quick_to_show(self, cursor: Cursor) -> bool:
         """Whether its frame is so quick to make that a thread would only delay it."""
         run = self.cache.run
         is_near = self.frame is not None and 0 <= cursor.round - self.frame.round <= 1
@@ -154,7 +158,7 @@ class Playback:
     def _go_to(self, cursor: Cursor) -> None:
         last = Cursor(MAX_ROUND) if self.cache.run.can_step else _START
         self._cursor = cursor = min(max(cursor, _START), last)
-        if self._is_at_hand(cursor):
+        if self._is_quick_to_show(cursor):
             self._show(self.cache.frame(cursor))
         else:
             self._publish(cursor=cursor)  # so that a reload on the way ends there too
@@ -183,7 +187,7 @@ class Playback:
         if self.playing:
             self._jobs.cancel("play")
             if self._jobs.cancel(RUN) and self.frame and self.frame.scenario is self._scenario:
-                self._show_and_follow(replace(self.frame, searching=False))
+                self._show_and_follow(replace(self.frame, provisional=False))
             self.playing = False
             self._publish(playing=False)
 
@@ -192,7 +196,7 @@ class Playback:
         self.cache.play_until = until
         self._run_to_end(max(self.cache.end or 0, start.round + ROUNDS_AT_A_TIME), start)
 
-    def _stretch_to_play(self) -> tuple[Cursor, int]:
+    def _range_to_play(self) -> tuple[Cursor, int]:
         """Where Play starts, and the round at which it stops; 0 stands for the end of the run."""
         end, here = self.cache.end, self._cursor
         if end is None or here < Cursor(end):
@@ -212,7 +216,7 @@ class Playback:
             return
         self.playing = True
         self._publish(playing=True)
-        self._prepare_play(*(self._stretch_to_play() if until is None else (_START, until)))
+        self._prepare_play(*(self._range_to_play() if until is None else (_START, until)))
         self._jobs.spawn("play", self._play)
 
     def toggle(self) -> None:
@@ -231,14 +235,14 @@ class Playback:
             self.pause()
         self._go_to(ahead)
 
-    async def _play(self, signal: Event) -> None:
+    async def _play(self, cancelled: Event) -> None:
         """Each frame waits until the browser has painted the last, so no backlog can build up."""
         due = time.monotonic()
-        while not signal.is_set():
+        while not cancelled.is_set():
             steps = math.ceil(self._settings.speed / FRAME_RATE)
             due = max(due + steps / self._settings.speed, time.monotonic())
             await asyncio.sleep(due - time.monotonic())
             self._painted.clear()
-            await self._jobs.apply(signal, partial(self._advance, steps))
+            await self._jobs.apply(cancelled, partial(self._advance, steps))
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._painted.wait(), 0.5)

@@ -44,13 +44,15 @@ def bisection_settings(scenario: Scenario) -> BisectionSettings:
 class Region(param.Parameterized):
     """Each result is computed afresh only when something that it depends on has changed."""
 
-    solid = param.Boolean(True, doc="For three users: the surface, rather than a slice.")
+    as_surface = param.Boolean(True, doc="For three users: the surface, rather than a slice.")
     outline = param.Parameter(doc="A Slice or a Mesh.")
     inside = param.Parameter(doc="The exact verdict on the targets.")
     baselines = param.Dict({})
     optima = param.Dict({})
-    shares = param.Tuple((0.5, 0.5, 0.5), doc="The profile's sliders; it is these over their sum.")
-    point = param.Parameter(doc="The Reach of the profile's ray, and that ray's single-user limit.")
+    shares = param.Tuple((0.5, 0.5, 0.5), doc="The rate profile, before it is scaled to sum to 1.")
+    point = param.Parameter(
+        doc="Where the profile's ray leaves the region, and its single-user bound."
+    )
     trials = param.List([])
     playing = param.Boolean()
     overlay = param.Parameter()
@@ -66,7 +68,7 @@ class Region(param.Parameterized):
     @property
     def section(self) -> RegionSection:
         scenario = self._state.scenario
-        whole = self.solid and scenario.network.users == 3
+        whole = self.as_surface and scenario.network.users == 3
         return RegionSection(
             scenario.network, scenario.targets, (0, 1, 2) if whole else self._state.pair
         )
@@ -143,9 +145,9 @@ class Region(param.Parameterized):
             if self._changed("point", *shape, self.shares):
                 self.point = None
                 self._run("point", "Chosen point", _point(section, self.profile))
-            if self._changed("landmarks", network):
+            if self._changed("best points", network):
                 self.param.update(baselines={}, optima={})
-                self._run("landmarks", "Best points", _best_points(scenario))
+                self._run("best points", "Best points", _best_points(scenario))
             if self._changed("bisection", *shape, *search, self.shares):
                 self.reset()
             if self._changed("overlaid", *shape, *search):

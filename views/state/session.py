@@ -20,14 +20,23 @@ from . import shared, url
 from .history import Entry, History
 from .jobs import Jobs, Status
 from .playback import Playback
-from .settings import OF_SCENARIO, OF_VIEW, PAPER, SPECS, Settings, check, same, value_in
+from .settings import (
+    PAPER,
+    SCENARIO_SETTINGS,
+    SPECS,
+    VIEW_SETTINGS,
+    Settings,
+    check,
+    same,
+    value_in,
+)
 from .url import Location
 
-_PLACE_IN_VIEW = ("lesson", "step", "tab", "compare", "pair")  # what a step back brings with it
+_RESTORED_BY_BACK = ("lesson", "step", "tab", "compare", "pair")  # view settings that Back restores
 
 
 class UploadedChannels(NamedTuple):
-    """A visitor's latest channels, and the link that leads back to them as they were left."""
+    """A visitor's latest uploaded channels, and the URL query that returns to them."""
 
     key: str
     name: str
@@ -65,11 +74,15 @@ class State(Settings):
     playing = _result("Whether Play is on", param.Boolean)
     theme = _result("How plots are styled", default=Theme())
     notice = param.String(doc="Plain text on what just went wrong")
-    source = _result("Counts changes of scale, after which slider ranges start afresh", default=0)
+    scale_changes = _result(
+        "Counts changes of scale, after which slider ranges start afresh", default=0
+    )
     entry = _result("The present Entry of the history")
-    cursor = _result("The round and turn that a link must name, or None")
-    own = _result("The visitor's Own channels, or None")
-    wanted = _result("The key of channels that the browser is being asked for", default="")
+    cursor = _result("The round and turn that the URL must name, or None")
+    upload = _result("The visitor's UploadedChannels, or None")
+    requested_upload = _result(
+        "The key of channels that the browser is being asked for", default=""
+    )
 
     def __init__(
         self, scenario: Scenario | None = None, query: Mapping[str, str] | None = None
@@ -80,9 +93,9 @@ class State(Settings):
         self.home = Location(scenario or PAPER, self._view())
         self.history = History(Entry(self.home))
         self._dropped: dict[str, dict[int, float]] = {"power": {}, "noise": {}, "targets": {}}
-        self._awaited: tuple[Mapping[str, str], bool] = {}, False
+        self._pending_url: tuple[Mapping[str, str], bool] = {}, False
         self._show(self.history.present)
-        self.begin_at(query or {})
+        self.start_at_url(query or {})
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name not in SPECS and name != "round":
@@ -90,11 +103,11 @@ class State(Settings):
             return
         if name != "start" or isinstance(value, str):
             check(self.param[name], value)
-        with self._together(patient=not self.jobs.is_holding()):
+        with self._batch(wait=not self.jobs.is_batching()):
             if name == "round":
                 self.notice = ""
                 self.playback.seek(int(value))
-            elif name in OF_SCENARIO:
+            elif name in SCENARIO_SETTINGS:
                 self.edit(**{SPECS[name].field: value})
             elif name == "lesson" and value:
                 self.start_lesson(value)
@@ -102,7 +115,7 @@ class State(Settings):
                 self._change_view(name, value)
 
     def _publish(self, **values: Any) -> None:
-        """Set parameters to what is so already, read-only ones too, and tell watchers once."""
+        """Set parameters without side effects, even read-only ones, and notify watchers once."""
         with param.parameterized.batch_call_watchers(self):
             for name, value in values.items():
                 declared = self.param[name]
@@ -111,14 +124,14 @@ class State(Settings):
                 declared.constant = constant
 
     @contextmanager
-    def _together(self, patient: bool = False) -> Iterator[None]:
-        with self.jobs.together(patient), param.parameterized.batch_call_watchers(self):
+    def _batch(self, wait: bool = False) -> Iterator[None]:
+        with self.jobs.batch(wait), param.parameterized.batch_call_watchers(self):
             yield
 
     @contextmanager
-    def acting(self, gesture: str = "") -> Iterator[None]:
-        """Around what a visitor does: its changes go out together, and bad input is a notice."""
-        with self.jobs.together():
+    def user_action(self, gesture: str = "") -> Iterator[None]:
+        """Wrap a visitor's action: its changes are sent together, and bad input is reported."""
+        with self.jobs.batch():
             self.gesture = gesture
             try:
                 yield
@@ -131,24 +144,24 @@ class State(Settings):
         self.notice = message
 
     def _view(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in OF_VIEW}
+        return {name: getattr(self, name) for name in VIEW_SETTINGS}
 
     def _show(self, entry: Entry, rescaled: bool = False) -> None:
-        scenario, view, cursor = entry.place
+        scenario, view, cursor = entry.location
         if max(view["pair"]) >= scenario.network.users:
             view["pair"] = (0, 1)
-        values = {name: value_in(scenario, name) for name in OF_SCENARIO} | view
+        values = {name: value_in(scenario, name) for name in SCENARIO_SETTINGS} | view
         values["start"] = scenario.start if isinstance(scenario.start, str) else None
         changed = {name: new for name, new in values.items() if not same(getattr(self, name), new)}
         if rescaled:
             self._dropped = {name: {} for name in self._dropped}
-        with self._together():
+        with self._batch():
             if scenario is not self.scenario and entry is not self.entry:  # not amid a drag
                 is_related = not (
-                    entry.arrived or "lesson" in changed or (rescaled and not view["step"])
+                    entry.from_browser or "lesson" in changed or (rescaled and not view["step"])
                 )
                 self._publish(previous_run=self.playback.last_run() if is_related else None)
-            self._publish(**changed, entry=entry, source=self.source + rescaled)
+            self._publish(**changed, entry=entry, scale_changes=self.scale_changes + rescaled)
             if "lesson" in changed:  # its steps set their own pace
                 self._publish(speed=self.param.speed.default)
             if self.theme != (theme := Theme(view["dark"], view["presenting"])):
@@ -158,18 +171,20 @@ class State(Settings):
                 self.playback.load(scenario, cursor)
             elif cursor != self.cursor:
                 self.playback.load(scenario, cursor)
-            if entry.own:
-                self._publish(own=UploadedChannels(entry.own, scenario.name, self.query()))
+            if entry.upload:
+                self._publish(upload=UploadedChannels(entry.upload, scenario.name, self.query()))
 
-    def _leave(self) -> None:
+    def _save_cursor(self) -> None:
         present = self.history.present
-        present.place = present.place._replace(cursor=self.cursor)
+        present.location = present.location._replace(cursor=self.cursor)
 
-    def _go(self, place: Location, own: str, rescaled: bool = False, arrived: bool = False) -> None:
-        self._leave()
-        moves_view = place.view["tab"] != self.tab or place.view["lesson"] != self.lesson
-        entry = Entry(place, own, self.gesture, moves_view, arrived)
-        if arrived:  # nothing tells on which side of it the present entries lie
+    def _go(
+        self, location: Location, upload: str, rescaled: bool = False, from_browser: bool = False
+    ) -> None:
+        self._save_cursor()
+        changes_view = location.view["tab"] != self.tab or location.view["lesson"] != self.lesson
+        entry = Entry(location, upload, self.gesture, changes_view, from_browser)
+        if from_browser:  # it is unknown whether our entries come before or after this one
             self.history = History(entry)
         else:
             self.history.add(entry)
@@ -179,11 +194,11 @@ class State(Settings):
         if name == "pair":
             url.check_pair(value, self.users)
         closed = {"step": 0} if name == "lesson" else {}
-        place = Location(self.scenario, self._view() | {name: value} | closed, self.cursor)
+        location = Location(self.scenario, self._view() | {name: value} | closed, self.cursor)
         if name in ("tab", "lesson") and value != getattr(self, name):
-            self._go(place, self.entry.own)
+            self._go(location, self.entry.upload)
         else:
-            self.entry.place = place
+            self.entry.location = location
             self._show(self.entry)
 
     def edit(self, tab: str | None = None, **changes: Any) -> None:
@@ -197,12 +212,12 @@ class State(Settings):
             if changes.keys() & {"users", "cells"} and old.model
             else new
         )
-        if all(same(value_in(old, name), value_in(new, name)) for name in OF_SCENARIO):
+        if all(same(value_in(old, name), value_in(new, name)) for name in SCENARIO_SETTINGS):
             new = old
         view = self._view() | {"tab": tab or self.tab}
         if new is not old or view != self._view():
             rescaled = "kind" in changes or (old.model is None) != (new.model is None)
-            self._go(Location(new, view), "" if new.model else self.entry.own, rescaled)
+            self._go(Location(new, view), "" if new.model else self.entry.upload, rescaled)
 
     def _with_dropped_users(self, old: Scenario, new: Scenario) -> Scenario:
         """Users and stations that come back get the values that they had."""
@@ -227,10 +242,10 @@ class State(Settings):
         scenario = replace(scenario, model=None) if is_large else scenario
         if self.jobs.is_served and not METHODS[scenario.method].from_paper:
             url.check_served_size(replace(scenario, model=None), {})
-        own = "" if scenario.model else secrets.token_hex(4)
+        upload = "" if scenario.model else secrets.token_hex(4)
         self._go(
             Location(scenario, self._view() | {"lesson": "", "step": 0, "tab": "run"}),
-            own,
+            upload,
             rescaled=True,
         )
 
@@ -245,7 +260,7 @@ class State(Settings):
             lessons()[self.lesson].step(number),
             {"lesson": self.lesson, "step": str(number)},
         )
-        with self._together():
+        with self._batch():
             self._follow(
                 query | {"round": "0"} if step.play else query,
                 Location(self.scenario, self._view()),
@@ -264,92 +279,94 @@ class State(Settings):
 
     def _step(self, direction: int) -> None:
         if found := self.history.step(direction):
-            self._return_to(found[0], _PLACE_IN_VIEW if found[1] else ("lesson", "step"))
+            self._return_to(found[0], _RESTORED_BY_BACK if found[1] else ("lesson", "step"))
 
     def _return_to(self, entry: Entry, restored: tuple[str, ...]) -> None:
-        self._leave()
-        view = self._view() | {name: entry.place.view[name] for name in restored}
-        entry.place = entry.place._replace(view=view)
+        self._save_cursor()
+        view = self._view() | {name: entry.location.view[name] for name in restored}
+        entry.location = entry.location._replace(view=view)
         self.history.go_to(entry)
-        rescaled = entry.place.scenario.in_watts != self.scenario.in_watts
-        with self._together(patient=not self.jobs.is_holding()):
-            self._show(entry, rescaled or entry.own != self.entry.own)
+        rescaled = entry.location.scenario.in_watts != self.scenario.in_watts
+        with self._batch(wait=not self.jobs.is_batching()):
+            self._show(entry, rescaled or entry.upload != self.entry.upload)
 
-    def travel(self, token: str, search: str) -> None:
-        """The browser has gone back or forward. After a reload, only its address tells where."""
+    def on_history_move(self, token: str, search: str) -> None:
+        """Follow the browser's Back or Forward. After a reload, only the URL says where to."""
         if entry := self.history.find(token):
-            self._return_to(entry, _PLACE_IN_VIEW)
+            self._return_to(entry, _RESTORED_BY_BACK)
         else:
             query = dict(parse_qsl(search.lstrip("?"), keep_blank_values=True))
-            theme = {SPECS[name].url: str(int(getattr(self, name))) for name in url.OF_THE_ROOM}
-            self.follow(query | theme if token else query, arrived=True)
+            theme = {
+                SPECS[name].url: str(int(getattr(self, name))) for name in url.DISPLAY_SETTINGS
+            }
+            self.follow(query | theme if token else query, from_browser=True)
 
     def make_home(self, view: dict[str, Any] | None = None) -> None:
-        """Links lead from the present place from now on, in this `view` if one is given."""
+        """Make the present scenario, with `view` if given, the default for all URL parameters."""
         self.home = Location(self.scenario, dict(view or self._view()), self.cursor)
         if view:
-            self.begin_at({})
+            self.start_at_url({})
 
-    def begin_at(self, query: Mapping[str, str]) -> None:
-        """Follow a link, keeping any complaint about the one before."""
+    def start_at_url(self, query: Mapping[str, str]) -> None:
+        """Follow a URL's query, and keep any notice that is already on show."""
         notice = self.notice
-        with self._together():
-            self.follow(query, arrived=True)
+        with self._batch():
+            self.follow(query, from_browser=True)
             self.notice = " ".join(filter(None, (notice, self.notice)))
 
-    def follow(self, query: Mapping[str, str], arrived: bool = False) -> None:
-        """Go where a link leads. A bad parameter is reported, and keeps its default."""
+    def follow(self, query: Mapping[str, str], from_browser: bool = False) -> None:
+        """Apply a URL's query. A bad parameter is reported, and keeps its default."""
         if not (key := query.get("own")):
-            self._follow(query, self.home, arrived)
-        elif known := next((e for e in self.history.entries if e.own == key), None):
-            self._follow(query, self._own_home(known.place.scenario), arrived)
+            self._follow(query, self.home, from_browser)
+        elif known := next((e for e in self.history.entries if e.upload == key), None):
+            self._follow(query, self._upload_home(known.location.scenario), from_browser)
         else:
-            self._awaited = query, arrived
-            self._publish(wanted=key)
+            self._pending_url = query, from_browser
+            self._publish(requested_upload=key)
 
-    def _own_home(self, scenario: Scenario) -> Location:
-        network = _bare(scenario.network.channels, scenario.network)
+    def _upload_home(self, scenario: Scenario) -> Location:
+        network = _default_network(scenario.network.channels, scenario.network)
         return self.home._replace(scenario=Scenario(network, np.array(10.0), name=scenario.name))
 
-    def _follow(self, query: Mapping[str, str], home: Location, arrived: bool = False) -> None:
-        place, complaints = url.read(home, query, self, self.jobs.is_served)
-        own = "" if place.scenario.model else query.get("own", "")
+    def _follow(self, query: Mapping[str, str], home: Location, from_browser: bool = False) -> None:
+        location, warnings = url.read(home, query, self, self.jobs.is_served)
+        upload = "" if location.scenario.model else query.get("own", "")
         if self.jobs.is_served and "own" not in query:
-            shared.admit(place.scenario)
-        with self._together():
-            self._go(place, own, rescaled=True, arrived=arrived)
-            self._publish(notice=" ".join(complaints[:10]), wanted="")
+            shared.admit(location.scenario)
+        with self._batch():
+            self._go(location, upload, rescaled=True, from_browser=from_browser)
+            self._publish(notice=" ".join(warnings[:10]), requested_upload="")
 
     def restore(self, name: str, channels: Complexes | None) -> None:
-        """The browser's answer to `wanted`."""
-        query, arrived = self._awaited
+        """Take the stored channels that the browser sent, or None if it does not have them."""
+        query, from_browser = self._pending_url
         if channels is None:
-            self._publish(wanted="")
+            self._publish(requested_upload="")
             self.report(
-                "This link is to channels that were opened in another browser tab, where they "
-                "stay. Open the file again on the Files tab."
+                "This URL refers to channels that were opened in another browser tab, and only "
+                "that tab has them. Open the file again on the Files tab."
             )
-        elif self.wanted:
-            scenario = Scenario(_bare(channels), np.array(10.0), name=name)
-            self._follow(query, self._own_home(scenario), arrived)
+        elif self.requested_upload:
+            scenario = Scenario(_default_network(channels), np.array(10.0), name=name)
+            self._follow(query, self._upload_home(scenario), from_browser)
 
-    def return_to_own(self) -> None:
-        self.follow(dict(parse_qsl(self.own.query)) | {"tab": "run"})
+    def return_to_upload(self) -> None:
+        self.follow(dict(parse_qsl(self.upload.query)) | {"tab": "run"})
 
-    def remember(self, own: UploadedChannels) -> None:
-        """What the browser knows from before a reload."""
-        self._publish(own=self.own or own)
+    def remember(self, upload: UploadedChannels) -> None:
+        """Take note of the upload that the browser stored before a reload."""
+        self._publish(upload=self.upload or upload)
 
     def query(self) -> str:
-        """The link to the present scenario and view, without the round."""
-        own = self.entry.own
-        home = self._own_home(self.scenario) if own else self.home
+        """The URL query for the present scenario and view, without the round."""
+        upload = self.entry.upload
+        home = self._upload_home(self.scenario) if upload else self.home
         entries = url.write(home, Location(self.scenario, self._view()), self)
-        return urlencode({"own": own} | entries if own else entries, safe=",")
+        return urlencode({"own": upload} | entries if upload else entries, safe=",")
 
 
-def _bare(channels: Complexes, known: Network | None = None) -> Network:
-    """What links to a visitor's own channels start from. `known` saves a copy of them."""
+def _default_network(channels: Complexes, known: Network | None = None) -> Network:
+    """The defaults for URLs of uploaded channels. Passing `known` avoids copying the channels."""
     parts: dict[str, Any] = {"power": 1, "noise": 1, "serving": round_robin(*channels.shape[1::-1])}
     if known is None:
         return Network(channels, **parts)

@@ -18,7 +18,7 @@ PAPER = Scenario.paper()
 
 
 class Spec(NamedTuple):
-    """What Param has no slot for.
+    """A setting's properties for which Param has no attribute.
 
     `field` is the keyword of `Scenario.edit`, for a setting of the scenario.
     `scale` is its slider's: whole, percent, plain (in dB already), db or log.
@@ -48,7 +48,7 @@ class PerUser(param.Array):
         """`Scenario.edit` checks it, since that takes the number of users."""
 
 
-class Limit(param.Array):
+class AntennaLimits(param.Array):
     """A limit for each antenna of each station, or None. A single number stands for all."""
 
     def _validate(self, value: Any) -> None:
@@ -63,20 +63,20 @@ class Places(param.Parameter):
     """(user, x, y) for each user who has been moved."""
 
 
-def _about(**spec: Any) -> dict[str, Any]:
+def _spec(**spec: Any) -> dict[str, Any]:
     return {"metadata": {"spec": Spec(**spec)}}
 
 
-def _of_model(
+def _model_spec(
     field: str, scale: str, span: Any, models: tuple[str, ...] = MODEL_KINDS
 ) -> dict[str, Any]:
     """Given channels have no model, and such a setting is then None."""
-    return {"allow_None": True, **_about(field=field, scale=scale, span=span, models=models)}
+    return {"allow_None": True, **_spec(field=field, scale=scale, span=span, models=models)}
 
 
 def _threshold(name: str, label: str, span: Any, doc: str, most: float | None = None) -> Any:
     bounds: Any = {"bounds": (0, most), "inclusive_bounds": (False, False)}
-    spec = _about(field=name, scale="log", span=span)
+    spec = _spec(field=name, scale="log", span=span)
     return param.Number(getattr(PAPER.thresholds, name), label=label, doc=doc, **bounds, **spec)
 
 
@@ -84,14 +84,14 @@ def _methods() -> dict[str, str]:
     return {method.label: name for name, method in METHODS.items()}
 
 
-def _about_methods() -> str:
+def _describe_methods() -> str:
     return " ".join(
         f"{method.label} {method.about}." for method in METHODS.values() if method.about
     )
 
 
 class Settings(param.Parameterized):
-    # A link's are applied in this order: the size comes before the lists that must fit it.
+    # A URL's settings are applied in this order, so the size comes before the lists that must fit.
     model: Any = param.Selector(
         objects={
             "Rayleigh": "rayleigh",
@@ -101,7 +101,7 @@ class Settings(param.Parameterized):
         },
         label="Channel model",
         doc="How channels are drawn",
-        **_of_model("kind", "", None),
+        **_model_spec("kind", "", None),
     )
     users = param.Integer(
         3,
@@ -109,7 +109,7 @@ class Settings(param.Parameterized):
         softbounds=(2, 8),
         label="Users M",
         doc="How many users there are, by default each with a station of its own",
-        **_about(field="users", scale="whole", span=(2, 8, 1), models=MODEL_KINDS),
+        **_spec(field="users", scale="whole", span=(2, 8, 1), models=MODEL_KINDS),
     )
     antennas = param.Integer(
         4,
@@ -117,41 +117,41 @@ class Settings(param.Parameterized):
         softbounds=(1, 16),
         label="Antennas K",
         doc="How many antennas each station has",
-        **_about(field="antennas", scale="whole", span=(1, 16, 1), models=MODEL_KINDS),
+        **_spec(field="antennas", scale="whole", span=(1, 16, 1), models=MODEL_KINDS),
     )
     cells = param.Integer(
         None,
         bounds=(1, MAX_USERS),
         label="Stations",
-        doc="How many stations there are, to which users are dealt in turn. None is one each",
-        **_of_model("cells", "whole", (1, 8, 1)),
+        doc="How many stations there are. Users are assigned in turn. None is one per user",
+        **_model_spec("cells", "whole", (1, 8, 1)),
     )
     seed = param.Integer(
         bounds=(0, None),
         doc="The same seed always gives the same channel",
-        **_of_model("seed", "whole", (0, 999, 1)),
+        **_model_spec("seed", "whole", (0, 999, 1)),
     )
     cross = param.Number(
         bounds=(0, None),
         label="Cross links",
         doc="The strength of the interfering links",
-        **_of_model("cross_gain", "db", (-30, 10, 0.5)),
+        **_model_spec("cross_gain", "db", (-30, 10, 0.5)),
     )
     k_factor = param.Number(
         bounds=(0, None),
         label="K-factor",
         doc="Line-of-sight power over scattered power",
-        **_of_model("k_factor", "db", (-10, 30, 1), ("rician", "cellular")),
+        **_model_spec("k_factor", "db", (-10, 30, 1), ("rician", "cellular")),
     )
     shadowing = param.Number(
         bounds=(0, None),
         doc="Standard deviation of shadowing, in dB",
-        **_of_model("shadowing_db", "plain", (0, 12, 0.5), ("cellular",)),
+        **_model_spec("shadowing_db", "plain", (0, 12, 0.5), ("cellular",)),
     )
     places: Any = Places(
         (),
         doc="(user, x, y) for each user who stands at a chosen place on the map, from 0, in metres",
-        **_of_model("places", "", None, MODEL_KINDS[1:]),
+        **_model_spec("places", "", None, MODEL_KINDS[1:]),
     )
     power = PerUser(
         PAPER.network.power,
@@ -159,7 +159,7 @@ class Settings(param.Parameterized):
         "20, 13dB or 43dBm",
         label="power budget",
         doc="Each station's power budget, linear",
-        **_about(field="power"),
+        **_spec(field="power"),
     )
     noise = PerUser(
         PAPER.network.noise,
@@ -167,7 +167,7 @@ class Settings(param.Parameterized):
         "1, 0dB or -95dBm",
         label="noise power",
         doc="Each user's noise power, linear",
-        **_about(field="noise"),
+        **_spec(field="noise"),
     )
     targets = PerUser(
         PAPER.targets,
@@ -175,21 +175,21 @@ class Settings(param.Parameterized):
         "10 or 10dB",
         label="SINR target",
         doc="Each user's SINR target, linear; 0 switches a user off",
-        **_about(field="targets"),
+        **_spec(field="targets"),
     )
     serving: Any = Stations(
-        PAPER.serving, doc="Each user's station, from 0, unless joint", **_about(field="serving")
+        PAPER.serving, doc="Each user's station, from 0, unless joint", **_spec(field="serving")
     )
     joint = param.Boolean(
         label="Joint transmission",
         doc="Whether each station serves its own users, or all send to every user together",
-        **_about(field="joint"),
+        **_spec(field="joint"),
     )
-    antenna_power: Any = Limit(
+    antenna_power: Any = AntennaLimits(
         None,
         label="Per antenna",
         doc="A limit on the power of each antenna, besides its station's budget",
-        **_about(field="antenna_power"),
+        **_spec(field="antenna_power"),
     )
     error = param.Number(
         0.0,
@@ -198,21 +198,23 @@ class Settings(param.Parameterized):
         label="Channel error",
         doc="How far a true channel may lie from the known one, as a share of its norm. "
         "It needs a station for each user",
-        **_about(field="error", scale="percent", span=(0, 30, 0.5)),
+        **_spec(field="error", scale="percent", span=(0, 30, 0.5)),
     )
-    method: Any = param.Selector(objects=_methods(), doc=_about_methods(), **_about(field="method"))
+    method: Any = param.Selector(
+        objects=_methods(), doc=_describe_methods(), **_spec(field="method")
+    )
     rule: Any = param.Selector(
         objects={rule.label.capitalize().replace("’", "'"): name for name, rule in RULES.items()},
         label="Stopping rule",
         doc="Certified stops with a proof. The paper's stops as distances settle, and can err.",
-        **_about(field="rule"),
+        **_spec(field="rule"),
     )
     start: Any = param.Selector(
         objects={"Zero": "zero", "MRT, full power": "mrt", "Random": "random"},
         allow_None=True,
         label="Start point",
         doc="The beams at round 0. None once beams (M, K) have been assigned",
-        **_about(field="start"),
+        **_spec(field="start"),
     )
     epsilon = _threshold(
         "epsilon",
@@ -239,17 +241,17 @@ class Settings(param.Parameterized):
         bounds=(0, 1),
         label="Lost",
         doc="The probability that the backhaul drops a message",
-        **_about(field="loss", scale="percent", span=(0, 80, 1)),
+        **_spec(field="loss", scale="percent", span=(0, 80, 1)),
     )
     bits = param.Integer(
         None,
         bounds=(1, 52),
         label="Bits",
         doc="How many bits the backhaul keeps of each number. None keeps them all",
-        **_about(field="bits", scale="whole", span=(2, 25, 1), top_is_none="all"),
+        **_spec(field="bits", scale="whole", span=(2, 25, 1), top_is_none="all"),
     )
     loss_seed = param.Integer(
-        bounds=(0, None), doc="Which messages are lost", **_about(field="loss_seed")
+        bounds=(0, None), doc="Which messages are lost", **_spec(field="loss_seed")
     )
 
     lesson: Any = param.Selector(
@@ -261,44 +263,44 @@ class Settings(param.Parameterized):
             },
         },
         doc="Each lesson sets the sliders and asks one question",
-        **_about(),
+        **_spec(),
     )
     step = param.Integer(
-        bounds=(0, 20), doc="How many of the lesson's steps have been taken", **_about()
+        bounds=(0, 20), doc="How many of the lesson's steps have been taken", **_spec()
     )
     tab: Any = param.Selector(
-        objects={tab.label: name for name, tab in TABS.items()}, doc="The tab on show", **_about()
+        objects={tab.label: name for name, tab in TABS.items()}, doc="The tab on show", **_spec()
     )
     compare: Any = param.Selector(
         objects={"The methods": "methods", "Half, these and double targets": "targets"},
         label="What to compare",
         doc="Compare the methods on these targets, or one method on three sets of targets",
-        **_about(),
+        **_spec(),
     )
     race: Any = param.Selector(
         objects={"By rounds": "rounds", "By numbers sent": "numbers"},
         label="What the race is measured in",
         doc="Race the methods by their rounds, or by the real numbers that they send",
-        **_about(),
+        **_spec(),
     )
     without: Any = param.Selector(
         objects=["all", "joint", "antenna_power", "error", "none"],
-        doc="Lay the boundary of the same network without a change over this one",
-        **_about(),
+        doc="Also show the boundary without cooperation, antenna limits or channel error",
+        **_spec(),
     )
     decibels = param.Boolean(
         label="Units",
         doc="Show targets, powers and SINRs as plain ratios or in decibels",
-        **_about(url="db"),
+        **_spec(url="db"),
     )
-    dark = param.Boolean(doc="Switch between light and dark", **_about())
-    presenting = param.Boolean(doc="Large type, for a projector", **_about(url="present"))
+    dark = param.Boolean(doc="Switch between light and dark", **_spec())
+    presenting = param.Boolean(doc="Large type, for a projector", **_spec(url="present"))
     by_station = param.Boolean(
         label="Size of a step",
         doc="Whether a step of CPB is a whole round, or one station's projection",
-        **_about(url="stations"),
+        **_spec(url="stations"),
     )
-    pair = param.Tuple((0, 1), doc="The two users on the axes of a slice, from 0", **_about())
+    pair = param.Tuple((0, 1), doc="The two users on the axes of a slice, from 0", **_spec())
 
     round = param.Integer(bounds=(0, MAX_ROUND), doc="The round on show")
     speed = param.Number(15, bounds=(0.1, None), doc="Steps a second when playing")
@@ -306,7 +308,7 @@ class Settings(param.Parameterized):
     def __init__(self) -> None:
         super().__init__()
         if len(METHODS) != len(self.param.method.objects):  # a program has added its own
-            self.param.method.objects, self.param.method.doc = _methods(), _about_methods()
+            self.param.method.objects, self.param.method.doc = _methods(), _describe_methods()
 
 
 SPECS: dict[str, Spec] = {
@@ -314,13 +316,13 @@ SPECS: dict[str, Spec] = {
     for name, declared in Settings.param.objects().items()
     if (spec := (declared.metadata or {}).get("spec"))
 }
-OF_SCENARIO = [name for name, spec in SPECS.items() if spec.field]
-OF_MODEL = [name for name, spec in SPECS.items() if spec.models]
-OF_VIEW = [name for name, spec in SPECS.items() if not spec.field]
+SCENARIO_SETTINGS = [name for name, spec in SPECS.items() if spec.field]
+MODEL_SETTINGS = [name for name, spec in SPECS.items() if spec.models]
+VIEW_SETTINGS = [name for name, spec in SPECS.items() if not spec.field]
 
 
 def check(declared: param.Parameter, value: Any) -> None:
-    """Param's own check, whose message would name classes that a visitor never sees."""
+    """Run Param's check, and remove the names of classes from its message."""
     try:
         declared._validate(value)
     except ValueError as error:

@@ -24,12 +24,12 @@ from misobeam.core.network import (
 from ..lessons import lessons
 from .settings import (
     MAX_ROUND,
-    OF_MODEL,
-    OF_SCENARIO,
-    OF_VIEW,
+    MODEL_SETTINGS,
     PAPER,
+    SCENARIO_SETTINGS,
     SPECS,
-    Limit,
+    VIEW_SETTINGS,
+    AntennaLimits,
     PerUser,
     Places,
     Settings,
@@ -44,6 +44,7 @@ MAX_SERVED_ENTRIES = 65_536
 MAX_SERVED_COUPLED = 256
 # Users × a beam's antennas, for the methods that call a solver in each round.
 MAX_SERVED_SOLVED = 256
+_USE_THE_LIBRARY = "For larger networks, use a notebook or the library"
 PARAMETERS = {spec.url: name for name, spec in SPECS.items()}
 _OTHERS = ("round", "turn", "own")
 _AS_IN_PAPER: dict[str, Any] = {"joint": False, "antenna_power": None, "error": 0.0}
@@ -55,7 +56,7 @@ _SWITCHED_OFF = {
     ("bits", "none"),
     ("rule", "certified"),
 }
-OF_THE_ROOM = ("dark", "presenting")  # neither a lesson nor a step back changes these
+DISPLAY_SETTINGS = ("dark", "presenting")  # neither a lesson nor Back changes these
 _TRACKING = re.compile(
     r"(bokeh|utm|mc|mtm|pk|hs[a-z]*|gad|vero|oly|ck|ref|trk)([_-].*)?|_.*|.*(clid|braid|cid)"
     r"|igsh(id)?|si|spm|source|srsltid|mkt_tok|authuser|usp|referrer|xtor|theme"
@@ -71,7 +72,7 @@ class Location(NamedTuple):
 
 
 def parse_whole(name: str, text: str) -> int:
-    """Commas may mark thousands, but 1,2 is no number."""
+    """Read a whole number. Commas may separate thousands, so 1,200 is read but 1,2 is not."""
     if not re.fullmatch(r"[-+]?(\d+|\d{1,3}(,\d{3})+)", text.strip()):
         raise ValueError(f"{name} must be a whole number, got {text!r:.60}")
     return int(text.replace(",", ""))
@@ -84,7 +85,7 @@ def parse(name: str, text: str) -> Any:
         return parse_quantities(url, text, watts=name != "targets")
     if name in ("cells", "antenna_power", "bits") and text.lower() == "none":
         return None
-    if isinstance(declared, Limit):
+    if isinstance(declared, AntennaLimits):
         return parse_quantities(url, text)
     if isinstance(declared, Places):
         numbers = [parse_quantity(url, part, watts=False) for part in text.split(",") if text]
@@ -129,9 +130,9 @@ def _has_clusters(serving: Any) -> bool:
 
 
 def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
-    """Before any channels are drawn."""
+    """Refuse changes that would make the network too large for a shared server."""
     users, antennas = (changes.get(n, getattr(scenario.network, n)) for n in ("users", "antennas"))
-    draws = any(SPECS[name].field in changes for name in OF_MODEL)
+    draws = any(SPECS[name].field in changes for name in MODEL_SETTINGS)
     cells = changes.get(
         "cells", scenario.model.cells if scenario.model else scenario.network.stations
     )
@@ -144,9 +145,9 @@ def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
     )
     if (draws or scenario.model) and coupled and stations * antennas > MAX_SERVED_COUPLED:
         raise ValueError(
-            "with joint transmission, antenna limits or channel error, a served page draws up to "
-            f"{MAX_SERVED_COUPLED} antennas in all, and {stations} × {antennas} is past it; use a "
-            "notebook or the library for that"
+            "with joint transmission, antenna limits or channel error, a served page allows "
+            f"{MAX_SERVED_COUPLED} antennas in all, and {stations} × {antennas} is more. "
+            f"{_USE_THE_LIBRARY}"
         )
     method = METHODS.get(str(changes.get("method", scenario.method)))
     length = antennas * (
@@ -155,19 +156,19 @@ def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
     if method and not method.from_paper and users * length > MAX_SERVED_SOLVED:
         raise ValueError(
             f"a served page runs {method.label} on beams of up to {MAX_SERVED_SOLVED} entries in "
-            f"all, and {users} × {length} is past it; use a notebook or the library for that"
+            f"all, and {users} × {length} is more. {_USE_THE_LIBRARY}"
         )
     if draws and max(stations, users) * users * antennas > MAX_SERVED_ENTRIES:
         raise ValueError(
             f"a served page draws channels up to the limit M² × K = {MAX_SERVED_ENTRIES:,}, and "
-            f"M = {users} with K = {antennas} is past it; use a notebook or the library for that"
+            f"M = {users} with K = {antennas} is more. {_USE_THE_LIBRARY}"
         )
 
 
 def check_pair(pair: Any, users: int) -> None:
     different = isinstance(pair, tuple) and len(pair) == len(set(pair)) == 2
     if not different or not set(pair) <= set(range(max(users, 2))):
-        raise ValueError(f"pair must be two different ones among the {users} users")
+        raise ValueError(f"pair must name two different users among the {users}")
 
 
 def _start_beams(scenario: Scenario, text: str) -> np.ndarray:
@@ -179,7 +180,7 @@ def _start_beams(scenario: Scenario, text: str) -> np.ndarray:
 
 
 def _generated(base: Scenario) -> Scenario:
-    """What a link that describes generated channels starts from."""
+    """The scenario to which a URL's settings for generated channels are applied."""
     if base.model:
         return base
     return base.edit(**asdict(ChannelModel()), power=PAPER.network.power, noise=1, **_AS_IN_PAPER)
@@ -197,23 +198,26 @@ def _scenario(
             check_served_size(base, {SPECS[name].field: value})
         return base.edit(**{SPECS[name].field: value})
 
-    base = _generated(base) if any(name in OF_MODEL for name, _ in texts) else base
-    # What a link switches off goes first, since it may stand in the way of the rest.
-    complaints = []
+    base = _generated(base) if any(name in MODEL_SETTINGS for name, _ in texts) else base
+    # Features are switched off first, since they may rule out the URL's other settings.
+    warnings = []
     for name, text in sorted(texts, key=lambda entry: entry not in _SWITCHED_OFF):
         try:
             base = applied(name, text)
         except ValueError as error:
-            complaints.append(f"The link's {SPECS[name].url} was ignored: {error}.")
-    return base, tuple(complaints)
+            warnings.append(f"The URL's {SPECS[name].url} was ignored: {error}.")
+    return base, tuple(warnings)
 
 
-# A class follows one link. They then share one scenario, and so what has been computed for it.
+# Visitors who open the same URL share one scenario, and so the results computed for it.
 _shared_scenario = lru_cache(32)(_scenario)
 
 
 def _lesson(name: str, step: int, home: Location, settings: Settings) -> Location:
-    view = {n: home.view[n] if n in OF_THE_ROOM else Settings.param[n].default for n in OF_VIEW}
+    view = {
+        n: home.view[n] if n in DISPLAY_SETTINGS else Settings.param[n].default
+        for n in VIEW_SETTINGS
+    }
     found, _ = read(Location(PAPER, view), lessons()[name].query(step), settings)
     return found._replace(view=found.view | {"lesson": name})
 
@@ -221,19 +225,19 @@ def _lesson(name: str, step: int, home: Location, settings: Settings) -> Locatio
 def read(
     home: Location, query: Mapping[str, str], settings: Settings, served: bool = False
 ) -> tuple[Location, list[str]]:
-    """Where a link leads, and a complaint for each parameter that was left at its default."""
-    is_own = "own" in query  # and `home` then has those channels
-    if query.get("lesson") in lessons() and not is_own:
+    """Where a URL's query leads, and a warning for each parameter that was ignored."""
+    is_upload = "own" in query  # and `home` then has those channels
+    if query.get("lesson") in lessons() and not is_upload:
         step = query.get("step", "")
         home = _lesson(query["lesson"], int(step) if step.isdecimal() else 0, home, settings)
     texts = tuple((name, query[url]) for url, name in PARAMETERS.items() if url in query)
-    changes = tuple(entry for entry in texts if entry[0] in OF_SCENARIO)
-    build = _shared_scenario if served and not is_own else _scenario
+    changes = tuple(entry for entry in texts if entry[0] in SCENARIO_SETTINGS)
+    build = _shared_scenario if served and not is_upload else _scenario
     scenario, ignored = build(home.scenario, changes, served)
-    view, complaints, cursor = dict(home.view), list(ignored), {}
+    view, warnings, cursor = dict(home.view), list(ignored), {}
     for url, text in query.items():
         try:
-            if (name := PARAMETERS.get(url)) in OF_VIEW:
+            if (name := PARAMETERS.get(url)) in VIEW_SETTINGS:
                 value, declared = parse(name, text), settings.param[name]
                 if isinstance(declared, param.Selector):
                     checks.one_of(url, value, declared.objects)
@@ -249,18 +253,18 @@ def read(
             elif name is None and url not in _OTHERS and not _TRACKING.fullmatch(url.lower()):
                 raise ValueError("there is no such setting")
         except ValueError as error:
-            complaints.append(f"The link's {url:.40} was ignored: {error}.")
+            warnings.append(f"The URL's {url:.40} was ignored: {error}.")
     at = (cursor.get("round", 0), cursor.get("turn", 0)) if cursor else home.cursor
-    return Location(scenario, view, at), complaints
+    return Location(scenario, view, at), warnings
 
 
-def write(home: Location, place: Location, settings: Settings) -> dict[str, str]:
-    """The parameters that lead from `home` to `place`, but for its cursor."""
-    scenario, lesson, entries = place.scenario, place.view["lesson"], {}
+def write(home: Location, location: Location, settings: Settings) -> dict[str, str]:
+    """The parameters that lead from `home` to `location`, without its cursor."""
+    scenario, lesson, entries = location.scenario, location.view["lesson"], {}
     if lesson != home.view["lesson"] or lesson:
         entries["lesson"] = lesson
         home = (
-            _lesson(lesson, place.view["step"], home, settings)
+            _lesson(lesson, location.view["step"], home, settings)
             if lesson and scenario.model
             else home
         )
@@ -272,11 +276,15 @@ def write(home: Location, place: Location, settings: Settings) -> dict[str, str]
         # Only these change what the other settings default to.
         sizes = {name: getattr(scenario.model, name) for name in ("kind", "users", "cells")}
         levels = base.edit(**sizes, antennas=1, error=0.0)
-    for name in OF_SCENARIO:
+    for name in SCENARIO_SETTINGS:
         value = value_in(scenario, name)
-        default = value_in(base if name in (*OF_MODEL, "start", "error") else levels, name)
+        default = value_in(base if name in (*MODEL_SETTINGS, "start", "error") else levels, name)
         fits = name != "start" or np.size(value) <= MAX_START_ENTRIES
         if fits and _text_of(name, value) != _text_of(name, default):
             entries[SPECS[name].url] = _text_of(name, value)
-    changed = (name for name in OF_VIEW if name != "lesson" and place.view[name] != home.view[name])
-    return entries | {SPECS[name].url: _text(place.view[name]) for name in changed}
+    changed = (
+        name
+        for name in VIEW_SETTINGS
+        if name != "lesson" and location.view[name] != home.view[name]
+    )
+    return entries | {SPECS[name].url: _text(location.view[name]) for name in changed}

@@ -3,8 +3,8 @@ KINDS.choice = (node) => {
   const { props } = node
   const el = element("div"), row = element("div", { role: "toolbar" }), list = element("select")
   const buttonCount = () => props.buttons ? props.inline ?? Infinity : 0
-  row.setAttribute("aria-label", props.spoken)
-  list.setAttribute("aria-label", props.buttons ? `Another ${props.spoken.toLowerCase()}` : props.spoken)
+  row.setAttribute("aria-label", props.aria_label)
+  list.setAttribute("aria-label", props.buttons ? `Another ${props.aria_label.toLowerCase()}` : props.aria_label)
   // After a choice with the mouse, the list gives up the focus, so that the page's shortcut keys work again.
   let clicked = false
   list.addEventListener("pointerdown", () => { clicked = true })

@@ -13,7 +13,7 @@ from ..theme import owner
 from .nodes import Node, NodeProperty
 from .transfer import Inbox, Outbox
 
-_MAX_LIMIT_POSITION = 1e6  # far beyond the end of any slider
+_MAX_LIMIT_POSITION = 1e6  # stands for infinity, which JSON lacks
 
 
 class Slider(Node):
@@ -21,11 +21,11 @@ class Slider(Node):
 
     `slid` receives the slider's position, and `typed` the box's text. `painted` is called when the
     browser confirms a display, and `to_limit` when the limit's mark is clicked. The property
-    `spoken` is the label for screen readers.
+    `aria_label` is the label for screen readers.
     """
 
     kind = "slider"
-    caption, spoken, color, disabled, reading = (
+    caption, aria_label, color, disabled, reading = (
         NodeProperty(),
         NodeProperty(),
         NodeProperty(),
@@ -43,12 +43,12 @@ class Slider(Node):
         to_limit: Callable[[], Any] = lambda: None,
         **props: Any,
     ) -> None:
-        super().__init__(**{"caption": caption, "spoken": caption, **props})
+        super().__init__(**{"caption": caption, "aria_label": caption, **props})
         self._slid, self._typed, self._painted = slid, typed, painted
         self._to_limit = to_limit
         self.display(0, "", (0, 1, 1))
 
-    def paint(self, color: str) -> None:
+    def set_color(self, color: str) -> None:
         """Set the slider's colour. A user's colour also ties it to that user's highlighting."""
         self.color, self.user = str(color), owner(color)
 
@@ -72,9 +72,7 @@ class Slider(Node):
         if position is None:
             self.limit = None
             return
-        position = min(
-            max(position, -_MAX_LIMIT_POSITION), _MAX_LIMIT_POSITION
-        )  # JSON has no infinity
+        position = min(max(position, -_MAX_LIMIT_POSITION), _MAX_LIMIT_POSITION)
         self.limit = {"position": position, "fails_above": fails_above, "tip": tip}
 
     def handle(self, message: dict[str, Any]) -> None:
@@ -91,17 +89,21 @@ class Slider(Node):
 class Choice(Node):
     """A choice of one value: a drop-down list, or with `buttons=True`, a row of buttons.
 
-    `spoken` is the label for screen readers, and `options` maps each value to its label. `chosen`
-    receives the selected value, and can reject it by raising ValueError.
+    `aria_label` is the label for screen readers, and `options` maps each value to its label.
+    `chosen` receives the selected value, and can reject it by raising ValueError.
     """
 
     kind = "choice"
     labels, index, tip = NodeProperty(), NodeProperty(), NodeProperty()
 
     def __init__(
-        self, spoken: str, options: Mapping[Any, str], chosen: Callable[[Any], Any], **props: Any
+        self,
+        aria_label: str,
+        options: Mapping[Any, str],
+        chosen: Callable[[Any], Any],
+        **props: Any,
     ) -> None:
-        super().__init__(spoken=spoken, labels=list(options.values()), index=0, **props)
+        super().__init__(aria_label=aria_label, labels=list(options.values()), index=0, **props)
         self._values, self._chosen = list(options), chosen
 
     def display(self, value: Any, options: Mapping[Any, str] | None = None) -> None:
@@ -184,8 +186,8 @@ class Surface(Node):
 class HiddenNode(Node):
     """An invisible node that connects to a browser feature, such as the keyboard or the URL.
 
-    `kind` names its script: keys, address, keeper or connection. The script's messages go to
-    `on_message`.
+    `kind` names its script: keys, address, upload_storage or connection. The script's messages go
+    to `on_message`.
     """
 
     whole_page, place, wanted, own = (

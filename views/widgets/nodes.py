@@ -83,7 +83,7 @@ class Box(Node):
     def children(self) -> tuple[Node, ...]:
         return self._children
 
-    def hold(self, *children: Node) -> None:
+    def set_children(self, *children: Node) -> None:
         """Replace the box's children."""
         dropped, self._children = set(self._children) - set(children), children
         if self.screen:
@@ -92,4 +92,4 @@ class Box(Node):
             self.screen.changed(self, "children")
 
     def append(self, child: Node) -> None:
-        self.hold(*self._children, child)
+        self.set_children(*self._children, child)

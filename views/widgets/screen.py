@@ -17,7 +17,7 @@ from .nodes import Node
 # These are concatenated into one module, so they share their top-level names.
 _SCRIPTS = (
     *("screen", "connection", "transfer", "focus", "markup", "slider", "choice", "upload"),
-    *("pointing", "zoom", "handles", "plot", "surface", "keys", "address", "keeper"),
+    *("pointing", "zoom", "handles", "plot", "surface", "keys", "address", "upload_storage"),
 )
 _STYLESHEETS = ("base", "layout", "controls", "plot", "markup")
 
@@ -34,9 +34,9 @@ class Screen(JSComponent):
     Patches are numbered. A browser that has missed one, for example while loading, is sent the
     whole tree.
 
-    Each event is handled inside the context `acting(gesture)`. While `is_holding()` is true,
-    changes are queued for a later `flush`. `served_alone` is called when this component is served
-    as a page of its own.
+    Each event is handled inside the context `user_action(gesture)`. While `is_batching()` is true,
+    changes are queued for a later `flush`. `on_served_alone` is called when this component is
+    served as a page of its own.
     """
 
     tree = param.String(doc="The nodes as they stood when the component was last rendered.")
@@ -46,14 +46,14 @@ class Screen(JSComponent):
     def __init__(
         self,
         root: Node,
-        acting: Callable[[str], AbstractContextManager[Any]],
-        is_holding: Callable[[], bool],
-        served_alone: Callable[[], Any] = lambda: None,
+        user_action: Callable[[str], AbstractContextManager[Any]],
+        is_batching: Callable[[], bool],
+        on_served_alone: Callable[[], Any] = lambda: None,
     ) -> None:
         sheets = ["\n".join(asset(f"{name}.css") for name in _STYLESHEETS)]
         super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=sheets)
-        self.root, self._acting, self._is_holding = root, acting, is_holding
-        self._served_alone = served_alone
+        self.root, self._user_action, self._is_batching = root, user_action, is_batching
+        self._on_served_alone = on_served_alone
         self._nodes: dict[int, Node] = {}
         self._ids, self._version = count(1), 0
         self._changes: dict[Node, set[str]] = {}
@@ -78,7 +78,7 @@ class Screen(JSComponent):
         return super()._get_model(*arguments, **options)
 
     def server_doc(self, *arguments: Any, **options: Any) -> Any:
-        self._served_alone()
+        self._on_served_alone()
         return super().server_doc(*arguments, **options)
 
     def forget(self, node: Node) -> None:
@@ -90,13 +90,13 @@ class Screen(JSComponent):
     def changed(self, node: Node, name: str) -> None:
         """Queue a changed property for the browser."""
         self._changes.setdefault(node, set()).add(name)
-        if not self._is_holding():
+        if not self._is_batching():
             self.flush()
 
     def post(self, node: Node, message: dict[str, Any]) -> None:
         """Queue a message for a node's script."""
         self._messages.append((node.id, message))
-        if not self._is_holding():
+        if not self._is_batching():
             self.flush()
 
     def _patch(self, node: Node, name: str) -> Any:
@@ -132,5 +132,5 @@ class Screen(JSComponent):
         if "id" not in data:  # a heartbeat, which may carry the number of the browser's last patch
             self._send_msg("{}" if data["version"] in (None, self._version) else self._snapshot())
         elif node := self._nodes.get(data["id"]):
-            with self._acting(data.get("gesture", "")):
+            with self._user_action(data.get("gesture", "")):
                 node.handle(data)

@@ -22,8 +22,8 @@ KINDS.slider = (node) => {
     props.user >= 0 ? el.dataset.user = props.user : delete el.dataset.user
     range.style.color = props.color || "var(--muted)"
     range.disabled = box.disabled = Boolean(props.disabled)
-    range.setAttribute("aria-label", props.spoken)
-    box.setAttribute("aria-label", `${props.spoken}, typed`)
+    range.setAttribute("aria-label", props.aria_label)
+    box.setAttribute("aria-label", `${props.aria_label}, typed`)
   }
   function show() {
     const { low, high, step, text } = props.reading
@@ -56,7 +56,7 @@ KINDS.slider = (node) => {
     track.style.setProperty("--limit", at)
     track.dataset.fails = limit.fails_above ? "above" : "below"
     mark.title = limit.tip
-    mark.ariaLabel = `${props.spoken}, limit`
+    mark.ariaLabel = `${props.aria_label}, limit`
     mark.classList.toggle("under-thumb", Math.abs(share(position) - at) < UNDER_THUMB)
   }
   function goToLimit() {

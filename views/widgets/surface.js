@@ -16,7 +16,7 @@ KINDS.surface = (node) => {
     const { eye } = layout.scene.camera
     if (plot.clientWidth < 500) for (const side in eye) eye[side] *= 1.45  // zoom out, so that the axis titles fit
     if (camera) layout.scene.camera = camera
-    plot.setAttribute("aria-label", props.spoken)
+    plot.setAttribute("aria-label", props.aria_label)
     await Plotly.react(plot, data, { ...layout, width: plot.clientWidth, height: plot.clientHeight }, { displayModeBar: false })
     if (listening) return
     listening = true

@@ -21,7 +21,7 @@ class Outbox:
         self._send = send
         self._pending: dict[str, tuple[str, bytes]] = {}
 
-    def offer(self, name: str, data: bytes) -> None:
+    def send_file(self, name: str, data: bytes) -> None:
         """Start sending a file. The browser requests the chunks after the first."""
         self._pending[key := secrets.token_hex(4)] = name, data
         self.handle({"key": key, "next": 0})

@@ -20,7 +20,7 @@ _MIN_BATCH_ENTRIES = 140  # problems × M × K, below which solving one by one i
 _MIN_RUNNING_FRACTION = 0.8  # below this, the finished problems are removed from the batch
 
 
-def fits(method: Method) -> bool:
+def supports(method: Method) -> bool:
     """Whether the batched solver can run this method: APB or CPB without momentum.
 
     Momentum amplifies rounding errors, so a draw's rounds would depend on the rest of its batch.

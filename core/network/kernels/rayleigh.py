@@ -57,7 +57,7 @@ class _Hashed(ISeedSequence):
 
 
 def rayleigh_draws(seeds: Sequence[int], stations: int, users: int, antennas: int) -> Complexes:
-    """(seeds, stations, users, K), for seeds below MOST_SEED."""
+    """(seeds, stations, users, K), for seeds below MAX_KERNEL_SEED."""
     keys = np.array([(FADING, *link) for link in np.ndindex(stations, users)], np.uint32)
     states, seed = _states(seeds, keys).reshape(-1, 4), _Hashed()
     normals = np.empty((len(states), 2 * antennas))

@@ -35,7 +35,7 @@ class DualBoundBoxes(RateBoxes):
         self.batch = int(np.clip((1 << 15) // self.users**3, 8, 256))
 
     @staticmethod
-    def fits(best: Incumbent) -> bool:
+    def supports(best: Incumbent) -> bool:
         return best.network.is_plain and best.network.link_snr.max() < balancing.MAX_KERNEL_SNR
 
     def root(self) -> tuple[Reals, Reals]:

@@ -22,7 +22,7 @@ class PowerBoxes:
         self.batch = (1 << 15) // self.users
 
     @staticmethod
-    def fits(best: Incumbent) -> bool:
+    def supports(best: Incumbent) -> bool:
         network: Network = best.network
         return network.antennas == 1 and not (
             network.association.joint or network.association.shares_stations

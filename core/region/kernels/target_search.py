@@ -20,7 +20,7 @@ _TARGET_FRACTION = 0.8  # the target lies this far towards the upper bound, usua
 _MAX_ROUNDS = 3000  # a ray that is unfinished after this many rounds is left to bisection
 
 
-def fits(network: Network, rays: Rays, settings: BisectionSettings) -> bool:
+def supports(network: Network, rays: Rays, settings: BisectionSettings) -> bool:
     """Whether this kernel can replace bisection on these rays."""
     is_supported = (
         has_multipliers(settings.method) and RULES[settings.rule].proves and network.is_plain

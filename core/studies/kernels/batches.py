@@ -27,7 +27,7 @@ _SNR_MARGIN = 1e-9  # relative; a target this close to a single-user SNR is left
 
 def _has_batched_solver(settings: StudySettings, method: str) -> bool:
     is_supported = settings.rule == "certified" and settings.backhaul.is_perfect
-    return is_supported and method != "exact" and batched.fits(settings.method(method))
+    return is_supported and method != "exact" and batched.supports(settings.method(method))
 
 
 def is_batched(settings: StudySettings) -> bool:

@@ -17,7 +17,7 @@ function withStore(work) {
   })
 }
 
-KINDS.keeper = (node) => {
+KINDS.upload_storage = (node) => {
   const tab = sessionStorage.misobeamTab ??= crypto.getRandomValues(new Uint32Array(4)).join("-")
   const latestUploadKey = `misobeam-own ${location.pathname}`
   let outgoing = null
@@ -33,7 +33,7 @@ KINDS.keeper = (node) => {
 
   const storeFile = fileReceiver(node, (label, blob) => {
     const [key, name] = JSON.parse(label)
-    withStore((store) => store.put({ name, blob, time: Date.now() }, `${tab} ${key}`)).catch(() => node.send({ unkept: true }))
+    withStore((store) => store.put({ name, blob, time: Date.now() }, `${tab} ${key}`)).catch(() => node.send({ not_stored: true }))
   })
   async function update({ wanted, own }) {
     if (own) sessionStorage[latestUploadKey] = JSON.stringify(own)
