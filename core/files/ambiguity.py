@@ -1,11 +1,12 @@
-"""What a file leaves open, and the options that would settle it."""
+"""Ambiguities in a file, and the reading options that would resolve them."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
-Spelling = Callable[[str, str], str]
+# Writes an option and its value as the user would type them, in Python or on the command line.
+OptionFormatter = Callable[[str, str], str]
 
 
 class ReadingWarning(UserWarning):
@@ -14,13 +15,13 @@ class ReadingWarning(UserWarning):
     Parameters
     ----------
     message
-        The doubt, and the option that would settle it.
+        What is ambiguous, and the option that would resolve it.
 
     Examples
     --------
     >>> from misobeam.core import ReadingWarning
     >>> import warnings
-    >>> warnings.simplefilter("error", ReadingWarning)  # refuse every doubtful file
+    >>> warnings.simplefilter("error", ReadingWarning)  # refuse every ambiguous file
     """
 
 
@@ -35,23 +36,25 @@ class Alternative(NamedTuple):
 
     label: str
     options: Mapping[str, str]
-    is_example: bool = False  # it shows the option's form, and is no guess
+    is_example: bool = False  # it only shows the option's syntax, and is not a guess
 
 
 class Ambiguity(NamedTuple):
+    """Why a file can be read in more than one way, and the readings to choose from."""
+
     cause: str
     alternatives: tuple[Alternative, ...] = ()
 
-    def sentence(self, spell: Spelling = as_argument) -> str:
-        offers = [
-            f"{' '.join(spell(*option) for option in options.items())} ({label})"
+    def sentence(self, format_option: OptionFormatter = as_argument) -> str:
+        choices = [
+            f"{' '.join(format_option(*option) for option in options.items())} ({label})"
             for label, options, _ in self.alternatives
         ]
-        return f"{self.cause}; pass {' or '.join(offers)}" if offers else self.cause
+        return f"{self.cause}; pass {' or '.join(choices)}" if choices else self.cause
 
 
 class AmbiguityError(ValueError):
-    """A doubt with no sensible default."""
+    """An ambiguity that the user must resolve, because no reading is a sensible default."""
 
     def __init__(self, ambiguity: Ambiguity) -> None:
         super().__init__(ambiguity)
@@ -63,7 +66,7 @@ class AmbiguityError(ValueError):
 
 @contextmanager
 def about(name: str) -> Iterator[None]:
-    """Put a file's or a variable's name before any complaint about it."""
+    """Prefix the name of a file or variable to the message of any reading error in the block."""
     try:
         yield
     except AmbiguityError as error:
@@ -76,13 +79,15 @@ def about(name: str) -> Iterator[None]:
         raise ValueError(f"{name}: there is not enough free memory to read it") from None
 
 
-def in_one_line(name: str, ambiguities: Iterable[Ambiguity], spell: Spelling = as_argument) -> str:
-    """Empty if there is no doubt."""
-    sentences = [ambiguity.sentence(spell) for ambiguity in ambiguities]
+def in_one_line(
+    name: str, ambiguities: Iterable[Ambiguity], format_option: OptionFormatter = as_argument
+) -> str:
+    """Join the ambiguities into one message, which is empty if there are none."""
+    sentences = [ambiguity.sentence(format_option) for ambiguity in ambiguities]
     return f"{name}: {'. Also, '.join(sentences)}" if sentences else ""
 
 
 def warn(name: str, ambiguities: Iterable[Ambiguity]) -> None:
-    """For a public function: the warning points at its caller."""
+    """Issue a `ReadingWarning` that points at the caller of the public function calling this."""
     if message := in_one_line(name, ambiguities):
         warnings.warn(message, ReadingWarning, stacklevel=3)

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..network import Complexes, Network, Reals, associate, checks, squared_norm
 from .ambiguity import Ambiguity, AmbiguityError, about
-from .assigning import MASK, serving_ambiguity, stored_variant, unused_variables
-from .choosing import Candidate, by_name, choose
+from .assigning import MASK, serving_ambiguity, stored_network_options, unused_variables
+from .choosing import Candidate, choose, choose_by_name
 from .disk import Content, PathLike, content_of
 from .formats import read_tree
-from .interpretation import Interpretation, Request
+from .interpretation import Interpretation, ReadingOptions
 from .layout import Axes, spelled
 from .levels import Level, StoredLevels
 from .names import meaning_of, own_name
@@ -24,7 +24,7 @@ from .variables import Variables
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Channels, how they were read, what is in doubt, and any power and noise stored with them."""
+    """Channels, how they were read, any ambiguities, and any power and noise stored with them."""
 
     channels: Complexes
     description: str
@@ -33,7 +33,7 @@ class Reading:
     ambiguities: list[Ambiguity]
     levels: dict[str, Level]
     variant: dict[str, Any]  # `serving`, `antenna_power` and `error`, if the file has them
-    unused: dict[str, Ambiguity]  # on those that it seems to have, but in a form of its own
+    unused: dict[str, Ambiguity]  # for each of those options, a likely variable that was not read
 
     @property
     def power(self) -> Reals | None:
@@ -44,28 +44,39 @@ class Reading:
         return self.levels["noise"].values
 
     def all_ambiguities(self, given: Collection[str]) -> list[Ambiguity]:
-        """Those on the channels, and those on each level that is not `given` from elsewhere."""
-        on_levels = (level.ambiguity for kind, level in self.levels.items() if kind not in given)
+        """The ambiguities about the channels, and about each level or option not in `given`."""
+        about_levels = (level.ambiguity for kind, level in self.levels.items() if kind not in given)
         unused = (ambiguity for option, ambiguity in self.unused.items() if option not in given)
-        return [*self.ambiguities, *filter(None, on_levels), *unused]
+        return [*self.ambiguities, *filter(None, about_levels), *unused]
 
     def arguments(self, **given: Any) -> dict[str, Any]:
-        """The file's `variant` under what is given. It must then be known whose each user is."""
-        merged = self.variant | {name: part for name, part in given.items() if part is not None}
+        """Return the options for `Network`: the file's `variant`, overridden by those given.
+
+        Raises `AmbiguityError` if it is still unknown which station serves each user.
+        """
+        merged = self.variant | {name: value for name, value in given.items() if value is not None}
         if "serving" not in merged and (ambiguity := serving_ambiguity(self.channels)):
             raise AmbiguityError(ambiguity)
         return merged
 
     def network(self, power: ArrayLike | None, noise: ArrayLike | None, **given: Any) -> Network:
-        """For a first look: power defaults to 10, and noise to an SNR near 10 dB an antenna."""
+        """Build a network, with defaults that suit a first look at the channels.
+
+        The default power is 10. The default noise is the power of ten that brings the median
+        SNR per antenna of the serving links closest to 10 dB.
+        """
         stations, _, antennas = self.channels.shape
         arguments, power = self.arguments(**given), 10.0 if power is None else power
         budgets = checks.per_user("power", power, stations, positive=True, owner="station")
         if noise is None:
             serves = associate(arguments.get("serving"), self.channels.shape).serves
             with np.errstate(over="ignore", invalid="ignore"):
-                heard = np.median((squared_norm(self.channels).T * budgets)[serves]) / antennas
-            noise = 10.0 ** round(np.log10(heard / 10)) if 0 < heard < np.inf else 1.0
+                received_power = (
+                    np.median((squared_norm(self.channels).T * budgets)[serves]) / antennas
+                )
+            noise = (
+                10.0 ** round(np.log10(received_power / 10)) if 0 < received_power < np.inf else 1.0
+            )
         return Network(self.channels, budgets, noise, **arguments)
 
 
@@ -85,10 +96,14 @@ class ChannelFile:
         with about(self.name):
             if variable is None:
                 return choose(self.variables)
-            return by_name(self.variables, str(variable)), []
+            return choose_by_name(self.variables, str(variable)), []
 
-    def _unused_losses(self, chosen: Candidate) -> list[str]:
-        """Some files keep the fading and the path loss apart, and only their owner knows."""
+    def _path_loss_remarks(self, chosen: Candidate) -> list[str]:
+        """Remark on a path loss that is stored beside complex channels.
+
+        Some files store fading and path loss separately. Only the user knows whether the channels
+        already include the loss, so it is never applied.
+        """
         return [
             f"not scaled by {name}"
             for name, array in self.variables.arrays.items()
@@ -111,30 +126,32 @@ class ChannelFile:
                 "values", values.lower() if isinstance(values, str) else values, VALUES
             )
         chosen, ambiguities = self.pick(variable)
-        is_own = chosen.name == "H" and MASK in self.variables.arrays and not draws
-        axes = "tx,rx,antenna" if is_own and axes is None else axes
-        request = Request(axes, values, users, stations, draws)
-        # What overflows is reported later, by its place.
+        is_beams_file = chosen.name == "H" and MASK in self.variables.arrays and not draws
+        axes = "tx,rx,antenna" if is_beams_file and axes is None else axes
+        options = ReadingOptions(axes, values, users, stations, draws)
+        # NumPy need not warn of overflow: `check_finite` reports it, and names the link.
         with about(self.name), np.errstate(all="ignore"):
-            found = Interpretation(chosen, request, chosen.name in self.variables.cells)
-            layout, order = found.layout, spelled(found.layout.entries)
+            interpretation = Interpretation(chosen, options, chosen.name in self.variables.cells)
+            layout, order = interpretation.layout, spelled(interpretation.layout.entries)
             stored = StoredLevels(self.variables.arrays, layout.tx, layout.rx)
             levels = {"power": stored.power(), "noise": stored.noise()}
-            as_saved = is_own and layout.roles == ["tx", "rx", "antenna"]
+            has_saved_layout = is_beams_file and layout.roles == ["tx", "rx", "antenna"]
             variant = (
-                stored_variant(self.variables.arrays, layout.tx, layout.rx) if as_saved else {}
+                stored_network_options(self.variables.arrays, layout.tx, layout.rx)
+                if has_saved_layout
+                else {}
             )
             unused = unused_variables(self.variables.arrays, variant)
-        channels = found.channels if draws else found.channels[0]
+        channels = interpretation.channels if draws else interpretation.channels[0]
         remarks = [
-            *found.remarks,
+            *interpretation.remarks,
             *chosen.array.remarks,
-            *self._unused_losses(chosen),
+            *self._path_loss_remarks(chosen),
             *["conjugated"] * bool(conjugate),
             *[
                 f"with its {name}"
-                for name, part in variant.items()
-                if name == "serving" or np.any(part)
+                for name, value in variant.items()
+                if name == "serving" or np.any(value)
             ],
         ]
         description = (
@@ -148,8 +165,8 @@ class ChannelFile:
             channels,
             description,
             order,
-            found.values,
-            ambiguities + found.ambiguities,
+            interpretation.values,
+            ambiguities + interpretation.ambiguities,
             levels,
             variant,
             unused,

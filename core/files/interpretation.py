@@ -14,8 +14,8 @@ from .stored import Stored
 from .values import VALUES, amplitudes, in_degrees, settle
 
 
-class Request(NamedTuple):
-    """What the user stated."""
+class ReadingOptions(NamedTuple):
+    """The reading options that the user gave."""
 
     axes: Axes | None
     values: str | None
@@ -25,46 +25,53 @@ class Request(NamedTuple):
 
 
 class Interpretation:
-    """`channels` is complex (draws, M, M, K). A shape is refused before any number is read."""
+    """Reads a variable into `channels`, a complex array of shape (draws, stations, users, K).
 
-    def __init__(self, variable: Candidate, request: Request, has_cells: bool) -> None:
+    An unusable shape is refused before any number is read.
+    """
+
+    def __init__(self, variable: Candidate, options: ReadingOptions, has_cells: bool) -> None:
         self._name, self._array = variable
-        self._request, self._has_cells = request, has_cells
+        self._options, self._has_cells = options, has_cells
         self._label = self._array.label or names.own_name(self._name)
         self.ambiguities: list[Ambiguity] = []
         self.remarks: list[str] = []
-        numbers = self._numbers()
+        numbers = self._read_numbers()
         with about(self._name):
             self.channels = np.require(amplitudes(self.values, numbers), complex, ["C", "OWNDATA"])
         if self._array.phases:
             self.remarks.append(VALUES[self.values].label)
-            self._turn(self._array.phases)
+            self._apply_phases(self._array.phases)
         elif self.values != "amplitude" or not np.iscomplexobj(numbers):
             self.remarks.append("real " * (self.values == "amplitude") + VALUES[self.values].label)
         with about(self._name):
             self.layout.check_finite(self.channels)
-        if on_axes := self._on_axes or self._on_missing_phases():
-            self.ambiguities.append(on_axes)
+        if ambiguity := self._axes_ambiguity or self._missing_phases_ambiguity():
+            self.ambiguities.append(ambiguity)
 
     def _are_gains(self, values: str | None) -> bool:
         return values not in (None, "amplitude") and not self._array.phases
 
-    def _numbers(self) -> np.ndarray:
-        """The order depends on the meaning, which a name suggests and the signs can overturn."""
-        array, stated = self._array, self._request.values
+    def _read_numbers(self) -> np.ndarray:
+        """Read the numbers as (draws, stations, users, K), and decide what they stand for.
+
+        The default axis order depends on whether the numbers are gains. The name gives a first
+        guess. If the signs of the numbers contradict it, they are read again in the other order.
+        """
+        array, stated = self._array, self._options.values
         expected = stated or (None if array.is_complex else names.meaning_of(self._label))
-        self._lay_out(self._are_gains(expected))
+        self._set_layout(self._are_gains(expected))
         numbers = array.select(self.layout.arrange)
         self.values, self.ambiguities = (
             (stated, []) if stated else settle(self._label, numbers, bool(array.phases))
         )
         if self._are_gains(self.values) == self._are_gains(expected):
             return numbers
-        self._lay_out(self._are_gains(self.values))
+        self._set_layout(self._are_gains(self.values))
         return array.select(self.layout.arrange)
 
-    def _lay_out(self, gains: bool) -> None:
-        stated, _, users, stations, draws = self._request
+    def _set_layout(self, gains: bool) -> None:
+        stated, _, users, stations, draws = self._options
         self._orders = Orders(self._array, gains, draws)
         axes = self._orders.usual() if stated is None else stated
         with about(self._name):
@@ -73,35 +80,35 @@ class Interpretation:
                 raise self._orders.unsettled((first_cell,) * (self._has_cells and not draws))
             shape = shape_for(self._array, axes, draws)
             self.layout = Layout(parse_axes(axes, draws), shape, users, stations)
-            self._on_axes = (
+            self._axes_ambiguity = (
                 self._orders.ambiguity(str(axes), self.layout) if stated is None else None
             )
             try:
                 self.layout.check_limits()
             except ValueError as error:
-                offers = self._on_axes.alternatives if self._on_axes else ()
-                raise AmbiguityError(Ambiguity(str(error), offers)) from None
+                alternatives = self._axes_ambiguity.alternatives if self._axes_ambiguity else ()
+                raise AmbiguityError(Ambiguity(str(error), alternatives)) from None
 
-    def _turn(self, stored: Stored) -> None:
+    def _apply_phases(self, stored: Stored) -> None:
         phases = stored.select(self.layout.arrange).real.astype(float, copy=False)
         degrees, ambiguities = in_degrees(stored.label, phases)
         self.channels *= np.exp(1j * (np.radians(phases) if degrees else phases))
         self.remarks.append(f"phases in {'degrees' if degrees else 'radians'}")
         self.ambiguities += ambiguities
 
-    def _on_missing_phases(self) -> Ambiguity | None:
-        antennas, request = self.layout.antennas, self._request
-        meant = request.values and (request.axes is not None or self._array.axes)
-        sizes_only = self._are_gains(self.values) or (
+    def _missing_phases_ambiguity(self) -> Ambiguity | None:
+        antennas, options = self.layout.antennas, self._options
+        is_explicit = options.values and (options.axes is not None or self._array.axes)
+        magnitudes_only = self._are_gains(self.values) or (
             names.is_magnitude(self._label)
             and not self.channels.imag.any()
             and not self._array.phases
         )
-        if not sizes_only or antennas == 1 or meant:
+        if not magnitudes_only or antennas == 1 or is_explicit:
             return None
         as_read = {"values": self.values, "axes": ",".join(spelled(self.layout.entries))}
         others = () if self._array.axes else self._orders.offers(["links,?", "?,rx*tx"])
         return Ambiguity(
-            f"it has no phases, so the {antennas} antennas were all taken in phase",
+            f"it has no phases, so the {antennas} antennas were all assumed to be in phase",
             (*others, Alternative("all in phase", as_read)),
         )
