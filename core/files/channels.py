@@ -15,7 +15,7 @@ from .choosing import Candidate, choose, choose_by_name
 from .disk import Content, PathLike, content_of
 from .formats import read_tree
 from .interpretation import Interpretation, ReadingOptions
-from .layout import Axes, spelled
+from .layout import Axes, format_entries
 from .levels import Level, StoredLevels
 from .names import meaning_of, own_name
 from .values import VALUES
@@ -132,7 +132,7 @@ class ChannelFile:
         # NumPy need not warn of overflow: `check_finite` reports it, and names the link.
         with about(self.name), np.errstate(all="ignore"):
             interpretation = Interpretation(chosen, options, chosen.name in self.variables.cells)
-            layout, order = interpretation.layout, spelled(interpretation.layout.entries)
+            layout, order = interpretation.layout, format_entries(interpretation.layout.entries)
             stored = StoredLevels(self.variables.arrays, layout.tx, layout.rx)
             levels = {"power": stored.power(), "noise": stored.noise()}
             has_saved_layout = is_beams_file and layout.roles == ["tx", "rx", "antenna"]

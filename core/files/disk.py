@@ -1,4 +1,4 @@
-"""Reading a file within the size limit, and writing one whole or not at all."""
+"""Reading a file within the size limit, and writing one atomically."""
 
 import os
 import secrets
@@ -11,7 +11,7 @@ from .ambiguity import about
 from .limits import MAX_UNPACKED, check_bytes
 
 PathLike = str | os.PathLike[str]
-# A file on disk stays there, so that it can be refused without being held in memory.
+# A regular file is passed by its path, so that it can be refused without loading it into memory.
 Content = bytes | Path
 
 
@@ -23,7 +23,7 @@ def content_of(path: PathLike) -> Content:
                 check_bytes(status.st_size, MAX_UNPACKED, "the file")
                 if stat.S_ISREG(status.st_mode):
                     return Path(path).resolve()
-                data = file.read(MAX_UNPACKED + 1)  # a pipe has no size, and is read only once
+                data = file.read(MAX_UNPACKED + 1)  # a pipe has no size, and can be read only once
         except OSError as error:
             raise ValueError(f"cannot be read: {error.strerror}") from None
         check_bytes(len(data), MAX_UNPACKED, "the file")
@@ -46,16 +46,16 @@ def bytes_of(content: Content, count: int = -1, start: int = 0) -> bytes:
 
 def write_atomically(path: PathLike, data: bytes) -> None:
     target = Path(path).resolve()
-    draft = target.with_name(f".misobeam-{secrets.token_hex(6)}.tmp")
+    temporary = target.with_name(f".misobeam-{secrets.token_hex(6)}.tmp")
     try:
-        with open(draft, "xb") as file:
+        with open(temporary, "xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            draft.chmod(target.stat().st_mode)
-        os.replace(draft, target)
+            temporary.chmod(target.stat().st_mode)
+        os.replace(temporary, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -8,8 +8,8 @@ import numpy as np
 from . import names
 from .ambiguity import Alternative, Ambiguity, AmbiguityError, about
 from .choosing import Candidate
-from .layout import Axes, Layout, parse_axes, spelled
-from .orders import Orders, shape_for
+from .layout import Axes, Layout, format_entries, parse_axes
+from .orders import AxisOrders, shape_for
 from .stored import Stored
 from .values import VALUES, amplitudes, in_degrees, settle
 
@@ -72,12 +72,12 @@ class Interpretation:
 
     def _set_layout(self, gains: bool) -> None:
         stated, _, users, stations, draws = self._options
-        self._orders = Orders(self._array, gains, draws)
-        axes = self._orders.usual() if stated is None else stated
+        self._orders = AxisOrders(self._array, gains, draws)
+        axes = self._orders.default() if stated is None else stated
         with about(self._name):
             if axes is None:
                 first_cell = Alternative("the first cell", {"variable": self._name + "{1}"})
-                raise self._orders.unsettled((first_cell,) * (self._has_cells and not draws))
+                raise self._orders.no_default_error((first_cell,) * (self._has_cells and not draws))
             shape = shape_for(self._array, axes, draws)
             self.layout = Layout(parse_axes(axes, draws), shape, users, stations)
             self._axes_ambiguity = (
@@ -106,8 +106,8 @@ class Interpretation:
         )
         if not magnitudes_only or antennas == 1 or is_explicit:
             return None
-        as_read = {"values": self.values, "axes": ",".join(spelled(self.layout.entries))}
-        others = () if self._array.axes else self._orders.offers(["links,?", "?,rx*tx"])
+        as_read = {"values": self.values, "axes": ",".join(format_entries(self.layout.entries))}
+        others = () if self._array.axes else self._orders.alternatives(["links,?", "?,rx*tx"])
         return Ambiguity(
             f"it has no phases, so the {antennas} antennas were all assumed to be in phase",
             (*others, Alternative("all in phase", as_read)),

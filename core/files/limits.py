@@ -7,7 +7,7 @@ MEGABYTE = 1_000_000
 MAX_UPLOAD = 100 * MEGABYTE
 MAX_SCENARIO_UPLOAD = 250 * MEGABYTE  # the largest network is 4.2 million pairs of 26 characters
 MAX_TEXT = 100 * MEGABYTE
-MAX_ROWS = 5_000_000  # the largest network in the long form has 4.2 million
+MAX_ROWS = 5_000_000  # the largest network has 4.2 million, at one row per coefficient
 MAX_COLUMNS = 100_000
 MAX_LINE = 1_000_000  # characters
 MAX_UNPACKED = 500 * MEGABYTE  # also the largest file on disk
@@ -28,7 +28,7 @@ def upload_limit(name: str) -> int:
 
 
 class Allowance:
-    """A running total of what one file unpacks to."""
+    """Counts the bytes and variables that one file unpacks to, and raises past the limits."""
 
     def __init__(self) -> None:
         self.size, self.pieces = 0, 0

@@ -21,7 +21,7 @@ def load_channels(
     stations: Sequence[int] | None = None,
     values: str | None = None,
 ) -> Complexes:
-    """Channels from a file. One that could mean something else draws a `ReadingWarning`.
+    """Read channels from a file. An ambiguous file gives a `ReadingWarning`.
 
     Parameters
     ----------
@@ -30,16 +30,17 @@ def load_channels(
     variable
         Which array to read, such as "s.H" or "H{2}". By default, the likeliest.
     axes
-        For each axis tx, rx, antenna, part or an index to take, as in "0,antenna,rx,tx". One
-        axis may hold several, the left one running slower: "rx,tx*antenna". With no tx, there
-        is one station.
+        What each axis of the array holds: tx, rx, antenna, part (real and imaginary) or an index
+        to select, as in "0,antenna,rx,tx". One axis may combine several, as in "rx,tx*antenna",
+        where the left one varies more slowly. Without tx, there is one station.
     conjugate
-        For data in which a user hears h^T w rather than h^H w.
+        Whether to conjugate the channels, for data in which a user receives h^T w, not h^H w.
     users, stations
-        Which to keep, counted from 0. Where the file has equally many, either list picks both.
+        Which to keep, counted from 0. If the file has as many stations as users and only one
+        list is given, it selects both.
     values
-        What real numbers are: amplitude, gain, gain-db or loss-db. A matrix of the last three
-        has a row per receiver, unless `axes` says otherwise.
+        What real numbers stand for: amplitude, gain, gain-db or loss-db. A matrix of gains or
+        losses has one row per receiver, unless `axes` says otherwise.
 
     Returns
     -------
@@ -49,7 +50,7 @@ def load_channels(
     Raises
     ------
     ValueError
-        If the file cannot be read. It names the cause.
+        If the file cannot be read. The message gives the cause.
 
     Examples
     --------
@@ -75,7 +76,7 @@ def load_draws(
     stations: Sequence[int] | None = None,
     values: str | None = None,
 ) -> Complexes:
-    """Many draws of the channels from a file, for `sweep`.
+    """Read many draws (realizations) of the channels from a file, for `sweep`.
 
     Parameters
     ----------
@@ -116,17 +117,17 @@ def load_network(
     antenna_power: ArrayLike | None = None,
     error: float | None = None,
 ) -> Network:
-    """A network from a file, with the file's own power and noise.
+    """Read a network from a file, with the file's own power and noise.
 
     Parameters
     ----------
     path, variable, axes, conjugate, users, stations, values
         As for `load_channels`.
     power, noise
-        They override the file, and may be text with a unit, such as "-94dBm". Where neither
-        gives a noise, it is 1.
+        These override the file's values, and may be text with a unit, such as "-94dBm". If the
+        noise is neither given nor in the file, it is 1.
     serving, antenna_power, error
-        As for `Network`, among the stations and users that are kept.
+        As for `Network`. They refer to the stations and users that are kept.
 
     Returns
     -------
@@ -151,12 +152,14 @@ def load_network(
     stored = {kind: level.values for kind, level in reading.levels.items() if level.source}
     levels = {"noise": 1.0, **stored, **given}
     if "power" not in levels:
-        why = in_one_line(file.name, filter(None, [reading.levels["power"].ambiguity]))
-        raise ValueError(why or f"{file.name} gives no power; pass power")
+        message = in_one_line(file.name, filter(None, [reading.levels["power"].ambiguity]))
+        raise ValueError(message or f"{file.name} gives no power; pass power")
     with about(file.name):
-        general = reading.arguments(serving=serving, antenna_power=antenna_power, error=error)
-    warn(file.name, ambiguities := reading.all_ambiguities(given | general))
-    network = Network(reading.channels, **levels, **general)  # type: ignore[arg-type]
-    if not ambiguities:  # which would name the cause better
+        network_options = reading.arguments(
+            serving=serving, antenna_power=antenna_power, error=error
+        )
+    warn(file.name, ambiguities := reading.all_ambiguities(given | network_options))
+    network = Network(reading.channels, **levels, **network_options)  # type: ignore[arg-type]
+    if not ambiguities:  # an ambiguity's warning would explain a low SNR better
         warn_if_below_noise(network.link_snr.max(), stacklevel=2)
     return network

@@ -13,7 +13,10 @@ def csv_bytes(result: Tabular) -> bytes:
 
 
 def beams_bytes(network: Network, beams: Complexes, kind: str) -> bytes:
-    """W with its SINRs and network, as `mat` or `npz`. It opens as a channel file too."""
+    """The beamformers W with their SINRs and network, as a `mat` or `npz` file.
+
+    The result can also be opened as a channel file.
+    """
     arrays = {
         "W": beams,
         "sinr": network.sinr(beams),
