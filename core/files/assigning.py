@@ -7,7 +7,7 @@ import numpy as np
 
 from ..network import Complexes, format_serving, round_robin, strongest, with_count
 from .ambiguity import Alternative, Ambiguity
-from .names import own_name
+from .names import base_name
 from .stored import Stored
 
 # The variable names that `beams_bytes` writes.
@@ -70,11 +70,11 @@ def unused_variables(arrays: Mapping[str, Stored], used: Collection[str]) -> dic
 
     Such a variable is not read, because its units and its index base (0 or 1) are unknown.
     """
-    name_by_option = {_OPTION_BY_NAME.get(own_name(name).lower()): name for name in arrays}
+    name_by_option = {_OPTION_BY_NAME.get(base_name(name).lower()): name for name in arrays}
     return {
         option: Ambiguity(f"{name} was not used; to use it, pass its values as {option}")
         for option, name in name_by_option.items()
         if option
         and option not in used
-        and (own_name(name) != "error" or len(name_by_option.keys() - {None}) > 1)
+        and (base_name(name) != "error" or len(name_by_option.keys() - {None}) > 1)
     }

@@ -17,7 +17,7 @@ from .formats import read_tree
 from .interpretation import Interpretation, ReadingOptions
 from .layout import Axes, format_entries
 from .levels import Level, StoredLevels
-from .names import meaning_of, own_name
+from .names import base_name, meaning_of
 from .values import VALUES
 from .variables import Variables
 
@@ -108,7 +108,7 @@ class ChannelFile:
             f"not scaled by {name}"
             for name, array in self.variables.arrays.items()
             if chosen.is_complex and array is not chosen.array and array.size > 1
-            if meaning_of(own_name(name)) in ("gain-db", "loss-db")
+            if meaning_of(base_name(name)) in ("gain-db", "loss-db")
         ][:1]
 
     def read(

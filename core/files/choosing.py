@@ -36,13 +36,13 @@ class Candidate(NamedTuple):
 
     @property
     def has_channel_name(self) -> bool:
-        return bool(self.array.axes) or names.names_channels(names.own_name(self.name))
+        return bool(self.array.axes) or names.names_channels(names.base_name(self.name))
 
     @property
     def is_complex(self) -> bool:
         """Whether it has phases. Beamformers do too, so they are excluded by their names."""
         has_phases = self.array.is_complex or self.array.phases is not None
-        return has_phases and not names.names_beams(names.own_name(self.name))
+        return has_phases and not names.names_beams(names.base_name(self.name))
 
     @property
     def is_other_quantity(self) -> bool:
@@ -55,7 +55,7 @@ class Candidate(NamedTuple):
             with suppress(ValueError):  # a read error matters only in the chosen variable
                 if np.isin(self.array.read(), (0, 1)).all():
                     return True
-        return not self.has_channel_name and names.names_something_else(names.own_name(self.name))
+        return not self.has_channel_name and names.names_something_else(names.base_name(self.name))
 
 
 def likely_first(variables: Variables) -> list[Candidate]:
@@ -81,7 +81,7 @@ def describe_variables(variables: Variables) -> str:
         sum(c.is_multidimensional for c in arrays),
     )
     for name, value in unusable.items():
-        named = names.names_channels(names.own_name(name))
+        named = names.names_channels(names.base_name(name))
         position = 0 if named else multidimensional_count if value.damaged else len(entries)
         entries.insert(position, f"{name} ({value.reason})")
     if len(entries) > _MAX_LISTED:
@@ -138,7 +138,7 @@ def choose(variables: Variables) -> tuple[Candidate, list[Ambiguity]]:
     candidates = _plausible(variables)
     chosen = _best_candidate(candidates)
     has_unreadable_channels = any(
-        isinstance(value, Unusable) and (value.damaged or names.own_name(name) in ("H", "G"))
+        isinstance(value, Unusable) and (value.damaged or names.base_name(name) in ("H", "G"))
         for name, value in variables.whole.items()
     )
     # If the file has unreadable channels, a lone real matrix is probably some other quantity.

@@ -11,7 +11,7 @@ from .choosing import Candidate
 from .layout import Axes, Layout, format_entries, parse_axes
 from .orders import AxisOrders, shape_for
 from .stored import Stored
-from .values import VALUES, amplitudes, in_degrees, settle
+from .values import VALUES, amplitudes, in_degrees, infer_values
 
 
 class ReadingOptions(NamedTuple):
@@ -33,7 +33,7 @@ class Interpretation:
     def __init__(self, variable: Candidate, options: ReadingOptions, has_cells: bool) -> None:
         self._name, self._array = variable
         self._options, self._has_cells = options, has_cells
-        self._label = self._array.label or names.own_name(self._name)
+        self._label = self._array.label or names.base_name(self._name)
         self.ambiguities: list[Ambiguity] = []
         self.remarks: list[str] = []
         numbers = self._read_numbers()
@@ -63,7 +63,7 @@ class Interpretation:
         self._set_layout(self._are_gains(expected))
         numbers = array.select(self.layout.arrange)
         self.values, self.ambiguities = (
-            (stated, []) if stated else settle(self._label, numbers, bool(array.phases))
+            (stated, []) if stated else infer_values(self._label, numbers, bool(array.phases))
         )
         if self._are_gains(self.values) == self._are_gains(expected):
             return numbers

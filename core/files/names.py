@@ -26,18 +26,18 @@ _TITLE_WORDS = re.compile(
 
 
 def words(name: str) -> list[str]:
-    """["path", "loss", "db"] for pathLoss_dB, Path loss [dB] or PATH_LOSS_DB."""
+    """Split a name into words: pathLoss_dB, Path loss [dB] and PATH_LOSS_DB give path, loss, db."""
     spaced = re.sub(r"dB[mWi]?(?![a-z])", lambda unit: f" {unit[0].lower()} ", name)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spaced).lower()
     return re.findall("[a-z]+", re.sub(r"((?<=[a-z])db|\bd b)\b", " db", spaced))
 
 
-def own_name(variable: str) -> str:
-    """H for setup.H{2}."""
+def base_name(variable: str) -> str:
+    """The name without its struct or cell index: setup.H{2} gives H."""
     return re.sub(r"\{.*?\}| \(joined\)", "", variable).rpartition(".")[2]
 
 
-def _has(pattern: re.Pattern[str], name: str) -> bool:
+def _has_word(pattern: re.Pattern[str], name: str) -> bool:
     return any(map(pattern.fullmatch, words(name)))
 
 
@@ -46,39 +46,40 @@ def in_decibels(name: str) -> bool:
 
 
 def is_magnitude(name: str) -> bool:
-    return _has(_MAGNITUDE, name) or name.count("|") == 2
+    return _has_word(_MAGNITUDE, name) or name.count("|") == 2
 
 
 def is_phase(name: str) -> bool:
-    return _has(_PHASE, name) or "∠" in name or bool({"deg", "rad"} & {*words(name)})
+    return _has_word(_PHASE, name) or "∠" in name or bool({"deg", "rad"} & {*words(name)})
 
 
 def polar_stem(name: str) -> list[str]:
-    """What H2_mag_dB and H2_phase_deg have in common."""
+    """The part of a name that a magnitude and its phase share, as in H2_mag_dB and H2_phase_deg."""
     parts = (_MAGNITUDE, _PHASE, _UNITS, re.compile("h|gains?|power"))
     rest = [word for word in words(name) if not any(part.fullmatch(word) for part in parts)]
     return rest + re.findall(r"\d+", _SQUARED.sub("", name))
 
 
 def _is_device(name: str) -> bool:
-    """An antenna's own gain or a cable's loss, as opposed to the gain at antenna 1."""
+    """Whether it names a device's gain or loss, not a channel's as in "antenna gain 1"."""
     stem = "".join(words(name)).replace("txrx", "")
     return bool(_DEVICE_GAIN.search(stem)) and not re.search(r"\d", name)
 
 
 def meaning_of(name: str) -> str | None:
-    """Which of `values` the name stands for, if it is plain."""
-    bare = [word for word in words(name) if not _UNITS.fullmatch(word)]
-    stem, decibels = "".join(bare), in_decibels(name)
-    if not bare or _is_device(name) or {"dbm", "dbi"} & {*bare}:
+    """The key of `VALUES` that the name implies, or None if the name leaves it unclear."""
+    without_units = [word for word in words(name) if not _UNITS.fullmatch(word)]
+    stem, decibels = "".join(without_units), in_decibels(name)
+    if not without_units or _is_device(name) or {"dbm", "dbi"} & {*without_units}:
         return None
-    if "loss" in stem or "attenuation" in stem or "pl" in bare:
-        return "loss-db" if decibels else None  # as a ratio, some store it above 1 and some below
-    is_gain = "gain" in stem or bare[0] == "g" or stem in ("gmat", "gmatrix")
+    if "loss" in stem or "attenuation" in stem or "pl" in without_units:
+        # A linear loss is unclear: some files store it as a ratio above 1, and others below 1.
+        return "loss-db" if decibels else None
+    is_gain = "gain" in stem or without_units[0] == "g" or stem in ("gmat", "gmatrix")
     if decibels:  # 20 log |h| is 10 log |h|²
         named = is_gain or is_magnitude(name) or stem in ("h", "channel") or "s21" in name.lower()
         return "gain-db" if named else None
-    if _SQUARED.search(name) and (is_magnitude(name) or bare[0] == "h"):
+    if _SQUARED.search(name) and (is_magnitude(name) or without_units[0] == "h"):
         return "gain"
     return "amplitude" if is_magnitude(name) else "gain" if is_gain else None
 
@@ -96,10 +97,10 @@ def names_channels(name: str) -> bool:
 
 
 def names_beams(name: str) -> bool:
-    return _has(_BEAMS, name) and not names_channels(name)
+    return _has_word(_BEAMS, name) and not names_channels(name)
 
 
 def names_something_else(name: str) -> bool:
-    return (_has(_OTHER, name) or _has(_BEAMS, name) or _is_device(name)) and not names_channels(
-        name
-    )
+    return (
+        _has_word(_OTHER, name) or _has_word(_BEAMS, name) or _is_device(name)
+    ) and not names_channels(name)

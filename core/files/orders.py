@@ -90,7 +90,7 @@ class AxisOrders:
         return None
 
     def _expand(self, orders: Iterable[str]) -> Iterator[str]:
-        """Expand each order that has as many axes as the array, with or without those of length 1."""
+        """Expand each order that fits the array's axes, with or without those of length 1."""
         shape = self._array.shape
         for order in orders:
             words = order.replace("links", self._links).replace("?", "draw" if self._draws else "0")

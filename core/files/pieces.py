@@ -1,4 +1,7 @@
-"""One channel array that is spread over several: as parts, as magnitude and phase, or as links."""
+"""Joins channels that are stored in several variables.
+
+The pieces may be real and imaginary parts, magnitude and phase, or one variable per link.
+"""
 
 import re
 from collections import defaultdict
@@ -11,7 +14,7 @@ import numpy as np
 from . import names
 from .stored import Stored, Unusable
 
-Joined = tuple[str, Stored | Unusable, list[str]]  # a name, the whole, and its pieces' names
+Joined = tuple[str, Stored | Unusable, list[str]]  # the new name, the array, its pieces' names
 
 _LINK = re.compile(r"(.*?[^\d_])_?(?:(\d)(\d)|(\d+)_(\d+))")
 _PARTS = (
@@ -26,7 +29,7 @@ _PARTS = (
 
 
 def link_label(name: str) -> tuple[str, int, int] | None:
-    """("H", 1, 2) for H12, H_12 or H_1_2."""
+    """Split a link's name into (stem, tx, rx): H12, H_12 and H_1_2 all give ("H", 1, 2)."""
     if not (match := _LINK.fullmatch(name)):
         return None
     tx, rx = (int(index) for index in match.groups()[1:] if index is not None)
@@ -40,10 +43,10 @@ def part_pairs(candidates: list[str]) -> dict[tuple[str, str], str]:
     for name, (real, imaginary) in product(candidates, _PARTS):
         for match in re.finditer(real, name, re.IGNORECASE):
             before, after = name[: match.start()], name[match.end() :]
-            twin = known.get((before + imaginary + after).lower())
-            if twin and not (before[-1:].isalpha() and after[:1].isalpha()):
-                unnamed = "IQ" if real == "i" else "H"  # a bare I and Q may be other matrices
-                pairs.setdefault((name, twin), (before + after).strip("_. ") or unnamed)
+            partner = known.get((before + imaginary + after).lower())
+            if partner and not (before[-1:].isalpha() and after[:1].isalpha()):
+                default_stem = "IQ" if real == "i" else "H"  # a bare I and Q may be other matrices
+                pairs.setdefault((name, partner), (before + after).strip("_. ") or default_stem)
     return pairs
 
 
@@ -74,7 +77,10 @@ def _squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def from_cells(cells: np.ndarray) -> Stored | Unusable:
-    """A grid of equal arrays as one array, the grid's axes first. Rows and columns are alike."""
+    """Stack a cell array of equally shaped arrays, with the axes of the cell array first.
+
+    Row and column vectors count as the same shape.
+    """
     if not cells.size:
         return Unusable("an empty cell array")
     pieces: list[Stored] = []
@@ -109,8 +115,8 @@ def joined_polar(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]
     arrays = _real_arrays(variables)
     for magnitude, phase in polar_pairs(list(arrays)):
         if arrays[magnitude].shape == arrays[phase].shape:
-            phases = replace(arrays[phase], label=names.own_name(phase))
-            whole = replace(arrays[magnitude], label=names.own_name(magnitude), phases=phases)
+            phases = replace(arrays[phase], label=names.base_name(phase))
+            whole = replace(arrays[magnitude], label=names.base_name(magnitude), phases=phases)
             yield f"{magnitude} with {phase}", whole, [magnitude, phase]
 
 
@@ -123,12 +129,12 @@ def joined_links(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]
         first, last = min(1, *map(min, links)), max(map(max, links))
         count = last - first + 1
         if len(links) < 2 or count**2 > 2 * len(links):
-            continue  # numbered names, but no grid of links
+            continue  # the names are numbered, but too few to be a grid of links
         span = range(first, last + 1)
         places = list(product(span, span))
         whole: Stored | Unusable
-        if gap := next((place for place in places if place not in links), None):
-            whole = Unusable(f"the link from tx {gap[0]} to rx {gap[1]} is missing", True)
+        if missing := next((place for place in places if place not in links), None):
+            whole = Unusable(f"the link from tx {missing[0]} to rx {missing[1]} is missing", True)
         else:
             cells = np.fromiter((variables[links[place]] for place in places), "O")
             whole = from_cells(cells.reshape(count, count))

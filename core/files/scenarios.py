@@ -17,12 +17,13 @@ from .text import decode, opens_like_json
 FORMAT, VERSION = "misobeam-scenario", 2
 _REQUIRED = ("channels", "power", "noise", "targets")
 _OPTIONAL = ("method", "rule", "start", "thresholds", "model", "name")
-_OF_NETWORK = ("serving", "antenna_power", "error")
-_SINCE_2 = (*_OF_NETWORK, "apart", "backhaul")  # version 1 is version 2 without these
-# Counted before parsing: the parts of the largest channels and start, and room to spare.
-_MOST_NUMBERS = 2 * (MAX_USERS + 2) * MAX_USERS * MAX_ANTENNAS
-_MOST_LISTS = 100_000
-_MOST_UNKNOWN = 5
+_NETWORK_OPTIONS = ("serving", "antenna_power", "error")
+_SINCE_VERSION_2 = (*_NETWORK_OPTIONS, "apart", "backhaul")  # version 1 is version 2 without these
+# These limits are checked before parsing. They allow the real and imaginary parts of the largest
+# channels and starting point, with some margin.
+_MAX_NUMBERS = 2 * (MAX_USERS + 2) * MAX_USERS * MAX_ANTENNAS
+_MAX_LISTS = 100_000
+_MAX_UNKNOWN_REPORTED = 5
 
 
 def split_complex(array: Complexes) -> dict[str, Any]:
@@ -69,34 +70,36 @@ def is_scenario(content: Content) -> bool:
     return opens_like_json(bytes_of(content, 400))
 
 
-def _by_lower_case(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _lower_case_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries = {key.strip().lower(): value for key, value in pairs}
     if len(entries) < len(dict(pairs)):
-        raise ValueError("two of its entries have the same name, but for their letter case")
+        raise ValueError(
+            "two of its entries have names that differ only in letter case; remove one"
+        )
     return entries
 
 
-def _tidied(value: Any) -> Any:
-    """A word or a whole number as the format has it: CPB is cpb, and 1.0 is 1."""
+def _normalize(value: Any) -> Any:
+    """Normalize words and whole numbers: "CPB" becomes "cpb", and 1.0 becomes 1."""
     if isinstance(value, str):
         return value.strip().lower()
     if isinstance(value, list):
-        return [_tidied(entry) for entry in value]
+        return [_normalize(entry) for entry in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _parse(text: str) -> tuple[dict[str, Any], int]:
-    if text.count(",") > _MOST_NUMBERS or text.count("[") + text.count("{") > _MOST_LISTS:
+    if text.count(",") > _MAX_NUMBERS or text.count("[") + text.count("{") > _MAX_LISTS:
         raise ValueError(
             f"it is larger than a scenario of {MAX_USERS} users and {MAX_ANTENNAS} antennas"
         )
     try:
-        entries = json.loads(text, object_pairs_hook=_by_lower_case)
+        entries = json.loads(text, object_pairs_hook=_lower_case_keys)
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"it is not valid JSON: {error}") from None
-    if not isinstance(entries, dict) or _tidied(entries.pop("format", None)) != FORMAT:
+    if not isinstance(entries, dict) or _normalize(entries.pop("format", None)) != FORMAT:
         raise ValueError(f'it is not a scenario: it lacks "format": "{FORMAT}"')
-    version = _tidied(entries.pop("version", None))
+    version = _normalize(entries.pop("version", None))
     if type(version) is not int or version < 1:
         raise ValueError(f"version must be a whole number from 1, got {version!r:.40}")
     if version > VERSION:
@@ -107,51 +110,54 @@ def _parse(text: str) -> tuple[dict[str, Any], int]:
     return entries, version
 
 
-def _known(
-    entries: Any, keys: Sequence[str], within: str, ambiguities: list[Ambiguity]
+def _known_entries(
+    entries: Any, keys: Sequence[str], parent: str, ambiguities: list[Ambiguity]
 ) -> dict[str, Any]:
+    """Keep the entries in `keys`, and report the first few others in `ambiguities`."""
     if not isinstance(entries, dict):
-        raise ValueError(f"{within} must be an object with the entries {', '.join(keys)}")
-    for key in [key for key in entries if key not in keys][:_MOST_UNKNOWN]:
+        raise ValueError(f"{parent} must be an object with the entries {', '.join(keys)}")
+    for key in [key for key in entries if key not in keys][:_MAX_UNKNOWN_REPORTED]:
         hints = "".join(f" (did you mean {k}?)" for k in get_close_matches(key, keys, 1))
-        name = f"{within}.{key}".lstrip(".")
+        name = f"{parent}.{key}".lstrip(".")
         ambiguities.append(
             Ambiguity(f"the entry {name!r:.60} is not part of the format, and was ignored{hints}")
         )
     return {key: value for key, value in entries.items() if key in keys}
 
 
-def _settings(kind: type, entries: Any, within: str, ambiguities: list[Ambiguity]) -> Any:
-    known = _known(entries, [entry.name for entry in fields(kind)], within, ambiguities)
-    return kind(**{key: _tidied(value) for key, value in known.items()})
+def _parse_settings(kind: type, entries: Any, parent: str, ambiguities: list[Ambiguity]) -> Any:
+    known = _known_entries(entries, [entry.name for entry in fields(kind)], parent, ambiguities)
+    return kind(**{key: _normalize(value) for key, value in known.items()})
 
 
 def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Ambiguity]]:
-    """The scenario, and a doubt for each entry that was ignored."""
+    """Return the scenario, and an ambiguity for each entry that was ignored."""
     ambiguities: list[Ambiguity] = []
     with about(name):
         entries, version = _parse(decode(content))
-        for key in [key for key in _SINCE_2 if key in entries and version < 2]:
+        for key in [key for key in _SINCE_VERSION_2 if key in entries and version < 2]:
             del entries[key]
             ambiguities.append(Ambiguity(f"the entry {key!r} was ignored, as it needs version 2"))
-        entries = _known(entries, _REQUIRED + _OPTIONAL + _SINCE_2, "", ambiguities)
+        entries = _known_entries(entries, _REQUIRED + _OPTIONAL + _SINCE_VERSION_2, "", ambiguities)
         if missing := [key for key in _REQUIRED if key not in entries]:
-            causes = [f"the entry {missing[0]!r} is missing", *(d.cause for d in ambiguities)]
+            causes = [f"the entry {missing[0]!r} is missing", *(a.cause for a in ambiguities)]
             raise ValueError("; ".join(causes))
         channels = _join_complex("channels", entries.pop("channels"))
-        entries |= {k: _tidied(entries[k]) for k in ("serving", "apart") if k in entries}
-        general = {k: v for k in _OF_NETWORK if (v := entries.pop(k, None)) is not None}
-        network = Network(channels, entries.pop("power"), entries.pop("noise"), **general)
-        entries |= {k: _tidied(entries[k]) for k in ("method", "rule", "start") if k in entries}
+        entries |= {k: _normalize(entries[k]) for k in ("serving", "apart") if k in entries}
+        network_options = {
+            k: v for k in _NETWORK_OPTIONS if (v := entries.pop(k, None)) is not None
+        }
+        network = Network(channels, entries.pop("power"), entries.pop("noise"), **network_options)
+        entries |= {k: _normalize(entries[k]) for k in ("method", "rule", "start") if k in entries}
         if isinstance(entries.get("start"), dict):
             entries["start"] = _join_complex("start", entries["start"])
         if entries.get("model") is not None:
-            entries["model"] = _settings(ChannelModel, entries["model"], "model", ambiguities)
-        entries["backhaul"] = _settings(
+            entries["model"] = _parse_settings(ChannelModel, entries["model"], "model", ambiguities)
+        entries["backhaul"] = _parse_settings(
             Backhaul, entries.get("backhaul") or {}, "backhaul", ambiguities
         )
         thresholds = entries.get("thresholds", {})
-        entries["thresholds"] = _settings(Thresholds, thresholds, "thresholds", ambiguities)
+        entries["thresholds"] = _parse_settings(Thresholds, thresholds, "thresholds", ambiguities)
         return Scenario(network, **entries), ambiguities
 
 
@@ -163,7 +169,7 @@ def save_scenario(path: PathLike, scenario: Scenario) -> None:
     path
         Where to write it.
     scenario
-        With its channels in full.
+        The scenario to save. Its channels are written in full.
 
     Returns
     -------
@@ -180,7 +186,7 @@ def save_scenario(path: PathLike, scenario: Scenario) -> None:
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Open a saved scenario. An unknown entry draws a `ReadingWarning`.
+    """Open a saved scenario. An unknown entry gives a `ReadingWarning`.
 
     Parameters
     ----------
@@ -190,7 +196,7 @@ def load_scenario(path: PathLike) -> Scenario:
     Returns
     -------
     Scenario
-        Which gives the same run as the one saved.
+        It gives the same run as the scenario that was saved.
 
     Examples
     --------

@@ -16,7 +16,7 @@ class Unusable(NamedTuple):
     """A variable that cannot be channels. It is an error only if it is the one wanted."""
 
     reason: str
-    damaged: bool = False  # it looks meant as the channels, so nothing should stand in for it
+    damaged: bool = False  # probably the channels, so no other variable should be read instead
 
 
 NOT_NUMERIC = Unusable("empty or not numeric")
@@ -25,17 +25,20 @@ SPARSE = Unusable("sparse; save it with full()")
 
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """`select` takes a function that cuts the array down, so that no whole copy is made."""
+    """A numeric array that is read on demand.
+
+    `select` reads it through a function that picks the part wanted, which avoids a full copy.
+    """
 
     shape: tuple[int, ...]
     is_complex: bool
     select: Callable[[Selection], np.ndarray]
     label: str = ""  # a heading or name that may tell what the numbers are
-    axes: str | None = None  # where headings name them
+    axes: str | None = None  # the axis order, if the headings give it
     is_table: bool = False  # its rows may be the links
-    phases: "Stored | None" = None  # where the numbers are magnitudes
+    phases: "Stored | None" = None  # set if the numbers are magnitudes with separate phases
     remarks: tuple[str, ...] = ()  # for the description of the reading
-    ambiguities: tuple[Ambiguity, ...] = ()  # they lapse when the variable is asked for by name
+    ambiguities: tuple[Ambiguity, ...] = ()  # dropped if the variable is asked for by name
     on_request: bool = False  # another view of a variable, read only when asked for by name
 
     @property
@@ -51,14 +54,14 @@ Tree = Stored | Unusable | np.ndarray | dict[str, "Tree"]
 
 
 def is_square(count: int) -> bool:
-    """Whether so many rows or columns can be the M² links."""
+    """Whether `count` is a perfect square, so that many rows or columns can be the M² links."""
     return math.isqrt(count) ** 2 == count
 
 
 def deferred(
     shape: tuple[int, ...], kind: str, load: Callable[[], np.ndarray]
 ) -> Stored | Unusable:
-    """`kind` is NumPy's letter for the type of what `load` returns."""
+    """An array that calls `load` when it is read. `kind` is the `dtype.kind` of the result."""
     if kind not in "iufc" or 0 in shape:
         return NOT_NUMERIC
     return Stored(tuple(map(int, shape)), kind == "c", lambda selection: selection(load()))

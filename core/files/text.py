@@ -7,25 +7,29 @@ from io import TextIOWrapper
 
 from .disk import Content, opened
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": ""})
-_BLOCK = 1 << 18  # characters
+_TO_ASCII = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": ""}
+)
+_BLOCK_SIZE = 1 << 18  # characters
 
 
 def _encoding(content: Content) -> str:
     with opened(content) as file:
         head = file.read(2000)
-        encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8-sig")
+        encoding = next(
+            (name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), "utf-8-sig"
+        )
         if encoding == "utf-8-sig" and head.count(0) > 0.4 * len(head):
             encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         file.seek(0)
         try:
-            for _ in codecs.iterdecode(iter(lambda: file.read(_BLOCK), b""), encoding):
+            for _ in codecs.iterdecode(iter(lambda: file.read(_BLOCK_SIZE), b""), encoding):
                 pass
         except UnicodeError:
             return "cp1252"  # numbers and column names are ASCII in every legacy code page
@@ -48,15 +52,15 @@ def decode(content: Content) -> str:
 
 
 def blocks(content: Content, longest: int = -1) -> Iterator[str]:
-    """Whole lines, with typographic signs and spaces made plain."""
+    """Yield blocks of whole lines, with typographic minus signs and spaces replaced by ASCII."""
     with _reader(content) as reader:
-        while block := reader.read(_BLOCK):
+        while block := reader.read(_BLOCK_SIZE):
             rest = reader.readline(longest)
             if len(rest) == longest:
                 raise ValueError(f"a line exceeds the limit of {longest:,} characters")
-            yield (block + rest).translate(_PLAIN)
+            yield (block + rest).translate(_TO_ASCII)
 
 
 def opens_like_json(head: bytes) -> bool:
-    """Whether the data opens like a JSON object, in any encoding."""
+    """Whether the data starts like a JSON object, in any encoding."""
     return head[:400].lstrip(b"\x00\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{")

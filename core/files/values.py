@@ -20,38 +20,40 @@ VALUES = {
     "gain-db": Meaning("gains in dB", lambda gain: 10 ** (gain / 20)),
     "loss-db": Meaning("path losses in dB", lambda loss: 10 ** (-loss / 20)),
 }
-_SURELY_DEGREES = 45  # past seven turns, as radians
-_SURELY_RADIANS = 4  # this many phases in degrees would hardly all lie within ±6.3°
+_MIN_ANGLE_FOR_DEGREES = 45  # in radians, a phase this large would be over seven full turns
+_MIN_COUNT_FOR_RADIANS = 4  # this many phases in degrees would hardly all lie within ±6.3°
 
 
-def offers(*values: str) -> tuple[Alternative, ...]:
+def _alternatives(*values: str) -> tuple[Alternative, ...]:
     return tuple(Alternative(VALUES[name].label, {"values": name}) for name in values)
 
 
-def settle(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[Ambiguity]]:
-    """The meaning of numbers whose `values` are not stated, from their label and their signs."""
+def infer_values(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[Ambiguity]]:
+    """Infer what the numbers stand for from their label and signs, when `values` is not given."""
     if np.iscomplexobj(numbers):
         return "amplitude", []
     named, negative, positive = names.meaning_of(label), (numbers < 0).any(), (numbers > 0).any()
     if named == "loss-db" and negative and not positive:
         cause = f"{label} is negative, so it was read as gains in dB"
-        return "gain-db", [Ambiguity(cause, offers("gain-db", "loss-db"))]
-    is_square = names.is_magnitude(label) or "power" in names.words(label)
-    if named == "gain" and has_phases and not negative and not is_square:
+        return "gain-db", [Ambiguity(cause, _alternatives("gain-db", "loss-db"))]
+    is_squared = names.is_magnitude(label) or "power" in names.words(label)
+    if named == "gain" and has_phases and not negative and not is_squared:
         cause = f"{label} has phases, so it was read as amplitudes, but it may be their squares"
-        return "amplitude", [Ambiguity(cause, offers("amplitude", "gain"))]
+        return "amplitude", [Ambiguity(cause, _alternatives("amplitude", "gain"))]
     if named and not (negative and named in ("gain", "amplitude")):
         return named, []
     if names.in_decibels(label) and not has_phases:
-        seen, others = f"the numbers of {label} look like decibels", ["gain-db", "loss-db"]
+        observation, others = f"the numbers of {label} look like decibels", ["gain-db", "loss-db"]
     elif negative and (not positive or has_phases):
-        seen, others = "its numbers are real and negative", ["gain-db"]
+        observation, others = "its numbers are real and negative", ["gain-db"]
     elif positive and not negative and not has_phases:
-        seen, others = "its numbers are real and positive", ["gain", "loss-db"]
+        observation, others = "its numbers are real and positive", ["gain", "loss-db"]
     else:
         return "amplitude", []
     return "amplitude", [
-        Ambiguity(f"{seen}, and were read as amplitudes", offers(*others, "amplitude"))
+        Ambiguity(
+            f"{observation}, and were read as amplitudes", _alternatives(*others, "amplitude")
+        )
     ]
 
 
@@ -59,12 +61,12 @@ def amplitudes(values: str, numbers: np.ndarray) -> np.ndarray:
     if values == "amplitude":
         return numbers
     if np.iscomplexobj(numbers) and numbers.imag.any():
-        raise ValueError(f"its numbers are complex, so values cannot be {values}")
+        raise ValueError(f"its numbers are complex, so they cannot be {VALUES[values].label}")
     real = numbers.real.astype(float, copy=False)
     if values == "gain" and (real < 0).any():
         raise ValueError(
             f"a power gain cannot be negative, but it holds {np.nanmin(real):g}; "
-            "for decibels, values is gain-db"
+            "if the numbers are decibels, read them as gains in dB (gain-db)"
         )
     return VALUES[values].amplitude(real)
 
@@ -79,7 +81,10 @@ def in_degrees(label: str, phases: np.ndarray) -> tuple[bool, list[Ambiguity]]:
     largest = np.abs(phases).max()
     degrees = bool(largest > 2 * np.pi + 0.01)
     count = np.count_nonzero(phases)
-    if largest >= _SURELY_DEGREES if degrees else not 0 < count < _SURELY_RADIANS:
+    is_certain = (
+        largest >= _MIN_ANGLE_FOR_DEGREES if degrees else not 0 < count < _MIN_COUNT_FOR_RADIANS
+    )
+    if is_certain:
         return degrees, []
     unit = "degrees" if degrees else "radians"
     return degrees, [

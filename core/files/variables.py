@@ -12,7 +12,10 @@ _STRUCT_ELEMENT = re.compile(r"(.+)\(([\d, ]+)\)(\..+)")
 
 
 class Variables:
-    """`whole` leaves out the pieces that were joined into other arrays; `find` has those too."""
+    """The variables of a file, by name.
+
+    `whole` leaves out the pieces that were joined into other arrays, but `find` can return them.
+    """
 
     def __init__(self, tree: dict[str, Tree]) -> None:
         self._all: dict[str, Stored | Unusable] = {}
@@ -53,7 +56,7 @@ class Variables:
 
 
 def _cell(name: str, cells: np.ndarray, subscripts: str) -> Tree:
-    """As in MATLAB: counted from 1, and a single number runs down the columns."""
+    """Select a cell as MATLAB does: from 1, and in column-major order for a single subscript."""
     place = [int(number) - 1 for number in subscripts.replace(",", " ").split()]
     grid = cells.ravel(order="F") if len(place) == 1 else cells
     if len(place) != grid.ndim or not all(

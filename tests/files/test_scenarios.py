@@ -60,7 +60,7 @@ def test_a_saved_scenario_gives_the_same_run(tmp_path, seed):
         ({"channels": [1]}, "channels must have the parts"),
         ({"method": 3}, "method must be one of"),
         ({"version": 1.5}, "version must be a whole number"),
-        ({"Power": 3}, "same name"),
+        ({"Power": 3}, "differ only in letter case"),
         ({"thresholds": 3}, "thresholds must be an object"),
         ({"model": {"users": 5}}, "model must have the network's"),
     ],
