@@ -147,9 +147,9 @@ def choose(variables: Variables) -> tuple[Candidate, list[Ambiguity]]:
         and not (chosen.is_complex or chosen.has_channel_name or chosen.has_three_axes)
     ):
         candidates = candidates or _first_cells(variables)
-        cause = f"it holds {describe_variables(variables)}" + "; none of these can be channels" * (
-            not candidates
-        )
+        cause = f"it holds {describe_variables(variables)}"
+        if not candidates:
+            cause += "; none of these can be channels"
         raise AmbiguityError(Ambiguity(cause, _alternatives(candidates)))
     ambiguities = list(chosen.array.ambiguities)
     if not chosen.has_channel_name:
