@@ -97,7 +97,7 @@ def test_hdf5_with_any_user_block(tmp_path, block):
 
 
 def test_a_large_hdf5_dataset_is_fetched_when_wanted(tmp_path):
-    many = np.tile(H, (hdf5._SMALL // H.nbytes + 1, 1, 1, 1))
+    many = np.tile(H, (hdf5._SMALL_DATASET_BYTES // H.nbytes + 1, 1, 1, 1))
     with h5py.File(tmp_path / "H.h5", "w") as file:
         file["H"] = many.view([("re", float), ("im", float)])
     file = ChannelFile((tmp_path / "H.h5").read_bytes(), "H.h5")

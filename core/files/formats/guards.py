@@ -1,4 +1,4 @@
-"""Guards around other libraries' parsers, which a damaged file can trip, crash or hang."""
+"""Guards around other libraries' parsers, which can raise, crash or hang on a damaged file."""
 
 import json
 import os
@@ -14,50 +14,64 @@ import numpy as np
 
 from ..disk import Content, opened
 
-SECONDS = 120
-# What a child process answers: anything that JSON holds, and arrays.
-Answer = tuple[Any, list[np.ndarray]]
+TIMEOUT_SECONDS = 120
+# What a child process returns: one value that can be written as JSON, and a list of arrays.
+ChildResult = tuple[Any, list[np.ndarray]]
 
 
-def damaged(kind: str) -> str:
-    return f"it is a damaged or cut-short {kind}"
+def damage_message(file_type: str) -> str:
+    return f"it is a damaged or truncated {file_type}"
 
 
 @contextmanager
-def damage_in(kind: str) -> Iterator[None]:
-    """Each library has its own errors for a damaged file. Lack of memory is not one."""
+def reporting_damage(file_type: str) -> Iterator[None]:
+    """Turn a library's own exceptions into a ValueError that says the file is damaged.
+
+    A MemoryError passes through, because running out of memory is no sign of damage.
+    """
     try:
         yield
     except (ValueError, MemoryError):
         raise
     except Exception as error:
-        raise ValueError(f"{damaged(kind)} ({error})") from None
+        raise ValueError(f"{damage_message(file_type)} ({error})") from None
 
 
-def answer_parent(work: Callable[..., Answer]) -> None:
-    """In the child: a line of JSON and any upload come in; a line of JSON and arrays go out."""
-    kind, path, *arguments = json.loads(sys.stdin.buffer.readline())
+def child_main(function: Callable[..., ChildResult]) -> None:
+    """The entry point of the child process that `run_in_child` starts.
+
+    Standard input holds a line of JSON with the arguments, then the file's bytes if it has no path.
+    Standard output receives a line of JSON, then the arrays in .npy format. An empty JSON object
+    tells the parent that the child ran out of memory.
+    """
+    file_type, path, *arguments = json.loads(sys.stdin.buffer.readline())
     arrays: list[np.ndarray] = []
     try:
-        with damage_in(kind), opened(Path(path) if path else sys.stdin.buffer.read()) as file:
-            found, arrays = work(file, *arguments)
-        report = {"found": found, "arrays": len(arrays)}
+        with (
+            reporting_damage(file_type),
+            opened(Path(path) if path else sys.stdin.buffer.read()) as file,
+        ):
+            value, arrays = function(file, *arguments)
+        header = {"value": value, "arrays": len(arrays)}
     except ValueError as error:
-        report = {"error": str(error)}
+        header = {"error": str(error)}
     except MemoryError:
-        report = {}
-    answer = BytesIO()
-    answer.write(json.dumps(report).encode() + b"\n")
+        header = {}
+    output = BytesIO()
+    output.write(json.dumps(header).encode() + b"\n")
     for array in arrays:
-        np.save(answer, array, allow_pickle=False)
-    sys.stdout.buffer.write(answer.getbuffer())
+        np.save(output, array, allow_pickle=False)
+    sys.stdout.buffer.write(output.getbuffer())
 
 
-def in_child(kind: str, work: Callable[..., Answer], content: Content, *arguments: Any) -> Answer:
-    """`work(file, *arguments)` in a process of its own, whose crash harms nobody."""
+def run_in_child(
+    file_type: str, function: Callable[..., ChildResult], content: Content, *arguments: Any
+) -> ChildResult:
+    """Call `function(file, *arguments)` in a child process, where a crash does no harm."""
     code = (
-        f"from {__name__} import answer_parent; from {work.__module__} import {work.__name__}; "
-        f"answer_parent({work.__name__})"
+        f"from {__name__} import child_main; "
+        f"from {function.__module__} import {function.__name__}; "
+        f"child_main({function.__name__})"
     )
     # -P keeps the working folder, and any numpy.py in it, off the child's path.
     command = [sys.executable, "-P", "-c", code]
@@ -65,20 +79,23 @@ def in_child(kind: str, work: Callable[..., Answer], content: Content, *argument
     try:
         child = subprocess.run(
             command,
-            input=json.dumps([kind, path, *arguments]).encode() + b"\n" + data,
+            input=json.dumps([file_type, path, *arguments]).encode() + b"\n" + data,
             capture_output=True,
-            timeout=SECONDS,
+            timeout=TIMEOUT_SECONDS,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves memory
         )
     except subprocess.TimeoutExpired:
-        raise ValueError(f"{damaged(kind)}, or takes over {SECONDS} s to read") from None
+        raise ValueError(
+            f"{damage_message(file_type)}, or takes over {TIMEOUT_SECONDS} s to read"
+        ) from None
     if child.returncode:
         raise ValueError(
-            f"the library for this {kind} crashed or ran out of memory; it is damaged or too large"
+            f"the library that reads this {file_type} crashed or ran out of memory, so the file is "
+            "damaged or too large; save just the channels to a new file"
         )
-    answer = BytesIO(child.stdout)
-    if not (report := json.loads(answer.readline())):
+    output = BytesIO(child.stdout)
+    if not (header := json.loads(output.readline())):
         raise MemoryError
-    if "error" in report:
-        raise ValueError(report["error"])
-    return report["found"], [np.load(answer, allow_pickle=False) for _ in range(report["arrays"])]
+    if "error" in header:
+        raise ValueError(header["error"])
+    return header["value"], [np.load(output, allow_pickle=False) for _ in range(header["arrays"])]

@@ -9,67 +9,74 @@ import numpy as np
 from ..disk import Content
 from ..limits import MEGABYTE, Allowance
 from ..stored import NOT_NUMERIC, SPARSE, Stored, Tree, Unusable, deferred_fields
-from .guards import Answer, in_child
+from .guards import ChildResult, run_in_child
 
-_KIND = "HDF5 file"
-# Small arrays come with the outline, since each further child process takes a third of a second.
-_SMALL, _ALL_SMALL = 8 * MEGABYTE, 32 * MEGABYTE
+_FILE_TYPE = "HDF5 file"
+# Each child process takes a third of a second, so small datasets are read along with the outline.
+_SMALL_DATASET_BYTES, _EAGER_TOTAL_BYTES = 8 * MEGABYTE, 32 * MEGABYTE
 
 
-def _numbers(dataset: Any, reverse: bool) -> np.ndarray:
+def _read_dataset(dataset: Any, reverse_axes: bool) -> np.ndarray:
     array = np.asarray(dataset[()])
     if array.dtype.names == ("real", "imag"):
         array = array["real"].astype(float) + 1j * array["imag"].astype(float)
-    return array.T if reverse else array  # MATLAB stores its axes in reverse
+    return array.T if reverse_axes else array  # MATLAB stores its axes in reverse
 
 
 def _is_matlab(file: BinaryIO) -> bool:
     return file.read(6) == b"MATLAB"
 
 
-def outline(file: BinaryIO) -> Answer:
-    """The file's groups, cells and datasets as JSON, with the small datasets' arrays."""
+def read_outline(file: BinaryIO) -> ChildResult:
+    """Describe the file's groups, cell arrays and datasets as JSON, and read the small datasets."""
     import h5py
 
-    allowance, reverse, arrays = Allowance(), _is_matlab(file), list[np.ndarray]()
-    sent = 0
+    allowance, reverse_axes, arrays = Allowance(), _is_matlab(file), list[np.ndarray]()
+    eager_bytes = 0
 
     def describe(node: Any, depth: int) -> dict[str, Any]:
         allowance.spend([], 0, depth)
         if "MATLAB_sparse" in node.attrs:
             return {"reason": SPARSE.reason}
         if isinstance(node, h5py.Group):
-            # Only hard links: the others can lead to other files.
-            kept = [key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink)]
-            return {"members": {k: describe(node[k], depth + 1) for k in kept if k[0] != "#"}}
+            # Follow only hard links, because soft and external links can lead to other files.
+            keys = [key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink)]
+            return {"members": {k: describe(node[k], depth + 1) for k in keys if k[0] != "#"}}
         if not isinstance(node, h5py.Dataset) or node.external or node.is_virtual:
             return {"reason": "stored outside this file"}
-        foreign = node.attrs.get("MATLAB_class") in (b"char", b"logical", "char", "logical")
-        marked = {"MATLAB_empty", "MATLAB_object_decode"} & {*node.attrs}
-        if foreign or marked or node.shape is None:
+        is_char_or_logical = node.attrs.get("MATLAB_class") in (
+            b"char",
+            b"logical",
+            "char",
+            "logical",
+        )
+        is_empty_or_object = {"MATLAB_empty", "MATLAB_object_decode"} & {*node.attrs}
+        if is_char_or_logical or is_empty_or_object or node.shape is None:
             return {"reason": NOT_NUMERIC.reason}
         allowance.spend(node.shape, node.dtype.itemsize)
         if h5py.check_ref_dtype(node.dtype):
-            cells = _numbers(node, reverse)
-            inside = [describe(node.file[reference], depth + 1) for reference in cells.flat]
-            return {"cells": inside, "shape": cells.shape}
+            cells = _read_dataset(node, reverse_axes)
+            children = [describe(node.file[reference], depth + 1) for reference in cells.flat]
+            return {"cells": children, "shape": cells.shape}
         unit = node.attrs.get("units", node.attrs.get("unit"))
         unit = unit.decode(errors="replace") if isinstance(unit, bytes) else unit
         label = f"{node.name.rpartition('/')[2]} [{unit}]" if isinstance(unit, str) else ""
-        return describe_numbers(node) | {"label": label}
+        return describe_dataset(node) | {"label": label}
 
-    def describe_numbers(node: Any) -> dict[str, Any]:
-        nonlocal sent
+    def describe_dataset(node: Any) -> dict[str, Any]:
+        nonlocal eager_bytes
         if node.dtype.hasobject or (node.dtype.kind not in "iufc" and not node.dtype.names):
             return {"reason": NOT_NUMERIC.reason}
-        if node.nbytes <= _SMALL and sent < _ALL_SMALL:
-            sent += node.nbytes
-            arrays.append(_plain(_numbers(node, reverse)))
+        if node.nbytes <= _SMALL_DATASET_BYTES and eager_bytes < _EAGER_TOTAL_BYTES:
+            eager_bytes += node.nbytes
+            arrays.append(_without_metadata(_read_dataset(node, reverse_axes)))
             return {"array": len(arrays) - 1}
-        dtype = complex if node.dtype.names == ("real", "imag") else _plain_type(node.dtype)
+        dtype = (
+            complex if node.dtype.names == ("real", "imag") else _dtype_without_metadata(node.dtype)
+        )
         return {
             "path": node.name,
-            "shape": node.shape[::-1] if reverse else node.shape,
+            "shape": node.shape[::-1] if reverse_axes else node.shape,
             "type": np.lib.format.dtype_to_descr(np.dtype(dtype)),
         }
 
@@ -77,46 +84,50 @@ def outline(file: BinaryIO) -> Answer:
         return describe(root, 0), arrays
 
 
-def _plain_type(dtype: np.dtype) -> np.dtype:
+def _dtype_without_metadata(dtype: np.dtype) -> np.dtype:
     return np.lib.format.drop_metadata(dtype)
 
 
-def _plain(array: np.ndarray) -> np.ndarray:
-    return array.view(_plain_type(array.dtype))
+def _without_metadata(array: np.ndarray) -> np.ndarray:
+    return array.view(_dtype_without_metadata(array.dtype))
 
 
-def fetch(file: BinaryIO, paths: list[str]) -> Answer:
+def read_datasets(file: BinaryIO, paths: list[str]) -> ChildResult:
     import h5py
 
-    reverse = _is_matlab(file)
+    reverse_axes = _is_matlab(file)
     with h5py.File(file, "r") as root:
-        return None, [_plain(_numbers(root[path], reverse)) for path in paths]
+        return None, [_without_metadata(_read_dataset(root[path], reverse_axes)) for path in paths]
 
 
 def read_hdf5(content: Content) -> dict[str, Tree]:
-    found, arrays = in_child(_KIND, outline, content)
+    outline, arrays = run_in_child(_FILE_TYPE, read_outline, content)
 
-    def fetched(paths: list[str]) -> dict[str, np.ndarray]:
-        return dict(zip(paths, in_child(_KIND, fetch, content, paths)[1], strict=True))
+    def load_datasets(paths: list[str]) -> dict[str, np.ndarray]:
+        return dict(
+            zip(paths, run_in_child(_FILE_TYPE, read_datasets, content, paths)[1], strict=True)
+        )
 
-    def build(node: dict[str, Any], siblings: Any = None) -> Any:
+    def build(node: dict[str, Any], load_siblings: Any = None) -> Any:
         if "members" in node:
             return {name: build(member) for name, member in node["members"].items()}
         if "cells" in node:
-            together = cache(partial(fetched, [c["path"] for c in node["cells"] if "path" in c]))
-            cells = (build(cell, together) for cell in node["cells"])
+            load_cells = cache(
+                partial(load_datasets, [c["path"] for c in node["cells"] if "path" in c])
+            )
+            cells = (build(cell, load_cells) for cell in node["cells"])
             return np.fromiter(cells, object).reshape(node["shape"])
         if "reason" in node:
             return Unusable(node["reason"])
-        found = numbers(node, siblings)
-        return replace(found, label=node["label"]) if isinstance(found, Stored) else found
+        tree = build_dataset(node, load_siblings)
+        return replace(tree, label=node["label"]) if isinstance(tree, Stored) else tree
 
-    def numbers(node: dict[str, Any], siblings: Any) -> Tree:
+    def build_dataset(node: dict[str, Any], load_siblings: Any) -> Tree:
         if "array" in node:
             array = arrays[node["array"]]
             return deferred_fields(array.shape, array.dtype, lambda: array)
-        load = siblings or cache(partial(fetched, [node["path"]]))
+        load = load_siblings or cache(partial(load_datasets, [node["path"]]))
         dtype = np.lib.format.descr_to_dtype(node["type"])
         return deferred_fields(tuple(node["shape"]), dtype, lambda: load()[node["path"]])
 
-    return build(found)
+    return build(outline)

@@ -13,15 +13,19 @@ import numpy as np
 from ..disk import Content, opened, size_of
 from ..limits import Allowance
 from ..stored import Tree, Unusable, deferred_fields
-from .guards import damage_in
+from .guards import reporting_damage
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
 @contextmanager
 def _reading(open_file: Opener) -> Iterator[IO[bytes]]:
-    # NumPy warns of a header written by Python 2, and then reads it well.
-    with damage_in("NumPy file"), warnings.catch_warnings(action="ignore"), open_file() as file:
+    # NumPy warns about a header written by Python 2, although it reads it correctly.
+    with (
+        reporting_damage("NumPy file"),
+        warnings.catch_warnings(action="ignore"),
+        open_file() as file,
+    ):
         yield file
 
 
@@ -30,35 +34,39 @@ def _load(open_file: Opener) -> np.ndarray:
         return np.lib.format.read_array(file, allow_pickle=False)
 
 
-def _outline(open_file: Opener, size: int, allowance: Allowance) -> Tree:
+def _read_outline(open_file: Opener, size: int, allowance: Allowance) -> Tree:
     with _reading(open_file) as file:
-        old = np.lib.format.read_magic(file) == (1, 0)
+        is_version_1 = np.lib.format.read_magic(file) == (1, 0)
         read_header = (
-            np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+            np.lib.format.read_array_header_1_0
+            if is_version_1
+            else np.lib.format.read_array_header_2_0
         )
         shape, _, dtype = read_header(file)
-        left = size - file.tell()
+        data_bytes = size - file.tell()
     if dtype.hasobject:
         return Unusable("pickled objects, which are never loaded; save a numeric array")
     allowance.spend(shape, dtype.itemsize)
-    if math.prod(shape) * dtype.itemsize > left:
-        raise ValueError(f"it is cut short: its header promises an array of shape {shape}")
+    if math.prod(shape) * dtype.itemsize > data_bytes:
+        raise ValueError(
+            f"it is truncated: it has too little data for the shape {shape} in its header"
+        )
     return deferred_fields(shape, dtype, partial(_load, open_file))
 
 
 def read_npy(content: Content) -> dict[str, Tree]:
     open_file = partial(opened, content)
-    return {"array": _outline(open_file, size_of(content), Allowance())}
+    return {"array": _read_outline(open_file, size_of(content), Allowance())}
 
 
 def read_npz(content: Content) -> dict[str, Tree]:
-    with damage_in("zip archive"):
+    with reporting_damage("zip archive"):
         archive = zipfile.ZipFile(opened(content) if isinstance(content, bytes) else content)
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
     Allowance().spend([sum(member.file_size for member in members)], 1)
     allowance = Allowance()
     return {
-        member.filename.removesuffix(".npy"): _outline(
+        member.filename.removesuffix(".npy"): _read_outline(
             partial(archive.open, member), member.file_size, allowance
         )
         for member in members
