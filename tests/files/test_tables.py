@@ -7,7 +7,7 @@ import pytest
 from misobeam.core.files.channels import ChannelFile
 from misobeam.core.files.tables import sheet
 from misobeam.core.files.tables.cells import Dialect, parse_number
-from misobeam.core.files.tables.kernels.block_parser import parse_at_once
+from misobeam.core.files.tables.kernels.block_parser import parse_block
 from support import CASES, DATA, gaussian, seeds
 
 H = CASES["paper size"]["channels"]
@@ -108,7 +108,7 @@ def test_every_form_reads_the_same(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_cell_by_cell_reads_what_the_quick_parser_does(form, monkeypatch):
     quick = read(FORMS[form])
-    monkeypatch.setattr(sheet, "parse_at_once", lambda *_: None)
+    monkeypatch.setattr(sheet, "parse_block", lambda *_: None)
     np.testing.assert_array_equal(read(FORMS[form]), quick)
 
 
@@ -117,7 +117,7 @@ def test_the_quick_parser_takes_no_cell_that_the_plain_one_would_not(seed):
     rng, taken = np.random.default_rng(seed), 0
     for _ in range(2000):
         cell = "".join(rng.choice([*"1205.,+-eij()_ d", "inf", "nan", "im"], rng.integers(1, 7)))
-        if (block := parse_at_once([f"{cell};1"], Dialect(";", False), 2, [0])) is not None:
+        if (block := parse_block([f"{cell};1"], Dialect(";", False), 2, [0])) is not None:
             plain, taken = parse_number(cell.strip()), taken + 1
             assert (block.item(), type(block.item())) == (plain, type(plain)), cell
     assert taken > 100
@@ -203,7 +203,7 @@ def test_a_square_table_is_one_antenna_unless_it_can_be_a_row_per_link():
         (LONG.replace(".", ","), "7 values under 5 headings"),
         (LONG.replace("real,imag", "magnitude,phase"), "needs the columns real and imag"),
         (lines("tx,rx,antenna,real", "1,1,1,0.5"), "needs the columns real and imag"),
-        (lines(HEADER, "1,1,1,(0.5),0"), "write a negative with a minus sign"),
+        (lines(HEADER, "1,1,1,(0.5),0"), "write a negative number with a minus sign"),
         (MATLAB.replace("\n", ",n/a\n") + ",n/a", "column 5: 'n/a' is not a finite"),
         ('{"format": "misobeam-scenario"}', "open a scenario with load_scenario"),
         (lines(*BODY), "add the header tx,rx,antenna"),

@@ -1,4 +1,4 @@
-"""Channels in tables: placed by tx and rx columns, or as a plain grid of numbers."""
+"""Readers for tables of channels, either indexed by tx and rx columns or as a plain grid."""
 
 from ..disk import Content, size_of
 from ..limits import MAX_TEXT, check_bytes
@@ -9,8 +9,11 @@ from .sheet import Sheet
 
 
 def read_table(content: Content, name: str) -> dict[str, Tree]:
-    """The table under this name, and any other views of it. Empty if it has no numbers."""
+    """Return the table as the variable `name`, plus a variable for each alternative set of columns.
+
+    The result is empty if the table has no numbers.
+    """
     check_bytes(size_of(content), MAX_TEXT, "a text table")
     sheet = Sheet(content)
-    found = read_indexed(sheet, name)
-    return dict(read_plain(sheet, name) if found is None else found)
+    variables = read_indexed(sheet, name)
+    return dict(read_plain(sheet, name) if variables is None else variables)

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the channels, by their headings and their first rows."""
+"""Decide which columns of a table hold the channels, from their headings and first rows."""
 
 import re
 from collections import defaultdict
@@ -15,11 +15,11 @@ from ..ambiguity import Alternative, Ambiguity
 from ..pieces import from_parts, part_pairs, polar_pairs
 from ..stored import Stored
 from ..values import VALUES
-from .cells import is_value, parse_number
+from .cells import looks_like_value, parse_number
 from .sheet import Row
 
-Gather = Callable[[list[int]], np.ndarray]  # these columns of all rows
-_ROLES = {
+ColumnReader = Callable[[list[int]], np.ndarray]  # reads the given columns of every row
+_ROLE_HEADINGS = {
     "tx": ("tx", "station", "basestation", "bs", "transmitter"),
     "rx": ("rx", "user", "ue", "ms", "receiver"),
     "antenna": ("antenna", "ant", "element", "k", "txantenna", "txant", "bsantenna"),
@@ -27,18 +27,18 @@ _ROLES = {
     "imag": ("imag", "im", "imaginary", "imagpart", "imaginarypart", "himag", "him"),
     "value": ("value", "h", "channel", "coefficient"),
 }
-_ROLE_OF = {name: role for role, spellings in _ROLES.items() for name in spellings}
-_AGREEMENT = 0.02  # two columns that give one quantity in two units differ by rounding only
+_ROLE_OF = {name: role for role, spellings in _ROLE_HEADINGS.items() for name in spellings}
+_AGREEMENT_RTOL = 0.02  # allows for rounding when two columns give one quantity in different units
 
 
-def bare(heading: str) -> str:
-    """Lower-case letters and digits, without a unit in brackets or a word for "index"."""
+def normalize_heading(heading: str) -> str:
+    """Keep only letters and digits, in lower case. Drop a bracketed unit or a suffix like "id"."""
     name = re.sub(r"\(.*\)|\[.*\]|[^a-z\d]", "", heading.lower())
     return re.sub(r"(?<=.)(index|idx|id|no|nr|number)$", "", name)
 
 
 def role_of(heading: str) -> str | None:
-    return _ROLE_OF.get(bare(heading))
+    return _ROLE_OF.get(normalize_heading(heading))
 
 
 def with_units(headings: list[str], units: Row) -> list[str]:
@@ -47,49 +47,56 @@ def with_units(headings: list[str], units: Row) -> list[str]:
 
 
 class Column(NamedTuple):
-    place: int
+    column_index: int
     heading: str
-    sample: np.ndarray  # NaN for what is no number
+    sample: np.ndarray  # the values in the first rows, with NaN where a cell is not a number
 
     @property
     def is_complex(self) -> bool:
         return np.iscomplexobj(self.sample)
 
     @property
-    def is_whole(self) -> bool:
+    def is_integer(self) -> bool:
         return bool((self.sample == np.round(self.sample.real)).all())
 
     @property
     def stem(self) -> str:
-        """What numbered or lettered headings have in common."""
+        """The heading with its number or final letter replaced by #, such as h# for h1 and h2."""
         if parse_number(self.heading) is not None:  # a spreadsheet may write 0 as 0E+00
             return "#"
         return re.sub(r"\d+|(?<=[ _])[a-z]$", "#", self.heading.lower())
 
 
-def columns_of(rows: list[Row], headings: list[str], places: list[int]) -> list[Column]:
-    """Those that hold values. One of only words or blanks counts if the others need it."""
-    headings = [headings[place] if place < len(headings) else "" for place in places]
-    if places[1:] and "".join(headings).lower() == ascii_lowercase[: len(places)]:
-        headings = [f"column {n}" for n in places]  # a spreadsheet's G, H and I mean nothing
+def value_columns(rows: list[Row], headings: list[str], indices: list[int]) -> list[Column]:
+    """Return the columns at `indices` that hold values.
 
-    def column(place: int, heading: str) -> Column:
-        numbers = (parse_number(row.cell(place)) for row in rows)
-        return Column(place, heading, np.array([np.nan if n is None else n for n in numbers]))
+    A column of only text or blanks is kept too if it shares a stem with a column of values, if it
+    is a phase, or if there are no headings. Reading it then reports the missing values.
+    """
+    headings = [headings[index] if index < len(headings) else "" for index in indices]
+    if indices[1:] and "".join(headings).lower() == ascii_lowercase[: len(indices)]:
+        # These are a spreadsheet's column letters, so G, H and I must not be read as names.
+        headings = [f"column {n}" for n in indices]
 
-    columns = list(map(column, places, headings))
-    stems = {c.stem for c in columns if any(is_value(row.cell(c.place)) for row in rows)}
+    def column(index: int, heading: str) -> Column:
+        numbers = (parse_number(row.cell(index)) for row in rows)
+        return Column(index, heading, np.array([np.nan if n is None else n for n in numbers]))
+
+    columns = list(map(column, indices, headings))
+    stems = {
+        c.stem for c in columns if any(looks_like_value(row.cell(c.column_index)) for row in rows)
+    }
     return [c for c in columns if c.stem in stems or "phase" in c.stem or not any(headings)]
 
 
 def looks_like_headings(cells: list[str]) -> bool:
-    """Whether these are more than the words of a title."""
+    """Whether the cells look like column headings, rather than a title split at its spaces."""
     numbered = any(re.search(r"\d", cell) for cell in cells) or len(cells) == 1
     return numbered or bool(part_pairs(cells) or polar_pairs(cells))
 
 
-class Pick(NamedTuple):
-    """A column for each antenna, with its imaginary part or its phase if that stands apart."""
+class ColumnChoice(NamedTuple):
+    """The columns to read: one per antenna, plus any separate imaginary parts or phases."""
 
     main: list[Column]
     imaginary: tuple[Column, ...] = ()
@@ -100,132 +107,162 @@ class Pick(NamedTuple):
         return [*self.main, *self.imaginary, *self.phases]
 
 
-def _families(columns: list[Column]) -> list[list[Column]]:
-    """Columns with a common stem, those named as channels first and as something else last."""
+def _group_by_stem(columns: list[Column]) -> list[list[Column]]:
+    """Group columns by stem. Groups named like channels come first, other quantities last."""
     groups = defaultdict(list)
     for column in columns:
         groups[column.stem].append(column)
     return sorted(
         groups.values(),
-        key=lambda g: (
-            names.names_something_else(g[0].heading),
-            not names.names_channels(g[0].heading),
+        key=lambda group: (
+            names.names_something_else(group[0].heading),
+            not names.names_channels(group[0].heading),
         ),
     )
 
 
-def _by_roles(columns: list[Column]) -> Iterator[Pick]:
-    at = {role_of(column.heading): column for column in columns}
+def _by_roles(columns: list[Column]) -> Iterator[ColumnChoice]:
+    by_role = {role_of(column.heading): column for column in columns}
     parts = [column for column in columns if role_of(column.heading) in ("real", "imag")]
-    if len(parts) == 2 and "real" in at and "imag" in at:
-        yield Pick([at["real"]], (at["imag"],))
-    elif "value" in at and at["value"].is_complex:
-        yield Pick([at["value"]])
+    if len(parts) == 2 and "real" in by_role and "imag" in by_role:
+        yield ColumnChoice([by_role["real"]], (by_role["imag"],))
+    elif "value" in by_role and by_role["value"].is_complex:
+        yield ColumnChoice([by_role["value"]])
 
 
-def _paired(columns: list[Column], pairs: list[tuple[Column, Column]]) -> list[list[Column]]:
-    """The two sides of the pairs in the likeliest family."""
-    twin = {first.place: second for first, second in pairs}
-    family = _families([column for column in columns if column.place in twin])[0]
-    return [family, [twin[column.place] for column in family]]
+def _best_pair_group(
+    columns: list[Column], pairs: list[tuple[Column, Column]]
+) -> list[list[Column]]:
+    """Return the first members of the pairs in the likeliest group, and their partners."""
+    partner = {first.column_index: second for first, second in pairs}
+    group = _group_by_stem([column for column in columns if column.column_index in partner])[0]
+    return [group, [partner[column.column_index] for column in group]]
 
 
-def _by_parts(columns: list[Column]) -> Iterator[Pick]:
-    named = {re.sub(r" *\[.*\]", "", column.heading): column for column in columns}
-    if pairs := [(named[a], named[b]) for a, b in part_pairs(list(named))]:
-        real, imaginary = _paired(columns, pairs)
-        yield Pick(real, tuple(imaginary))
+def _by_real_and_imaginary(columns: list[Column]) -> Iterator[ColumnChoice]:
+    by_heading = {re.sub(r" *\[.*\]", "", column.heading): column for column in columns}
+    if pairs := [(by_heading[a], by_heading[b]) for a, b in part_pairs(list(by_heading))]:
+        real, imaginary = _best_pair_group(columns, pairs)
+        yield ColumnChoice(real, tuple(imaginary))
 
 
-def _by_type(columns: list[Column]) -> Iterator[Pick]:
-    """Complex columns, with any real ones of their family."""
-    written = [column for column in columns if column.is_complex]
-    if any(names.names_channels(column.heading) for column in written):
-        written = [c for c in written if not names.names_something_else(c.heading)]
-    if stems := {column.stem for column in written}:
-        yield Pick([column for column in columns if column.stem in stems])
+def _by_complex_type(columns: list[Column]) -> Iterator[ColumnChoice]:
+    """Choose the complex columns, along with any real columns that share their stem."""
+    complex_columns = [column for column in columns if column.is_complex]
+    if any(names.names_channels(column.heading) for column in complex_columns):
+        complex_columns = [c for c in complex_columns if not names.names_something_else(c.heading)]
+    if stems := {column.stem for column in complex_columns}:
+        yield ColumnChoice([column for column in columns if column.stem in stems])
 
 
-def _by_phases(columns: list[Column]) -> Iterator[Pick]:
-    named = {column.heading: column for column in columns}
-    if pairs := [(named[a], named[b]) for a, b in polar_pairs(list(named))]:
-        sizes, phases = _paired(columns, pairs)
-        if not names.in_decibels(sizes[0].heading) and any((c.sample < 0).any() for c in sizes):
+def _by_magnitude_and_phase(columns: list[Column]) -> Iterator[ColumnChoice]:
+    by_heading = {column.heading: column for column in columns}
+    if pairs := [(by_heading[a], by_heading[b]) for a, b in polar_pairs(list(by_heading))]:
+        magnitudes, phases = _best_pair_group(columns, pairs)
+        if not names.in_decibels(magnitudes[0].heading) and any(
+            (c.sample < 0).any() for c in magnitudes
+        ):
             raise ValueError(
-                f"column {sizes[0].heading!r:.40} has negative numbers, so is no magnitude; the "
-                "header needs the columns real and imag, or dB in that heading"
+                f"column {magnitudes[0].heading!r:.40} has negative numbers, so it cannot be a "
+                "magnitude; the header needs the columns real and imag, or dB in that heading"
             )
-        yield Pick(sizes, phases=tuple(phases))
+        yield ColumnChoice(magnitudes, phases=tuple(phases))
 
 
-def _by_name(columns: list[Column]) -> Iterator[Pick]:
-    """Real columns named as channels or gains. A whole number under "channel" is a frequency."""
+def _by_name(columns: list[Column]) -> Iterator[ColumnChoice]:
+    """Choose real columns whose headings name channels or gains.
 
-    def is_named(family: list[Column]) -> bool:
-        first = family[0]
+    Integers under a heading such as "channel" are taken for radio channel numbers, unless that is
+    the only column.
+    """
+
+    def is_named(group: list[Column]) -> bool:
+        first = group[0]
         if role_of(first.heading) == "value":
-            return not (first.is_whole and columns[1:])
+            return not (first.is_integer and columns[1:])
         return names.names_channels(first.heading)
 
-    def rank(family: list[Column]) -> int:
-        """In the order of `values`. A name that is none of them comes last, unless it is plain."""
-        is_plain = family[1:] or role_of(family[0].heading) == "value"
-        meaning = names.meaning_of(family[0].heading) or ("amplitude" if is_plain else None)
+    def rank(group: list[Column]) -> int:
+        """Rank by the order of `VALUES`. A heading with no such meaning comes last.
+
+        The exceptions are a group of several columns and a heading such as "value", which count as
+        amplitudes.
+        """
+        defaults_to_amplitude = group[1:] or role_of(group[0].heading) == "value"
+        meaning = names.meaning_of(group[0].heading) or (
+            "amplitude" if defaults_to_amplitude else None
+        )
         return [*VALUES, None].index(meaning)
 
-    for family in sorted(filter(is_named, _families(columns)), key=rank):
-        yield Pick(family)
+    for group in sorted(filter(is_named, _group_by_stem(columns)), key=rank):
+        yield ColumnChoice(group)
 
 
-def _by_elimination(columns: list[Column]) -> Iterator[Pick]:
+def _by_elimination(columns: list[Column]) -> Iterator[ColumnChoice]:
     rest = [c for c in columns if not names.names_something_else(c.heading)]
-    numbered = [family for family in _families(rest) if family[1:]]
+    numbered = [group for group in _group_by_stem(rest) if group[1:]]
     if len(numbered) == 1:
-        yield Pick(numbered[0])
+        yield ColumnChoice(numbered[0])
         return
     if rest:
-        yield Pick(rest)
-    if not numbered and len(rest) != 1:  # nothing says that they are antennas
-        yield from (Pick([column]) for column in rest or columns)
+        yield ColumnChoice(rest)
+    if not numbered and len(rest) != 1:  # the columns may be unrelated, so offer each alone
+        yield from (ColumnChoice([column]) for column in rest or columns)
 
 
-_FINDERS = (_by_roles, _by_parts, _by_type, _by_phases, _by_name, _by_elimination)
+# In order of preference. The first finder that yields a choice decides.
+_FINDERS = (
+    _by_roles,
+    _by_real_and_imaginary,
+    _by_complex_type,
+    _by_magnitude_and_phase,
+    _by_name,
+    _by_elimination,
+)
 
 
-def _agree(first: Pick, second: Pick) -> bool:
+def _agree(first: ColumnChoice, second: ColumnChoice) -> bool:
+    """Whether two choices give the same amplitudes, judging by their first columns."""
     a, b = (
-        VALUES[names.meaning_of(pick.main[0].heading) or "amplitude"].amplitude(pick.main[0].sample)
-        for pick in (first, second)
+        VALUES[names.meaning_of(choice.main[0].heading) or "amplitude"].amplitude(
+            choice.main[0].sample
+        )
+        for choice in (first, second)
     )
-    return len(first.main) == len(second.main) and np.allclose(a, b, rtol=_AGREEMENT, atol=0)
+    return len(first.main) == len(second.main) and np.allclose(a, b, rtol=_AGREEMENT_RTOL, atol=0)
 
 
-def _picks(columns: list[Column]) -> dict[str, Pick]:
-    """The likeliest first, and then its rivals, each under a label."""
-    picks = next(filter(None, (list(finder(columns)) for finder in _FINDERS)), [])
-    if not picks:
+def _column_choices(columns: list[Column]) -> dict[str, ColumnChoice]:
+    """Return the plausible choices of columns by label, with the likeliest first."""
+    choices = next(filter(None, (list(finder(columns)) for finder in _FINDERS)), [])
+    if not choices:
         raise ValueError("it has no column of channel values")
-    best, *others = picks
+    best, *others = choices
     if any(column.heading for column in columns):
         with np.errstate(all="ignore"):
-            rivals = [pick for pick in others if not _agree(best, pick)]
-        return {" and ".join(c.heading for c in p.main[:3]): p for p in (best, *rivals)}
-    written = [column for column in columns if column.is_complex]
-    mixed = 0 < len(written) < len(columns) and len(columns[0].sample) > 1
-    return {"all columns": best} | ({"complex columns": Pick(written)} if mixed else {})
+            alternatives = [choice for choice in others if not _agree(best, choice)]
+        return {
+            " and ".join(c.heading for c in choice.main[:3]): choice
+            for choice in (best, *alternatives)
+        }
+    complex_columns = [column for column in columns if column.is_complex]
+    mixed = 0 < len(complex_columns) < len(columns) and len(columns[0].sample) > 1
+    return {"all columns": best} | (
+        {"complex columns": ColumnChoice(complex_columns)} if mixed else {}
+    )
 
 
-def has_values_by_name(columns: list[Column]) -> bool:
-    """Whether one coefficient a row is told by its headings or its type."""
-    picks = next(filter(None, (list(finder(columns)) for finder in _FINDERS[:-1])), [])
-    return bool(picks) and len(picks[0].main) == 1
+def has_single_coefficient(columns: list[Column]) -> bool:
+    """Whether the headings or a complex type identify a single channel coefficient per row."""
+    choices = next(filter(None, (list(finder(columns)) for finder in _FINDERS[:-1])), [])
+    return bool(choices) and len(choices[0].main) == 1
 
 
-def _stored(pick: Pick, shape: tuple[int, ...], gather: Gather) -> Stored:
-    load = cache(lambda: gather([column.place for column in pick.columns]))
-    count = len(pick.main)
+def _to_stored(choice: ColumnChoice, shape: tuple[int, ...], read_columns: ColumnReader) -> Stored:
+    load = cache(lambda: read_columns([column.column_index for column in choice.columns]))
+    count = len(choice.main)
 
-    def side(number: int, columns: list[Column]) -> Stored:
+    def component(number: int, columns: list[Column]) -> Stored:
         part = slice(number * count, (number + 1) * count)
         return Stored(
             shape,
@@ -234,33 +271,42 @@ def _stored(pick: Pick, shape: tuple[int, ...], gather: Gather) -> Stored:
             columns[0].heading,
         )
 
-    main = side(0, pick.main)
-    if pick.imaginary:
-        return from_parts(main, side(1, list(pick.imaginary)))
-    return replace(main, phases=side(1, list(pick.phases))) if pick.phases else main
+    main = component(0, choice.main)
+    if choice.imaginary:
+        return from_parts(main, component(1, list(choice.imaginary)))
+    return replace(main, phases=component(1, list(choice.phases))) if choice.phases else main
 
 
-def views(
-    name: str, columns: list[Column], rows: tuple[int, ...], row_per_antenna: bool, gather: Gather
+def table_variables(
+    name: str,
+    columns: list[Column],
+    rows: tuple[int, ...],
+    row_per_antenna: bool,
+    read_columns: ColumnReader,
 ) -> dict[str, Stored]:
-    """The table under its name. Where its columns leave doubt, each choice has a name too.
+    """Return the table as the variable `name`, read from the likeliest columns.
 
-    `rows` is the shape that the table's rows fill.
+    If the choice of columns is ambiguous, each choice also becomes a variable that can be requested
+    by name. `rows` is the shape of the array that the table's rows fill.
     """
-    picks, found = _picks(columns), {}
-    for label, pick in picks.items():
-        used = {column.place for column in pick.columns}
-        unused = ", ".join(c.heading or str(c.place + 1) for c in columns if c.place not in used)
+    choices, variables = _column_choices(columns), {}
+    for label, choice in choices.items():
+        used = {column.column_index for column in choice.columns}
+        unused = ", ".join(
+            c.heading or str(c.column_index + 1) for c in columns if c.column_index not in used
+        )
         remarks = (f"without the columns {unused:.100}",) * bool(unused)
-        shape = rows if row_per_antenna else (*rows, len(pick.main))
-        found[label] = replace(_stored(pick, shape, gather), remarks=remarks)
-    best, *rivals = found
-    if not rivals:
-        return {name: found[best]}
+        shape = rows if row_per_antenna else (*rows, len(choice.main))
+        variables[label] = replace(_to_stored(choice, shape, read_columns), remarks=remarks)
+    best, *alternatives = variables
+    if not alternatives:
+        return {name: variables[best]}
     prefix = "" if name == "table" else f"{name}."
-    offers = tuple(Alternative(label, {"variable": prefix + label}) for label in found)
+    suggestions = tuple(Alternative(label, {"variable": prefix + label}) for label in variables)
     ambiguity = Ambiguity(
-        f"it was read from {best}, but the channels may be in {rivals[0]}", offers
+        f"it was read from {best}, but the channels may be in {alternatives[0]}", suggestions
     )
-    others = {prefix + label: replace(view, on_request=True) for label, view in found.items()}
-    return {**others, name: replace(found[best], ambiguities=(ambiguity,))}
+    others = {
+        prefix + label: replace(variable, on_request=True) for label, variable in variables.items()
+    }
+    return {**others, name: replace(variables[best], ambiguities=(ambiguity,))}

@@ -1,4 +1,4 @@
-"""Where each row of a table belongs, by its indices. Gaps and repeats are refused."""
+"""Map a table's rows to array positions by their indices. Missing or repeated rows are errors."""
 
 import math
 from collections.abc import Iterator
@@ -9,43 +9,43 @@ import numpy as np
 from .sheet import Body
 
 
-def rows_at(body: Body, *numbers: int) -> Iterator[int]:
-    """The lines of these rows."""
-    return (next(islice(body.rows(), number, None)).line for number in numbers)
+def _line_numbers(body: Body, *row_numbers: int) -> Iterator[int]:
+    """Return the line number in the file of each of these rows."""
+    return (next(islice(body.rows(), row_number, None)).line for row_number in row_numbers)
 
 
-def flat_places(indices: dict[str, np.ndarray]) -> tuple[np.ndarray, list[range]]:
-    """Each row's position in the array that the indices span. They count from 0 or 1."""
+def flat_positions(indices: dict[str, np.ndarray]) -> tuple[np.ndarray, list[range]]:
+    """Return each row's flat position, and the range of each index, which starts at 0 or 1."""
     link_base = min(indices["tx"].min(), indices["rx"].min(), 1)
-    places, spans = np.zeros(len(indices["tx"]), np.int64), []
+    positions, ranges = np.zeros(len(indices["tx"]), np.int64), []
     for role, column in indices.items():
         base = link_base if role in ("tx", "rx") else min(column.min(), 1)
-        spans.append(range(base, int(column.max()) + 1))
-        places *= len(spans[-1])
-        places += column - base
-    return places, spans
+        ranges.append(range(base, int(column.max()) + 1))
+        positions *= len(ranges[-1])
+        positions += column - base
+    return positions, ranges
 
 
-def has_repeats(places: np.ndarray) -> bool:
-    ordered = np.sort(places)
+def has_duplicates(positions: np.ndarray) -> bool:
+    ordered = np.sort(positions)
     return bool((ordered[1:] == ordered[:-1]).any())
 
 
-def place_rows(body: Body, indices: dict[str, np.ndarray]) -> tuple[np.ndarray, tuple[int, ...]]:
-    """The rows' flat positions, and the shape that they fill."""
-    places, spans = flat_places(indices)
-    shape = tuple(map(len, spans))
+def row_positions(body: Body, indices: dict[str, np.ndarray]) -> tuple[np.ndarray, tuple[int, ...]]:
+    """Return the rows' flat positions and the array's shape. Each position must occur once."""
+    positions, ranges = flat_positions(indices)
+    shape = tuple(map(len, ranges))
 
-    def named(place: int) -> str:
-        at = zip(indices, spans, np.unravel_index(place, shape), strict=True)
-        return ", ".join(f"{role} {span[index]}" for role, span, index in at)
+    def describe(position: int) -> str:
+        axes = zip(indices, ranges, np.unravel_index(position, shape), strict=True)
+        return ", ".join(f"{role} {index_range[index]}" for role, index_range, index in axes)
 
-    ordered = np.sort(places)
-    if (again := ordered[1:] == ordered[:-1]).any():
-        place = ordered[again.argmax()]
-        first, second = rows_at(body, *np.flatnonzero(places == place)[:2])
-        raise ValueError(f"{named(place)} is repeated, on lines {first} and {second}")
-    if len(places) < math.prod(shape):
+    ordered = np.sort(positions)
+    if (duplicates := ordered[1:] == ordered[:-1]).any():
+        position = ordered[duplicates.argmax()]
+        first, second = _line_numbers(body, *np.flatnonzero(positions == position)[:2])
+        raise ValueError(f"{describe(position)} is repeated, on lines {first} and {second}")
+    if len(positions) < math.prod(shape):
         gap = int((np.diff(ordered, prepend=-1, append=math.prod(shape)) > 1).argmax())
-        raise ValueError(f"{named(gap)} is missing; give an absent link as zeros")
-    return places, shape
+        raise ValueError(f"{describe(gap)} is missing; give an absent link as zeros")
+    return positions, shape

@@ -1,4 +1,4 @@
-"""A table's rows. Only its first ones are kept; the rest are streamed when they are wanted."""
+"""The rows of a table. Only the first rows stay in memory; the rest are streamed on demand."""
 
 import cmath
 import re
@@ -12,10 +12,10 @@ from ...network import check_cancelled
 from ..disk import Content
 from ..limits import MAX_COLUMNS, MAX_LINE, MAX_ROWS
 from ..text import blocks
-from .cells import dialect_of, is_value, parse_number
-from .kernels.block_parser import parse_at_once
+from .cells import detect_dialect, looks_like_value, parse_number
+from .kernels.block_parser import parse_block
 
-Lines = list[tuple[int, str]]
+Lines = list[tuple[int, str]]  # line numbers, counted from 1, and text
 Parser = Callable[[str], float | complex | None]
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 1000, 200_000
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
@@ -25,19 +25,19 @@ _DIALECT_ROWS, _DIALECT_CHARACTERS = 40, 20_000
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    comment: bool
+    is_comment: bool
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
     def number(self, column: int, parse: Parser = parse_number) -> float | complex:
-        """Infinity passes, since it is a dead link in decibels."""
+        """Parse one cell, or raise. Infinity is allowed, since −∞ dB is a link with zero gain."""
         value = parse(cell := self.cell(column))
         if value is None or cmath.isnan(value):
-            seen = f"{cell!r:.40} is not a finite number" if cell else "the value is missing"
+            problem = f"{cell!r:.40} is not a finite number" if cell else "the value is missing"
             bracketed = bool(re.fullmatch(r"\([\d.,]+\)", cell))
-            advice = "; write a negative with a minus sign" * bracketed
-            raise ValueError(f"line {self.line}, column {column + 1}: {seen}{advice}")
+            advice = "; write a negative number with a minus sign, not in parentheses" * bracketed
+            raise ValueError(f"line {self.line}, column {column + 1}: {problem}{advice}")
         return value
 
 
@@ -46,14 +46,18 @@ def _is_comment(line: str) -> bool:
 
 
 class Sheet:
-    """`head` has the first rows, comments too. `count` is of all rows that are no comments."""
+    """A table's text, with its dialect detected.
+
+    `head` holds the first rows, including comments. `count` is the number of rows in the whole
+    table, excluding comments.
+    """
 
     def __init__(self, content: Content) -> None:
         self._content, self.count = content, 0
         first: Lines = []
         last: deque[tuple[int, str]] = deque(maxlen=_DIALECT_ROWS)
         size = 0
-        for lines in self._filled():
+        for lines in self._nonblank_lines():
             rows = [entry for entry in lines if not _is_comment(entry[1])]
             self.count += len(rows)
             if self.count > MAX_ROWS:
@@ -65,27 +69,29 @@ class Sheet:
                     size += len(entry[1])
         while len(last) > 1 and sum(len(line) for _, line in last) > _DIALECT_CHARACTERS:
             last.popleft()
-        # Titles are at the other end.
-        self.dialect = dialect_of([line[:_DIALECT_CHARACTERS] for _, line in last])
-        rows_seen = (self.row(*entry) for entry in first)
-        self.head = [row for row in rows_seen if row.cells]
+        # Detect the dialect from the last rows, because the first ones may be titles.
+        self.dialect = detect_dialect([line[:_DIALECT_CHARACTERS] for _, line in last])
+        first_rows = (self.row(*entry) for entry in first)
+        self.head = [row for row in first_rows if row.cells]
         if any(len(row.cells) > MAX_COLUMNS for row in self.head):
             raise ValueError(f"a table exceeds the limit of {MAX_COLUMNS:,} columns")
 
-    def _filled(self) -> Iterator[Lines]:
-        passed = 0
+    def _nonblank_lines(self) -> Iterator[Lines]:
+        lines_read = 0
         for block in blocks(self._content, MAX_LINE):
             check_cancelled()
             lines = block.splitlines()
-            yield [entry for entry in enumerate(lines, passed + 1) if entry[1].strip(' \t;,|"')]
-            passed += len(lines)
+            yield [entry for entry in enumerate(lines, lines_read + 1) if entry[1].strip(' \t;,|"')]
+            lines_read += len(lines)
 
     def row(self, number: int, line: str) -> Row:
-        comment = _is_comment(line)
-        return Row(number, self.dialect.split(line.lstrip("#% " if comment else " ")), comment)
+        is_comment = _is_comment(line)
+        return Row(
+            number, self.dialect.split(line.lstrip("#% " if is_comment else " ")), is_comment
+        )
 
     def lines_from(self, first: int) -> Iterator[Lines]:
-        for lines in self._filled():
+        for lines in self._nonblank_lines():
             if kept := [e for e in lines if e[0] >= first and not _is_comment(e[1])]:
                 yield kept
 
@@ -93,16 +99,16 @@ class Sheet:
 class Body:
     """The rows of numbers, which start with `sample` and are `width` cells wide.
 
-    A `header` may come again among them, as when files are joined.
+    A repeat of the `header` among them is skipped. Concatenated files have such repeats.
     """
 
     def __init__(self, sheet: Sheet, sample: list[Row], width: int, header: Row | None) -> None:
         self._sheet, self.sample, self.width, self._header = sheet, sample, width, header
-        above = sum(not row.comment and row.line < sample[0].line for row in sheet.head)
-        self.count = sheet.count - above
+        rows_above = sum(not row.is_comment and row.line < sample[0].line for row in sheet.head)
+        self.count = sheet.count - rows_above
 
     def check_width(self, row: Row) -> None:
-        if any(map(is_value, row.cells[self.width :])):
+        if any(map(looks_like_value, row.cells[self.width :])):
             raise ValueError(
                 f"line {row.line} has {len(row.cells)} values under {self.width} headings; "
                 "with decimal commas, separate the columns by semicolons"
@@ -123,23 +129,28 @@ class Body:
             yield from self._rows(lines)
 
     def numbers(self, columns: Sequence[int], parse: Parser = parse_number) -> Iterator[np.ndarray]:
-        """Blocks of rows, each an array (rows, columns) that is complex if any cell is."""
+        """Yield blocks of rows as arrays (rows, columns). A block is complex if any cell is."""
         for lines in self._sheet.lines_from(self.sample[0].line):
             texts = [line for _, line in lines]
-            block = parse_at_once(texts, self._sheet.dialect, self.width, columns)
+            block = parse_block(texts, self._sheet.dialect, self.width, columns)
             if block is None:
-                found = [[row.number(c, parse) for c in columns] for row in self._rows(lines)]
-                block = np.array(found).reshape(-1, len(columns))
+                values = [[row.number(c, parse) for c in columns] for row in self._rows(lines)]
+                block = np.array(values).reshape(-1, len(columns))
             yield block
 
-    def gather(self, columns: Sequence[int], places: np.ndarray | None = None) -> np.ndarray:
-        """All rows as one array, the n-th at `places[n]`."""
-        array = np.empty((self.count if places is None else len(places), len(columns)))
-        done = 0
+    def read_columns(
+        self, columns: Sequence[int], positions: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Read these columns into one array. Row n goes to `positions[n]`, if that is given."""
+        array = np.empty((self.count if positions is None else len(positions), len(columns)))
+        filled = 0
         for block in self.numbers(columns):
             array = array.astype(np.result_type(array, block), copy=False)
-            rows = slice(done, done := done + len(block))
-            array[rows if places is None else places[rows]] = block
-        if done != len(array):
-            raise ValueError("it has rows with no cells, or changed while it was read")
+            rows = slice(filled, filled := filled + len(block))
+            array[rows if positions is None else positions[rows]] = block
+        if filled != len(array):
+            raise ValueError(
+                "the number of rows read differs from the number counted; remove any rows with "
+                "only empty cells, and check that no other program is writing to the file"
+            )
         return array

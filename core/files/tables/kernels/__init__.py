@@ -1,1 +1,1 @@
-"""Number parsing, tuned for large tables. Tests hold each kernel to its plain form."""
+"""Number parsing, optimized for large tables. Tests compare it with the cell-by-cell parser."""

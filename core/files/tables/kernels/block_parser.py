@@ -1,4 +1,4 @@
-"""A tuned path for blocks of tidy lines: NumPy's parser, much faster than cell by cell."""
+"""A fast path for well-formed lines. NumPy's parser is much faster than parsing cell by cell."""
 
 import re
 from collections.abc import Sequence
@@ -10,12 +10,15 @@ from ..cells import Dialect
 _BRACKETED_REAL = re.compile(r"\([^j)]*\)")
 
 
-def parse_at_once(
+def parse_block(
     lines: list[str], dialect: Dialect, width: int, columns: Sequence[int]
 ) -> np.ndarray | None:
-    """What `parse_number` gives for these columns, or None if any line needs a closer look."""
+    """Parse these columns of the lines, with the same results as `parse_number`.
+
+    Return None if any line is irregular. The caller must then parse the block cell by cell.
+    """
     separator = None if dialect.delimiter == " " else dialect.delimiter
-    text = dialect.joined("\n".join(lines)).replace("im", "j").replace("i", "j")
+    text = dialect.compact_complex("\n".join(lines)).replace("im", "j").replace("i", "j")
     if separator != ",":
         text = text.replace(",", ".")
     lines = text.split("\n")
