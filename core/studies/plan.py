@@ -50,7 +50,7 @@ class StudySettings:
 class Plan:
     """A study's grid of sizes and powers, whose iteration yields every `Draw`.
 
-    `settings` holds the settings. If `channels` are given, they replace the channel model.
+    If `channels` are given, they replace the channel model.
     """
 
     users: tuple[int, ...]
