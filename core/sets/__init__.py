@@ -1,4 +1,7 @@
-"""A user's SINR cone, the budgets, the paper's F_i, and the proofs that they share no point."""
+"""The constraint sets, the projections onto them, and the certificates of infeasibility.
+
+The sets are each user's SINR cone, the power budgets, and their intersection, the paper's F_i.
+"""
 
 from .budgets import Budgets
 from .cone import SinrCone

@@ -21,18 +21,18 @@ class Budgets:
         return (squared_norm(x) <= self.power * (1 + ROUNDING)).all(axis=-1)
 
     def project(self, y: Complexes) -> Complexes:
-        """w_j · min(1, √P_j / ‖w_j‖)."""
+        """Scale each w_j by min(1, √P_j / ‖w_j‖)."""
         return into_budgets(y, self.power)
 
     def farthest(self, d: Complexes) -> Complexes:
-        """The point with the greatest Re⟨d, x⟩."""
+        """The point x within the budgets that maximises Re⟨d, x⟩."""
         return unit(d) * np.sqrt(self.power)[:, None]
 
     def support(self, d: Complexes) -> Any:
-        """The greatest Re⟨d, x⟩ within the budgets: Σ_j √P_j ‖d_j‖."""
+        """The support function: the greatest Re⟨d, x⟩ within the budgets, Σ_j √P_j ‖d_j‖."""
         return np.sqrt(self.power * squared_norm(d)).sum(axis=-1)
 
     def rows(self, shape: tuple[int, ...]) -> list[ConeRows]:
-        """For each station, (√P_j, w_j)."""
+        """The SOC constraint ‖w_j‖ ≤ √P_j of each station, for beams of this `shape`."""
         columns = np.arange(2 * math.prod(shape)).reshape(len(self.power), -1)
         return list(map(ConeRows.ball, columns, np.sqrt(self.power)))

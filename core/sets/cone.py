@@ -1,4 +1,7 @@
-"""The beams that give one user its SINR target, whatever power they take."""
+"""The beams that give one user its SINR target, whatever power they take.
+
+They form a second-order cone (SOC). The symbols are those of docs/methods.md, "Projections".
+"""
 
 from collections.abc import Callable
 from copy import copy
@@ -13,7 +16,10 @@ _PRECISION = 1e-16  # of a multiplier, relative to its scale
 
 
 def least_multiplier(violation: Callable[[float], float], scale: float) -> float:
-    """The least t ≥ 0 at which a falling `violation` is gone. `scale` is a plausible size of t."""
+    """The least t ≥ 0 with `violation(t) <= 0`, for a decreasing function `violation`.
+
+    The search starts from `scale`, which is a plausible size of t.
+    """
     from scipy.optimize import brentq
 
     if violation(0.0) <= 0:
@@ -27,8 +33,8 @@ def least_multiplier(violation: Callable[[float], float], scale: float) -> float
 class SinrCone:
     """User i's cone: h_ii^H w_i is real, and at least √β_i ‖(h_ji^H w_j for j ≠ i, σ_i)‖.
 
-    `incoming[j]` is h_ji. Only a_j, the part of w_j along h_ji, matters: with g_j = ‖h_ji‖ / σ_i,
-    the cone is g_i a_i ≥ √β_i s, where s = (1 + Σ_{j≠i} g_j² |a_j|²)^½.
+    `incoming[j]` is h_ji. Only a_j, the component of w_j along h_ji, matters. With
+    g_j = ‖h_ji‖ / σ_i, the cone is g_i a_i ≥ √β_i s, where s = (1 + Σ_{j≠i} g_j² |a_j|²)^½.
     """
 
     def __init__(self, user: int, incoming: Complexes, noise: float, target: float) -> None:
@@ -42,7 +48,7 @@ class SinrCone:
         cone.beta = target
         return cone
 
-    def parts(self, x: Complexes) -> Complexes:
+    def components(self, x: Complexes) -> Complexes:
         """a_j = h_ji^H w_j / ‖h_ji‖."""
         return np.vecdot(self.directions, x)
 
@@ -52,22 +58,22 @@ class SinrCone:
 
     def shortfall(self, x: Complexes) -> float:
         """√β_i − g_i Re a_i / s, which is positive while the target is not met."""
-        a = self.parts(x)
+        a = self.components(x)
         return self.beta**0.5 - self.g[self.user] * a[self.user].real / self.disturbance(a)
 
-    def contains(self, x: Complexes, slack: float = 1e-9) -> bool:
-        """Up to a relative `slack`."""
-        room = slack * (self.g[self.user] * np.linalg.norm(x) + self.beta**0.5)
-        turned = abs(self.g[self.user] * self.parts(x)[self.user].imag)
-        return bool(max(self.shortfall(x), turned) <= room)
+    def contains(self, x: Complexes, rtol: float = 1e-9) -> bool:
+        """Whether x is in the cone, to within the relative tolerance `rtol`."""
+        tolerance = rtol * (self.g[self.user] * np.linalg.norm(x) + self.beta**0.5)
+        imaginary = abs(self.g[self.user] * self.components(x)[self.user].imag)
+        return bool(max(self.shortfall(x), imaginary) <= tolerance)
 
-    def moved(self, y: Complexes, t: float, nu: Reals | float = 0.0) -> Complexes:
-        """Where y goes, with the multiplier t on the cone and ν_j on ‖w_j‖² for j ≠ i.
+    def lagrangian_minimiser(self, y: Complexes, t: float, nu: Reals | float = 0.0) -> Complexes:
+        """The projection of y, given the multipliers t of the cone and ν_j of ‖w_j‖² for j ≠ i.
 
         a_j becomes a_j / (1 + ν_j + t g_j²), and the rest of w_j shrinks by 1 + ν_j.
-        a_i becomes Re a_i + t s g_i / √β_i, with the new s; for β_i = 0, max(Re a_i, 0).
+        a_i becomes Re a_i + t s g_i / √β_i, with the new s. If β_i = 0, it becomes max(Re a_i, 0).
         """
-        i, g, a = self.user, self.g, self.parts(y)
+        i, g, a = self.user, self.g, self.components(y)
         rest = y - a[:, None] * self.directions
         new = a / (1 + nu + t * self.g2)
         if self.beta:
@@ -76,7 +82,7 @@ class SinrCone:
             new[i] = max(a[i].real, 0)
         return rest / np.reshape(1 + nu, (-1, 1)) + new[:, None] * self.directions
 
-    def least_move(self, point: Callable[[float], Complexes]) -> Complexes:
+    def first_feasible(self, point: Callable[[float], Complexes]) -> Complexes:
         """`point(t)`, for the least t at which it meets the target."""
         if not self.beta:
             return point(0.0)
@@ -84,18 +90,22 @@ class SinrCone:
         return point(least_multiplier(lambda t: self.shortfall(point(t)), scale))
 
     def project(self, y: Complexes) -> Complexes:
-        return self.least_move(lambda t: self.moved(y, t))
+        return self.first_feasible(lambda t: self.lagrangian_minimiser(y, t))
 
     def part_rows(self) -> tuple[Reals, np.ndarray]:
-        """Re a_j and Im a_j in the real variables: values and columns, each at [j, 0 or 1]."""
+        """The constraint matrix rows that give Re a_j and Im a_j from the real variables.
+
+        Returns the coefficients and their columns. In both, [j, 0] is Re a_j and [j, 1] is Im a_j.
+        """
         u = self.directions
         values = np.stack((u.view(float), (1j * u).view(float)), axis=1)
         return values, np.arange(2 * u.size).reshape(len(u), 1, -1).repeat(2, axis=1)
 
     def rows(self) -> list[ConeRows]:
-        """(g_i Re a_i / √β_i, then Re and Im of each other g_j a_j, then 1), for β_i > 0.
+        """The cone as an SOC constraint for a conic solver. It needs β_i > 0.
 
-        They leave Im a_i free, which changes no verdict: a beam's phase can always be turned.
+        The rows are g_i Re a_i / √β_i, then Re and Im of each other g_j a_j, and then 1.
+        They leave Im a_i free, which changes no verdict: a beam's phase can always be rotated.
         """
         values, columns = self.part_rows()
         values, columns = (
@@ -106,5 +116,5 @@ class SinrCone:
         return [ConeRows.joined(ConeRows.of(values, columns), ConeRows.constant(1.0))]
 
     def shared_rows(self) -> list[ConeRows]:
-        """Those that all the users' cones need just once."""
+        """Constraints that are common to all users' cones, so that a problem adds them once."""
         return []

@@ -11,27 +11,32 @@ from .serving import ServingSet, too_weak, weak_reason
 from .shared_budgets import shared_budgets
 
 
-def _through_clarabel(network: Network, user: int, target: float, point: Complexes) -> Complexes:
-    """Once beams share a budget, F_i has no short formula."""
+def _project_with_clarabel(
+    network: Network, user: int, target: float, point: Complexes
+) -> Complexes:
+    """Project by solving an SOCP, since there is no short formula once beams share a budget."""
     association, total = network.association, shared_budgets(network).total
-    # A lone beam turned down is in F_i, so the answer lies within this radius at any budget.
-    reach = (
+    # F_i contains the user's single-user beam, scaled down to just meet the target. So the
+    # projection lies within this radius, however large the budgets are.
+    radius = (
         2 * np.linalg.norm(point) + (total * target / network.alone[user] if target else 0) ** 0.5
     )
-    size = min(total**0.5, float(reach)) or 1.0
-    caps = None if network.antenna_power is None else network.antenna_power / size**2
-    power = np.minimum(network.power / size**2, 4)
-    scaled = network.replace(power=power, antenna_power=caps, noise=network.noise / size**2)
+    scale = min(total**0.5, float(radius)) or 1.0
+    antenna_power = None if network.antenna_power is None else network.antenna_power / scale**2
+    power = np.minimum(network.power / scale**2, 4)
+    scaled = network.replace(
+        power=power, antenna_power=antenna_power, noise=network.noise / scale**2
+    )
     budgets, cone = shared_budgets(scaled), cone_of(scaled, user, target)
     values, columns = cone.part_rows()
     real, imaginary = (ConeRows.of(values[user, [n]], columns[user, [n]]) for n in (0, 1))
-    sets = [*budgets.rows(), imaginary._replace(kind="Zero")]
-    sets += [*cone.rows(), *cone.shared_rows()] if target else [real]
-    y = (association.stack(point) / size).view(float).ravel()
-    found = minimise(sets, -y, np.ones(len(y)))
-    if not found.is_solved:
-        raise SolverError(f"Clarabel ended with status {found.status}")
-    return size * budgets.project(found.x[: len(y)].view(complex).reshape(network.users, -1))
+    constraints = [*budgets.rows(), imaginary._replace(kind="Zero")]
+    constraints += [*cone.rows(), *cone.shared_rows()] if target else [real]
+    y = (association.stack(point) / scale).view(float).ravel()
+    optimum = minimise(constraints, -y, np.ones(len(y)))
+    if not optimum.is_solved:
+        raise SolverError(f"Clarabel ended with status {optimum.status}")
+    return scale * budgets.project(optimum.x[: len(y)].view(complex).reshape(network.users, -1))
 
 
 def project(network: Network, user: int, target: float, beams: ArrayLike) -> Complexes:
@@ -42,21 +47,22 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
     network
         The channels, power budgets and noise.
     user
-        i, counted from 0.
+        The user's index i, counted from 0.
     target
-        That user's linear SINR.
+        That user's SINR target, in linear units.
     beams
-        Any complex array of the network's `beam_shape`: (M, K) in the paper.
+        The point to project: any complex array of the network's `beam_shape`, (M, K) in the paper.
 
     Returns
     -------
     array
-        Of the same shape. Beyond the paper's problem it comes from Clarabel, to about five digits.
+        The projection, of the same shape as `beams`. For networks beyond the paper's problem,
+        Clarabel computes it to about five digits.
 
     Raises
     ------
     ValueError
-        If the station is too weak even alone, so that F_i is empty.
+        If the target exceeds the user's single-user SNR, so that F_i is empty.
 
     Examples
     --------
@@ -68,10 +74,15 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
     """
     check_network(network)
     user = checks.whole("user", user, 0, network.users - 1)
-    wanted = checks.sinr_targets(checks.number("target", target), network.users)
+    targets = checks.sinr_targets(checks.number("target", target), network.users)
     point = network.check_beams(beams)
-    if too_weak(network, wanted)[user]:
-        raise ValueError(f"target leaves F_i empty. {weak_reason(network, user, target)}")
+    if too_weak(network, targets)[user]:
+        raise ValueError(
+            "No beams within the power limits meet this target, so there is nothing to project "
+            f"onto. {weak_reason(network, user, target)} Lower the target or raise the power."
+        )
     if not network.is_plain:
-        return network.association.unstack(_through_clarabel(network, user, wanted[user], point))
-    return FloatKernel(ServingSet.of(network, user)).aim(wanted[user])(point, 0.0)[0]
+        return network.association.unstack(
+            _project_with_clarabel(network, user, targets[user], point)
+        )
+    return FloatKernel(ServingSet.of(network, user)).aim(targets[user])(point, 0.0)[0]

@@ -34,7 +34,7 @@ class RobustCone(SinrCone):
 
     def _amplitudes(self, x: Complexes) -> Reals:
         """The worst case of each a_j."""
-        a, blur, i = self.parts(x), self.error * np.sqrt(squared_norm(x)), self.user
+        a, blur, i = self.components(x), self.error * np.sqrt(squared_norm(x)), self.user
         worst = np.abs(a) + blur
         worst[i] = a[i].real - blur[i]
         return worst
@@ -51,7 +51,7 @@ class RobustCone(SinrCone):
         """
         if not self.beta:
             return y
-        i, error, a, g2 = self.user, self.error, self.parts(y), self.g2.tolist()
+        i, error, a, g2 = self.user, self.error, self.components(y), self.g2.tolist()
         rest = y - a[:, None] * self.directions
         along, across = np.abs(a).tolist(), np.sqrt(squared_norm(rest)).tolist()
         start, c = float(a[i].real), (g2[i] / self.beta) ** 0.5

@@ -9,7 +9,7 @@ from .budgets import Budgets
 from .cone import SinrCone, least_multiplier
 
 DEAD_SNR = 1e-30  # a direct link with a lower SNR counts as no link
-_EQUAL_SINR = 1e-14  # relative: a target set to the single-user limit is still within reach
+_SNR_TOLERANCE = 1e-14  # relative: a target equal to the single-user SNR is still feasible
 
 
 class ServingSet(NamedTuple):
@@ -20,7 +20,7 @@ class ServingSet(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, user: int, target: float = 0.0) -> "ServingSet":
-        """It takes just the channels into this user, its noise and target, and the budgets."""
+        """Build F_i from just the channels into this user, its noise and target, and the budgets."""
         cone = SinrCone(user, network.channels[:, user], network.noise[user], target)
         return cls(cone, Budgets(network.power))
 
@@ -28,32 +28,32 @@ class ServingSet(NamedTuple):
         return self.cone.contains(x) and bool(self.budgets.contains(x))
 
     def project(self, y: Complexes) -> Complexes:
-        """The cone's move, with each ν_j the least that keeps ‖w_j‖² ≤ P_j.
+        """Project as onto the cone, with the least multipliers ν_j that keep ‖w_j‖² ≤ P_j.
 
-        For w_i, that is a plain scaling into its budget. From within the budgets, all other ν_j
-        are zero, as their beams only shrink.
+        For w_i, this amounts to scaling it into its budget. If y is within the budgets, all other
+        ν_j are zero, because those beams only shrink. See docs/methods.md, "Projections".
         """
         cone, power = self.cone, self.budgets.power
-        along = np.abs(cone.parts(y)) ** 2
+        along = np.abs(cone.components(y)) ** 2
         across = np.maximum(squared_norm(y) - along, 0)
 
         def least_nu(j: int, t: float) -> float:
             def excess(nu: float) -> float:
-                used = along[j] / (1 + nu + t * cone.g2[j]) ** 2 + across[j] / (1 + nu) ** 2
-                return used - power[j]
+                beam_power = along[j] / (1 + nu + t * cone.g2[j]) ** 2 + across[j] / (1 + nu) ** 2
+                return beam_power - power[j]
 
             return 0.0 if j == cone.user else least_multiplier(excess, 1.0)
 
         def point(t: float) -> Complexes:
             nu = np.array([least_nu(j, t) for j in range(len(y))])
-            return self.budgets.project(cone.moved(y, t, nu))
+            return self.budgets.project(cone.lagrangian_minimiser(y, t, nu))
 
-        return cone.least_move(point)
+        return cone.first_feasible(point)
 
 
 def too_weak(network: Network, targets: Reals) -> Flags:
     """The users whose F_i is empty: P_i ‖h_ii‖² < β_i σ_i² (the paper's Remark 1)."""
-    return network.alone * (1 + _EQUAL_SINR) < targets
+    return network.alone * (1 + _SNR_TOLERANCE) < targets
 
 
 def unlinked(network: Network, targets: Reals) -> Flags:
@@ -62,7 +62,7 @@ def unlinked(network: Network, targets: Reals) -> Flags:
 
 
 def name_weak(network: Network, targets: Reals) -> str:
-    """The start of a sentence that names every station that is too weak alone."""
+    """The start of a sentence that names every station that is too weak even alone."""
     weak = np.flatnonzero(too_weak(network, targets))
     verb = "are" if weak.size > 1 else "is"
     if network.association.one_each:
@@ -71,17 +71,18 @@ def name_weak(network: Network, targets: Reals) -> str:
 
 
 def weak_reason(network: Network, user: int, target: float) -> str:
-    gets = f"gets SINR {network.alone[user]:.4g}, short of the target {target:.4g}."
+    """A sentence that compares the user's single-user SNR with the target that exceeds it."""
+    shortfall = f"gets SINR {network.alone[user]:.4g}, short of the target {target:.4g}."
     power = "at full power" if network.antenna_power is None else "within the antennas' limits"
     if network.association.one_each:
-        alone = f"Station {user + 1} is too weak even alone"
-        return f"{alone}: {power} and with no interference its user {gets}"
-    alone = f"User {user + 1} is out of reach even alone"
-    return f"{alone}: {power} and with no interference it {gets}"
+        opening = f"Station {user + 1} is too weak even alone"
+        return f"{opening}: {power} and with no interference its user {shortfall}"
+    opening = f"User {user + 1} is out of reach even alone"
+    return f"{opening}: {power} and with no interference it {shortfall}"
 
 
 def weak_summary(network: Network, targets: Reals) -> str:
-    """A sentence on every station that is too weak alone, with the figures of the weakest."""
+    """Text that names every station that is too weak, with the figures of the weakest."""
     weak = np.flatnonzero(too_weak(network, targets))
     user = int(weak[np.argmin(network.alone[weak] / targets[weak])])
     if weak.size == 1:

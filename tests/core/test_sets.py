@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from misobeam.core.sets import ArrayKernel, Budgets, FloatKernel, ServingSet
-from misobeam.core.sets.kernels.projection import FEW
+from misobeam.core.sets.kernels.projection import MAX_SCALAR_POINTS
 from support import gaussian, plain_sinr, random_network, seeds
 
 SHARES = [0, 1e-4, 0.1, 0.5, 0.95]  # of the single-user limit
@@ -61,7 +61,7 @@ def test_the_budgets_support_is_reached_and_never_passed(seed):
 
 @seeds(40)
 def test_the_kernels_give_the_plain_projection(seed, monkeypatch):
-    count = 2 * FEW
+    count = 2 * MAX_SCALAR_POINTS
     network, user, targets, points = setting(seed, count, 1)
     points = Budgets(network.power).project(points)
     plain = [
@@ -79,7 +79,7 @@ def test_the_kernels_give_the_plain_projection(seed, monkeypatch):
 
 
 @seeds(4)
-@pytest.mark.parametrize("count", [2, 2 * FEW])
+@pytest.mark.parametrize("count", [2, 2 * MAX_SCALAR_POINTS])
 def test_the_kernels_are_right_outside_the_budgets_too(seed, count):
     network, user, targets, points = setting(seed, count, 3)
     plain = [

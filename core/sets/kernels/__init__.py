@@ -1,1 +1,1 @@
-"""The projection onto F_i, tuned for a run. Tests hold each kernel to its plain form."""
+"""Fast versions of the projection onto F_i. Tests compare each with `ServingSet.project`."""

@@ -1,6 +1,6 @@
 """The least t ≥ 0 at which an increasing function reaches zero: safeguarded Newton steps.
 
-SciPy's finders take no warm start, and their overhead alone exceeds a whole projection.
+SciPy's root finders take no warm start, and their overhead alone exceeds a whole projection.
 """
 
 import math
@@ -11,15 +11,16 @@ import numpy as np
 
 from ...network import Reals
 
-# Returns the value, the slope, and whatever else the caller wants from the last evaluation.
+# An equation maps t to the value, the slope, and any extra results that the caller wants
+# from the last evaluation.
 Equation = Callable[[Any], tuple[Any, Any, Any]]
 
-ZERO = 1e-12  # a value this small is a root: the SINR is then met to twelve digits
-STALLED = 1e-14  # relative: a step this short is rounding
-MAX_STEPS = 200  # enough for halving alone to get there
-_LEAP = 1e3  # the most by which one step may multiply t
-_FLAT = 1e-200  # stands for a slope of zero
-_UNTRIED = -1.0  # a lower end that leaves t = 0 open
+VALUE_TOLERANCE = 1e-12  # a value this small is a root: the SINR is then met to twelve digits
+STEP_TOLERANCE = 1e-14  # relative: a step this short is only rounding error
+MAX_STEPS = 200  # enough to converge by bisection alone
+_MAX_GROWTH = 1e3  # the most by which one step may multiply t
+_MIN_SLOPE = 1e-200  # replaces a slope of zero, to avoid dividing by it
+_NO_LOWER_BOUND = -1.0  # negative, so that a step can still land on t = 0
 
 
 def larger(first: float, second: float) -> float:
@@ -28,38 +29,41 @@ def larger(first: float, second: float) -> float:
 
 
 def first_root(equation: Equation, guess: float, scale: float) -> tuple[float, Any]:
-    """For one equation in Python floats. `scale` is a plausible size of the root."""
-    low, high, t = _UNTRIED, math.inf, guess
+    """Solve one equation in Python floats, and return its root and its extra results.
+
+    The search starts from `guess`. `scale` is a plausible size of the root.
+    """
+    low, high, t = _NO_LOWER_BOUND, math.inf, guess
     for _ in range(MAX_STEPS):
         value, slope, extra = equation(t)
-        if abs(value) <= ZERO or (value > 0 and t == 0):
+        if abs(value) <= VALUE_TOLERANCE or (value > 0 and t == 0):
             break
         if value < 0:
             low = t
         else:
             high = t
-        ahead = larger(t - value / larger(slope, _FLAT), 0.0)
-        if abs(ahead - t) <= STALLED * t or high - low <= STALLED * t:
+        t_next = larger(t - value / larger(slope, _MIN_SLOPE), 0.0)
+        if abs(t_next - t) <= STEP_TOLERANCE * t or high - low <= STEP_TOLERANCE * t:
             break
-        leap = _LEAP * (t + scale)
-        ceiling = leap if leap < high else high
-        t = ahead if low < ahead < ceiling else (low + ceiling) / 2
+        growth_limit = _MAX_GROWTH * (t + scale)
+        upper = growth_limit if growth_limit < high else high
+        t = t_next if low < t_next < upper else (low + upper) / 2
     return t, extra
 
 
 def first_roots(equation: Equation, guess: Reals, scale: Reals) -> tuple[Reals, Any]:
     """`first_root` for many equations at once."""
-    low, high, t = np.full_like(scale, _UNTRIED), np.full_like(scale, np.inf), guess
+    low, high, t = np.full_like(scale, _NO_LOWER_BOUND), np.full_like(scale, np.inf), guess
     for _ in range(MAX_STEPS):
         value, slope, extra = equation(t)
-        short = value < 0
-        low, high = np.where(short, t, low), np.where(short, high, t)
-        ahead = np.maximum(t - value / np.maximum(slope, _FLAT), 0.0)
-        moving = np.minimum(np.abs(ahead - t), high - low) > STALLED * t
-        moving &= np.abs(value) > ZERO
-        if not moving.any():
+        below_root = value < 0
+        low, high = np.where(below_root, t, low), np.where(below_root, high, t)
+        t_next = np.maximum(t - value / np.maximum(slope, _MIN_SLOPE), 0.0)
+        active = np.minimum(np.abs(t_next - t), high - low) > STEP_TOLERANCE * t
+        active &= np.abs(value) > VALUE_TOLERANCE
+        if not active.any():
             break
-        ceiling = np.minimum(high, _LEAP * (t + scale))
-        ahead = np.where((low < ahead) & (ahead < ceiling), ahead, (low + ceiling) / 2)
-        t = np.where(moving, ahead, t)
+        upper = np.minimum(high, _MAX_GROWTH * (t + scale))
+        t_next = np.where((low < t_next) & (t_next < upper), t_next, (low + upper) / 2)
+        t = np.where(active, t_next, t)
     return t, extra

@@ -1,7 +1,8 @@
-"""`ServingSet.project`, tuned for a run.
+"""Fast versions of `ServingSet.project`, for the repeated projections of a run.
 
-Within the budgets, the whole move depends on t through M numbers, and t changes little from one
-round to the next. So Newton's method starts from the last t, and the beams are built just once.
+For a point within the budgets, the search for the multiplier t needs only the M numbers a_j, so the
+beams are built just once, at the end. Newton's method starts from the last t, which changes little
+from one round to the next. The symbols are those of docs/methods.md, "Projections".
 """
 
 import math
@@ -20,8 +21,8 @@ from ..shared_budgets import AnyBudgets
 from .move import shifts_in_arrays, shifts_in_floats
 from .newton import Equation, first_root, first_roots, larger
 
-FEW = 5  # up to this many points, projecting each in Python floats beats NumPy
-_NO_BUDGET = 1e200  # with it, F_i is the cone alone
+MAX_SCALAR_POINTS = 5  # up to this many points, a loop in Python floats is faster than NumPy
+_NO_BUDGET = 1e200  # a budget so large that F_i is just the cone
 
 
 def kernel_equation(
@@ -30,77 +31,79 @@ def kernel_equation(
     a: Any,
     i: int,
     power: Any,
-    leaking: list[Any],
+    interferers: list[Any],
     maximum: Callable[..., Any],
 ) -> Equation:
-    """c a_i / s − 1 as a function of t, with c = g_i / √β_i. It is close to linear.
+    """The equation c a_i / s − 1 = 0 for t, with c = g_i / √β_i. It is close to linear in t.
 
     A zero target has c = 0, and is met at any t. `power` is ‖w_i‖², and `radius` is √P_i.
-    This is plain arithmetic, so it serves floats and arrays alike.
+    The equation is plain arithmetic, so it works on floats and arrays alike, given a `maximum`
+    that suits them. Its extra results are the new a_i and the factor that scales w_i afterwards.
     """
-    wanted = c > 0
-    start = a[i].real * (wanted | (a[i].real > 0))
-    across = maximum(power - abs(a[i]) ** 2, 0.0)
-    leaks = [(g2, g2 * abs(a[j]) ** 2) for j, g2 in leaking]
+    has_target = c > 0
+    a_i_start = a[i].real * (has_target | (a[i].real > 0))
+    across2 = maximum(power - abs(a[i]) ** 2, 0.0)
+    leaks = [(g2, g2 * abs(a[j]) ** 2) for j, g2 in interferers]
 
     def equation(t: Any) -> tuple[Any, Any, Any]:
-        s2, falling = 1.0, 0.0
+        s2, s_decline = 1.0, 0.0
         for g2, leak in leaks:
             shrink = 1 / (1 + t * g2)
-            left = leak * shrink * shrink
-            s2 = s2 + left
-            falling = falling + left * g2 * shrink
-        s, decay = s2**0.5, falling / s2  # decay is −d log s / dt
-        push = c * s
-        a_i = start + t * push
-        square = a_i * a_i
-        length = maximum((square + across) ** 0.5, radius)
-        fit = radius / length  # scales w_i back into its budget
-        turning = 1 - (length > radius) * square / (length * length)
-        factor = c * fit / s
+            remaining = leak * shrink * shrink
+            s2 = s2 + remaining
+            s_decline = s_decline + remaining * g2 * shrink
+        s, decay = s2**0.5, s_decline / s2  # decay is −d log s / dt
+        rise_per_t = c * s
+        a_i = a_i_start + t * rise_per_t
+        a_i2 = a_i * a_i
+        norm = maximum((a_i2 + across2) ** 0.5, radius)
+        budget_scale = radius / norm  # scales w_i back into its budget
+        scaling_slope = 1 - (norm > radius) * a_i2 / (norm * norm)
+        factor = c * budget_scale / s
         # While a_i is negative the true slope can be too, which would mislead Newton's step.
-        slope = factor * (push * (1 - t * decay) * turning + (a_i > 0) * a_i * decay)
-        return factor * a_i - wanted, slope, (a_i, fit)
+        slope = factor * (rise_per_t * (1 - t * decay) * scaling_slope + (a_i > 0) * a_i * decay)
+        return factor * a_i - has_target, slope, (a_i, budget_scale)
 
     return equation
 
 
 class _Kernel:
-    """It keeps what does not change from round to round."""
+    """The base of the kernels. It stores what does not change from round to round."""
 
     def __init__(self, serving: ServingSet) -> None:
         self.serving, (cone, budgets) = serving, serving
         self.i, self.directions, self.g2 = cone.user, cone.directions, cone.g2
         self.radius = float(budgets.power[self.i]) ** 0.5
         self.limits = (budgets.power * (1 + ROUNDING)).tolist()
-        self.leaking = [(j, g2) for j, g2 in enumerate(self.g2.tolist()) if j != self.i and g2]
+        self.interferers = [(j, g2) for j, g2 in enumerate(self.g2.tolist()) if j != self.i and g2]
 
 
 class FloatKernel(_Kernel):
-    """For one point, in Python floats: on so few numbers, NumPy's overhead is most of the cost."""
+    """Projects one point in Python floats. On so few numbers, NumPy's overhead would dominate."""
 
     def aim(self, target: float) -> "FloatKernel":
+        """Set the SINR target for the projections that follow."""
         self.target, self.c = target, math.sqrt(self.g2[self.i] / target) if target else 0.0
         return self
 
     def __call__(self, y: Complexes, guess: float) -> tuple[Complexes, float]:
-        """The projection of y, and its t. `guess` is a t to start from."""
+        """The projection of y, and its multiplier t. The search for t starts from `guess`."""
         powers, c = squared_norm(y).tolist(), self.c
         if any(map(gt, powers, self.limits)):
             cone, budgets = self.serving
             return ServingSet(cone.with_target(self.target), budgets).project(y), guess
         a, i = np.vecdot(self.directions, y).tolist(), self.i
-        equation = kernel_equation(c, self.radius, a, i, powers[i], self.leaking, larger)
-        t, (a_i, fit) = first_root(equation, guess * (c > 0), (1 / (c or 1)) ** 2)
-        shift = shifts_in_floats(a, t, self.leaking, i, a_i)
+        equation = kernel_equation(c, self.radius, a, i, powers[i], self.interferers, larger)
+        t, (a_i, budget_scale) = first_root(equation, guess * (c > 0), (1 / (c or 1)) ** 2)
+        shift = shifts_in_floats(a, t, self.interferers, i, a_i)
         x = y + np.array(shift)[:, None] * self.directions
-        if fit < 1:
-            x[i] *= fit
+        if budget_scale < 1:
+            x[i] *= budget_scale
         return x, t
 
 
 class ArrayKernel(_Kernel):
-    """For n points (n, M, K) at once, each with a target of its own."""
+    """Projects n points, of shape (n, M, K), at once. Each has a target of its own."""
 
     def __init__(self, serving: ServingSet) -> None:
         super().__init__(serving)
@@ -113,23 +116,23 @@ class ArrayKernel(_Kernel):
         return self
 
     def __call__(self, y: Complexes, guess: Reals) -> tuple[Complexes, Reals]:
-        if len(y) <= FEW or ((powers := squared_norm(y)) > self.limits).any():
-            each = zip(self.targets, y, guess.tolist(), strict=True)
-            points, ts = zip(*(self._single.aim(b)(one, t) for b, one, t in each), strict=True)
+        if len(y) <= MAX_SCALAR_POINTS or ((powers := squared_norm(y)) > self.limits).any():
+            cases = zip(self.targets, y, guess.tolist(), strict=True)
+            points, ts = zip(*(self._single.aim(b)(one, t) for b, one, t in cases), strict=True)
             return np.array(points), np.array(ts)
         a, i = np.vecdot(self.directions, y), self.i
         equation = kernel_equation(
-            self.c, self.radius, a.T, i, powers[:, i], self.leaking, np.maximum
+            self.c, self.radius, a.T, i, powers[:, i], self.interferers, np.maximum
         )
-        t, (a_i, fit) = first_roots(equation, guess * (self.c > 0), self.scale)
+        t, (a_i, budget_scale) = first_roots(equation, guess * (self.c > 0), self.scale)
         shift = shifts_in_arrays(a.T, t, self.g2[:, None], i, a_i).T
         x = y + shift[..., None] * self.directions
-        x[:, i] *= fit[:, None]
+        x[:, i] *= budget_scale[:, None]
         return x, t
 
 
-class PlainKernel:
-    """For a cone that has no tuned form: its own projection, on one point after another."""
+class GenericKernel:
+    """Calls the cone's own `project` on each point in turn, for cones with no fast kernel."""
 
     def __init__(self, cone: SinrCone) -> None:
         self.cone = cone
@@ -139,14 +142,17 @@ class PlainKernel:
         return self
 
     def __call__(self, y: Complexes, guess: Any) -> tuple[Complexes, Any]:
-        each = zip(self.cones, y.reshape(-1, *y.shape[-2:]), strict=True)
-        return np.reshape([cone.project(one) for cone, one in each], y.shape), guess
+        cases = zip(self.cones, y.reshape(-1, *y.shape[-2:]), strict=True)
+        return np.reshape([cone.project(one) for cone, one in cases], y.shape), guess
 
 
 def kernel_for(cone: SinrCone, budgets: AnyBudgets, many: bool) -> Any:
-    """The projection onto F_i for the paper's budgets, and otherwise onto the cone alone."""
+    """A kernel that projects onto F_i under the paper's budgets, and otherwise onto the cone alone.
+
+    With `many`, it takes a batch of points.
+    """
     if isinstance(cone, RobustCone):
-        return PlainKernel(cone)
+        return GenericKernel(cone)
     if not isinstance(budgets, Budgets):
         budgets = Budgets(np.full(len(cone.g), _NO_BUDGET))
     return (ArrayKernel if many else FloatKernel)(ServingSet(cone, budgets))
