@@ -1,4 +1,7 @@
-"""The beams that give one user its target on every channel within the error."""
+"""Worst-case robust beamforming: the beams that meet a user's target despite any CSI error.
+
+See docs/networks.md, "Projections".
+"""
 
 from math import hypot
 
@@ -9,21 +12,23 @@ from .cone import SinrCone, least_multiplier
 from .rows import ConeRows
 
 
-def _thresholded(along: float, across: float, m: float, error: float) -> tuple[float, float]:
-    """The factors on a beam's two parts that minimise ½‖w − y‖² + m (|a| + ε‖w‖).
+def _shrink_factors(along: float, across: float, m: float, error: float) -> tuple[float, float]:
+    """The factors on a beam's two components that minimise ½‖w − y‖² + m (|a| + ε‖w‖).
 
-    |a| falls by m, and then ‖w‖ by εm; neither passes zero.
+    `along` and `across` are the norms of y's components along the channel and orthogonal to it.
+    This is soft thresholding: |a| falls by m, and then ‖w‖ by εm, and each stops at zero.
     """
-    left = max(along - m, 0.0)
-    norm = hypot(left, across)
-    kept = max(1 - error * m / norm, 0.0) if norm else 0.0
-    return (kept * left / along if along else 0.0), kept
+    remaining = max(along - m, 0.0)
+    norm = hypot(remaining, across)
+    shrink = max(1 - error * m / norm, 0.0) if norm else 0.0
+    return (shrink * remaining / along if along else 0.0), shrink
 
 
 class RobustCone(SinrCone):
-    """g_i (a_i − ε‖w_i‖) ≥ √β_i s, where s = (1 + Σ_{j≠i} g_j² (|a_j| + ε‖w_j‖)²)^½.
+    """User i's cone under CSI error: g_i (a_i − ε‖w_i‖) ≥ √β_i s.
 
-    The symbols are those of `SinrCone`, and ε is the error.
+    Here s = (1 + Σ_{j≠i} g_j² (|a_j| + ε‖w_j‖)²)^½, and ε is the relative CSI error. The other
+    symbols are those of `SinrCone`.
     """
 
     def __init__(
@@ -32,21 +37,22 @@ class RobustCone(SinrCone):
         super().__init__(user, incoming, noise, target)
         self.error = error
 
-    def _amplitudes(self, x: Complexes) -> Reals:
+    def _worst_amplitudes(self, x: Complexes) -> Reals:
         """The worst case of each a_j."""
-        a, blur, i = self.components(x), self.error * np.sqrt(squared_norm(x)), self.user
-        worst = np.abs(a) + blur
-        worst[i] = a[i].real - blur[i]
+        a, deviation, i = self.components(x), self.error * np.sqrt(squared_norm(x)), self.user
+        worst = np.abs(a) + deviation
+        worst[i] = a[i].real - deviation[i]
         return worst
 
     def shortfall(self, x: Complexes) -> float:
-        a = self._amplitudes(x)
+        a = self._worst_amplitudes(x)
         signal = self.g[self.user] * a[self.user] / self.disturbance(a)
         return self.beta**0.5 - signal if self.beta else 0.0
 
     def project(self, y: Complexes) -> Complexes:
-        """With the multiplier t, each other beam is thresholded by m_j = t g_j² (|a_j| + ε‖w_j‖).
+        """Project y, with the least multiplier t at which the target is met.
 
+        Each other beam is soft-thresholded by m_j = t g_j² (|a_j| + ε‖w_j‖).
         The user's own a_i rises by m_i = t s g_i / √β_i, and then ‖w_i‖ falls by ε m_i.
         """
         if not self.beta:
@@ -54,35 +60,39 @@ class RobustCone(SinrCone):
         i, error, a, g2 = self.user, self.error, self.components(y), self.g2.tolist()
         rest = y - a[:, None] * self.directions
         along, across = np.abs(a).tolist(), np.sqrt(squared_norm(rest)).tolist()
-        start, c = float(a[i].real), (g2[i] / self.beta) ** 0.5
+        a_i_start, c = float(a[i].real), (g2[i] / self.beta) ** 0.5
 
         def leak(j: int, m: float) -> float:
-            on_part, on_rest = _thresholded(along[j], across[j], m, error)
-            return on_part * along[j] + error * hypot(on_part * along[j], on_rest * across[j])
+            along_factor, across_factor = _shrink_factors(along[j], across[j], m, error)
+            return along_factor * along[j] + error * hypot(
+                along_factor * along[j], across_factor * across[j]
+            )
 
         def threshold(j: int, t: float) -> float:
-            most = min(t * g2[j] * leak(j, 0.0), along[j] + across[j] / error)
-            return least_multiplier(lambda m: t * g2[j] * leak(j, m) - m, most) if most else 0.0
+            upper = min(t * g2[j] * leak(j, 0.0), along[j] + across[j] / error)
+            return least_multiplier(lambda m: t * g2[j] * leak(j, m) - m, upper) if upper else 0.0
 
-        def move(t: float) -> tuple[float, list[float], float, float]:
-            """The shortfall at t, each m_j, a_i before w_i shrinks, and by what it shrinks."""
+        def evaluate(t: float) -> tuple[float, list[float], float, float]:
+            """At t: the shortfall, each m_j, a_i before w_i shrinks, and w_i's shrink factor."""
             m = [0.0 if j == i else threshold(j, t) for j in range(len(y))]
             s = (1 + sum(g2[j] * leak(j, m[j]) ** 2 for j in range(len(y)) if j != i)) ** 0.5
-            lifted = start + t * s * c
-            norm = hypot(lifted, across[i])
-            kept = max(1 - error * t * s * c / norm, 0.0) if norm else 0.0
-            return 1 - c * kept * (lifted - error * norm) / s, m, lifted, kept
+            a_i = a_i_start + t * s * c
+            norm = hypot(a_i, across[i])
+            shrink = max(1 - error * t * s * c / norm, 0.0) if norm else 0.0
+            return 1 - c * shrink * (a_i - error * norm) / s, m, a_i, shrink
 
-        _, m, lifted, kept = move(least_multiplier(lambda t: move(t)[0], 1 / c**2))
-        on_part, on_rest = np.array(list(map(_thresholded, along, across, m, [error] * len(m)))).T
-        new = a * on_part
-        new[i], on_rest[i] = kept * lifted, kept
-        return rest * on_rest[:, None] + new[:, None] * self.directions
+        _, m, a_i, shrink = evaluate(least_multiplier(lambda t: evaluate(t)[0], 1 / c**2))
+        along_factor, across_factor = np.array(
+            list(map(_shrink_factors, along, across, m, [error] * len(m)))
+        ).T
+        new = a * along_factor
+        new[i], across_factor[i] = shrink * a_i, shrink
+        return rest * across_factor[:, None] + new[:, None] * self.directions
 
     def rows(self) -> list[ConeRows]:
-        """The cone, and then (l_ji, Re a_j, Im a_j) for each j ≠ i.
+        """The SOC constraints: first the SINR's, and then |a_j| ≤ l_ji for each j ≠ i.
 
-        After the beams come more variables: each n_j ≥ ‖w_j‖, and then each l_ji ≥ |a_j|.
+        Auxiliary variables follow the beams: each n_j ≥ ‖w_j‖, and then each l_ji ≥ |a_j|.
         """
         users, i = len(self.g), self.user
         values, columns = self.part_rows()
@@ -100,12 +110,12 @@ class RobustCone(SinrCone):
         ]
 
     def shared_rows(self) -> list[ConeRows]:
-        """(n_j, w_j) for each j."""
+        """The SOC constraint ‖w_j‖ ≤ n_j for each j."""
         beams = self.part_rows()[1][:, 0]
         return [ConeRows.variables(np.append(beams.size + j, own)) for j, own in enumerate(beams)]
 
 
 def cone_of(network: Network, user: int, target: float) -> SinrCone:
-    """It takes just the channels into this user, its noise and its target."""
-    known = user, network.links[:, user], network.noise[user], target
-    return RobustCone(*known, network.error) if network.error else SinrCone(*known)
+    """Build the user's cone from just the channels into it, its noise and its target."""
+    arguments = user, network.links[:, user], network.noise[user], target
+    return RobustCone(*arguments, network.error) if network.error else SinrCone(*arguments)

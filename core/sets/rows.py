@@ -1,4 +1,4 @@
-"""A set as a conic solver wants it, and the call to Clarabel."""
+"""Conic constraints as rows of a sparse constraint matrix, and the SOCP solver (Clarabel)."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,15 +8,16 @@ import numpy as np
 
 from ..network import Complexes, Reals, SolverError, check_cancelled
 
-SOLVER_GAP = 1e-10  # Clarabel's own tolerances; its default would blur the last digits of a ray
+SOLVER_TOLERANCE = 1e-10  # Clarabel's default would lose the last digits of a boundary point
 _TINY = 1e-30  # keeps a quotient finite at a cone's tip
 
 
 class ConeRows(NamedTuple):
-    """Numbers z_r = Σ value · x[column] + offsets[r], over the next `widths[r]` entries.
+    """One conic constraint on z = A x + offsets, with the matrix A stored row by row.
 
-    By default ‖(z_2, z_3, …)‖ ≤ z_1; other `kind`s are Nonnegative and Zero. x starts with the
-    beams' real and imaginary parts, as `beams.view(float)` has them.
+    Row r of A takes the next `widths[r]` entries of `values` and `columns`. The default `kind` is
+    the second-order cone (SOC) ‖(z_2, z_3, …)‖ ≤ z_1. The other kinds are "Nonnegative" and "Zero".
+    x starts with the beams' real and imaginary parts, in the order of `beams.view(float)`.
     """
 
     values: Reals
@@ -27,7 +28,7 @@ class ConeRows(NamedTuple):
 
     @classmethod
     def of(cls, values: Reals, columns: np.ndarray, offsets: Any = 0.0) -> "ConeRows":
-        """From a row of values, and of their columns, for each z_r."""
+        """Build the rows from 2-D arrays: row r holds the coefficients of z_r and their columns."""
         count, width = values.shape
         return cls(values.ravel(), columns.ravel(), np.full(count, width), np.full(count, offsets))
 
@@ -48,23 +49,23 @@ class ConeRows(NamedTuple):
         return cls(*(np.concatenate([part[n] for part in parts]) for n in range(4)))  # type: ignore[arg-type]
 
     def shifted(self, count: int) -> "ConeRows":
-        """For so many other variables before these."""
+        """The same constraint, after `count` other variables are inserted at the start of x."""
         return self._replace(columns=self.columns + count)
 
     def around(self, x: Reals, unit: float) -> "ConeRows":
-        """For the step from x, in this unit."""
+        """The same constraint on the step d, where the original variable is x + unit · d."""
         rows = np.repeat(np.arange(len(self.widths)), self.widths)
         at_x = np.bincount(rows, self.values * x[self.columns], len(self.widths))
         return self._replace(offsets=(self.offsets + at_x) / unit)
 
     def with_noise(self, unit: float, column: int) -> "ConeRows":
-        """A user's cone over `unit`, with a variable in place of its last row, the noise."""
+        """A user's cone divided by `unit`, with x[column] in place of its last row, the noise."""
         rest = ConeRows(self.values / unit, self.columns, self.widths[:-1], self.offsets[:-1])
         return ConeRows.joined(rest, ConeRows.variables(np.array([column])))
 
 
 class Optimum(NamedTuple):
-    """`slacks` are the z of each set, and `duals` their multipliers."""
+    """Clarabel's solution. For each constraint, `slacks` has its z and `duals` its multipliers."""
 
     x: Reals
     slacks: list[Reals]
@@ -76,12 +77,12 @@ class Optimum(NamedTuple):
         return self.status in ("Solved", "AlmostSolved")
 
     def squared_multipliers(self, count: int) -> Reals:
-        """Of the first cones, as if each were written ‖(z_2, …)‖² ≤ z_1²."""
+        """The multipliers of the first `count` cones, if each were written ‖(z_2, …)‖² ≤ z_1²."""
         duals = np.maximum([dual[0] for dual in self.duals[:count]], 0)
         return duals / np.maximum([slack[0] for slack in self.slacks[:count]], _TINY)
 
     def subgradient(self, cone: int) -> Complexes:
-        """Of that cone's norm, by its dual."""
+        """A subgradient of the norm in that cone's constraint, taken from its dual variables."""
         dual = self.duals[cone]
         return -dual[1:].copy().view(complex) / max(dual[0], _TINY)
 
@@ -104,10 +105,10 @@ def minimise(
     starts = np.minimum(np.arange(size + 1), len(diagonal))
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    if dense:  # three times as quick on a few hundred full rows
+    if dense:  # this solver is three times as fast on a few hundred dense rows
         settings.direct_solve_method, settings.max_threads = "faer", 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = SOLVER_GAP
-    found = clarabel.DefaultSolver(
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = SOLVER_TOLERANCE
+    solution = clarabel.DefaultSolver(
         sparse.csc_matrix((diagonal, np.arange(len(diagonal)), starts), (size, size)),
         np.append(linear, np.zeros(size - len(linear))),
         matrix,
@@ -115,11 +116,11 @@ def minimise(
         [getattr(clarabel, f"{part.kind}ConeT")(len(part.offsets)) for part in sets],
         settings,
     ).solve()
-    if not np.isfinite(x := np.array(found.x)).all():
-        raise SolverError(f"Clarabel ended with status {found.status}")
+    if not np.isfinite(x := np.array(solution.x)).all():
+        raise SolverError(f"Clarabel ended with status {solution.status}")
     ends = np.cumsum([0, *(len(part.offsets) for part in sets)]).tolist()
     slacks, duals = (
-        [whole[first:last] for first, last in pairwise(ends)]
-        for whole in (np.array(found.s), np.array(found.z))
+        [vector[first:last] for first, last in pairwise(ends)]
+        for vector in (np.array(solution.s), np.array(solution.z))
     )
-    return Optimum(x, slacks, duals, str(found.status))
+    return Optimum(x, slacks, duals, str(solution.status))

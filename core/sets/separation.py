@@ -1,4 +1,7 @@
-"""The proof, from one round of projections, that the sets F_i have no common point."""
+"""Certificates of infeasibility from projections: proofs that the sets F_i have no common point.
+
+See docs/methods.md, "Stopping rules".
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, checks, inner
+from ..network import Complexes, Network, Reals, checks, inner, with_count
 from .projection import project
 from .robust_cone import cone_of
 from .serving import too_weak
@@ -22,62 +25,149 @@ def separates(
 ) -> Any:
     """Whether −Σ_j √P_j ‖D_j‖ > Σ_i Re⟨d_i, x_i⟩, with d_i = y_i − x_i and D = Σ_i d_i.
 
-    Any feasible x has Re⟨D, x⟩ at least the left side and at most the right side. Where
-    beams share budgets, the sum on the left is their support function. Each d_i may have a weight.
+    The y_i are the `inputs`, and the x_i their `projections`. For any feasible x, Re⟨D, x⟩ is at
+    least the left side and at most the right side, so the inequality proves that there is none.
+    Where beams share budgets, the budgets' support function replaces the sum on the left.
+    If `weights` are given, each d_i is multiplied by its weight.
     """
     d = inputs - projections if weights is None else (inputs - projections) * weights[:, None, None]
-    lead = -budgets.support(d.sum(axis=0)) - np.vecdot(d, projections).real.sum(axis=(0, -1))
-    if not np.count_nonzero(lead > 0):
-        return lead > 0
+    gap = -budgets.support(d.sum(axis=0)) - np.vecdot(d, projections).real.sum(axis=(0, -1))
+    if not np.count_nonzero(gap > 0):
+        return gap > 0
     total = budgets.total
-    moved = np.sqrt(total * inner(d, d)).sum(axis=0)
-    return lead > _SUM_ERROR * len(d) * total + _PROJECTION_ERROR * moved
+    move_size = np.sqrt(total * inner(d, d)).sum(axis=0)
+    return gap > _SUM_ERROR * len(d) * total + _PROJECTION_ERROR * move_size
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SeparationCertificate:
-    """M points whose projections, `inputs[i]` onto F_i, show that the sets have no common point.
+    """A proof of infeasibility from one round of projections.
 
-    Beyond the paper's problem, the projections are onto the cones alone.
+    Each projection gives a half-space that contains the set F_i. The certificate shows that these
+    M half-spaces have no common point within the budgets. For networks beyond the paper's problem,
+    the projections are onto the users' SINR cones alone.
+
+    Attributes
+    ----------
+    inputs
+        The M points that were projected: `inputs[i]` onto F_i.
+    projections
+        The projection of each input.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, solve
+    >>> solve(Scenario.paper().network, [50, 40, 60], "cpb").certificate
+    <SeparationCertificate: 3 projections>
     """
 
     inputs: Complexes
     projections: Complexes
 
+    def __repr__(self) -> str:
+        return f"<SeparationCertificate: {with_count(len(self.inputs), 'projection')}>"
+
     def verify(self, network: Network, targets: ArrayLike) -> bool:
-        """Project the inputs afresh, so that nothing from the run is taken on trust."""
+        """Check the proof. The inputs are projected again, so nothing is taken on trust.
+
+        Parameters
+        ----------
+        network
+            The channels, power budgets and noise.
+        targets
+            Linear SINRs: one number, or one per user.
+
+        Returns
+        -------
+        bool
+            True if the certificate proves that no beams meet the targets. False means only that
+            it does not prove this, so the targets may still be infeasible.
+
+        Examples
+        --------
+        >>> from misobeam.core import Scenario, solve
+        >>> network = Scenario.paper().network
+        >>> certificate = solve(network, [50, 40, 60], "cpb").certificate
+        >>> certificate.verify(network, [50, 40, 60]), certificate.verify(network, 1)
+        (True, False)
+        """
         wanted = checks.sinr_targets(targets, network.users)
         if self.inputs.shape != (network.users, *network.beam_shape):
             return False
         if too_weak(network, wanted).any():
             return True
-        return _afresh(network, wanted, range(network.users), self.inputs)
+        return _reproject_and_check(network, wanted, range(network.users), self.inputs)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CutsCertificate:
-    """The same from many rounds: `inputs[n]` is projected for `users[n]`, and has `weights[n]`."""
+    """A proof of infeasibility from the cutting planes of many rounds, as `cuts` finds it.
+
+    Each projection gives a cut: a half-space that contains one user's set. As in a
+    `SeparationCertificate`, a weighted sum of the cuts excludes every point within the budgets.
+
+    Attributes
+    ----------
+    users
+        For each cut, the user onto whose set the input was projected, counted from 0.
+    inputs
+        For each cut, the point that was projected.
+    weights
+        For each cut, its non-negative multiplier in the sum.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, solve
+    >>> certificate = solve(Scenario.paper().network, [50, 40, 60], "cuts").certificate
+    >>> type(certificate).__name__, sorted(set(certificate.users.tolist()))
+    ('CutsCertificate', [0, 1, 2])
+    """
 
     users: np.ndarray
     inputs: Complexes
     weights: Reals
 
+    def __repr__(self) -> str:
+        return f"<CutsCertificate: {with_count(len(self.users), 'cut')}>"
+
     def verify(self, network: Network, targets: ArrayLike) -> bool:
+        """Check the proof. The inputs are projected again, so nothing is taken on trust.
+
+        Parameters
+        ----------
+        network
+            The channels, power budgets and noise.
+        targets
+            Linear SINRs: one number, or one per user.
+
+        Returns
+        -------
+        bool
+            True if the certificate proves that no beams meet the targets. False means only that
+            it does not prove this, so the targets may still be infeasible.
+
+        Examples
+        --------
+        >>> from misobeam.core import Scenario, solve
+        >>> network = Scenario.paper().network
+        >>> certificate = solve(network, [50, 40, 60], "cuts").certificate
+        >>> certificate.verify(network, [50, 40, 60]), certificate.verify(network, 1)
+        (True, False)
+        """
         wanted, count = checks.sinr_targets(targets, network.users), len(self.users)
-        fits = self.inputs.shape == (count, *network.direct.shape) and self.weights.shape == (
-            count,
-        )
+        inputs_fit = self.inputs.shape == (count, *network.direct.shape)
+        fits = inputs_fit and self.weights.shape == (count,)
         if not (
             fits and (self.weights >= 0).all() and set(self.users) <= set(range(network.users))
         ):
             return False
         if too_weak(network, wanted).any():
             return True
-        moves = self.weights / self.weights.max()  # the room for rounding assumes at most one
-        return _afresh(network, wanted, self.users.tolist(), self.inputs, moves)
+        weights = self.weights / self.weights.max()  # the rounding allowance assumes weights ≤ 1
+        return _reproject_and_check(network, wanted, self.users.tolist(), self.inputs, weights)
 
 
-def _afresh(
+def _reproject_and_check(
     network: Network, targets: Reals, users: Iterable[int], inputs: Complexes, weights: Any = None
 ) -> bool:
     def projected(i: int, y: Complexes) -> Complexes:

@@ -20,7 +20,7 @@ class ServingSet(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, user: int, target: float = 0.0) -> "ServingSet":
-        """Build F_i from just the channels into this user, its noise and target, and the budgets."""
+        """Build F_i from the channels into this user, its noise and target, and the budgets."""
         cone = SinrCone(user, network.channels[:, user], network.noise[user], target)
         return cls(cone, Budgets(network.power))
 

@@ -1,4 +1,4 @@
-"""Budgets that several beams share, and limits on antennas, as a set."""
+"""The set of beams within per-station budgets, which beams may share, and per-antenna limits."""
 
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,16 +19,23 @@ from .budgets import ROUNDING, Budgets
 from .rows import ConeRows
 
 
-class Limits(NamedTuple):
-    """Limit c holds the power on the antennas `covers[c]`, (stations, K), to `sizes[c]`."""
+class PowerLimits(NamedTuple):
+    """The power constraints as one list.
+
+    Constraint c limits the total power on the antennas in the mask `covers[c]`, of shape
+    (stations, K), to `sizes[c]`.
+    """
 
     covers: Flags
     sizes: Reals
-    of_station: Flags  # the others are one antenna's
+    of_station: Flags  # true for a station's budget, and false for one antenna's limit
 
-    def prices(self, each: Reals) -> tuple[Reals, Reals | None]:
-        """From a price for each limit to μ for each station, and any ν for each antenna."""
-        on_antennas = self.covers * each[:, None, None]
+    def prices(self, duals: Reals) -> tuple[Reals, Reals | None]:
+        """Split the constraints' dual variables into μ for each station and ν for each antenna.
+
+        ν is None if no constraint is an antenna's.
+        """
+        on_antennas = self.covers * duals[:, None, None]
         antennas = None if self.of_station.all() else on_antennas[~self.of_station].sum(axis=0)
         return on_antennas[self.of_station].sum(axis=0)[:, 0], antennas
 
@@ -39,48 +46,58 @@ class SharedBudgets:
     Points are stacked beams, and leading axes are independent points.
     """
 
-    def __init__(self, association: Association, power: Reals, caps: Reals | None) -> None:
-        self.association, self.power, self.caps = association, power, caps
-        self.total = float(usable_power(power, caps).sum())
+    def __init__(self, association: Association, power: Reals, antenna_power: Reals | None) -> None:
+        self.association, self.power, self.antenna_power = association, power, antenna_power
+        self.total = float(usable_power(power, antenna_power).sum())
 
     def contains(self, x: Complexes) -> Any:
         load = self.association.load(x) / (1 + ROUNDING)
         within = (load.sum(axis=-1) <= self.power).all(axis=-1)
-        return within if self.caps is None else within & (load <= self.caps).all(axis=(-2, -1))
+        return (
+            within
+            if self.antenna_power is None
+            else within & (load <= self.antenna_power).all(axis=(-2, -1))
+        )
 
     def project(self, y: Complexes) -> Complexes:
         """The norm r_k on antenna k becomes min(√p_k, c r_k), for the largest c ≤ 1 within P_s."""
-        return fit_to_limits(y, self.association, self.power, self.caps, 1.0)
+        return fit_to_limits(y, self.association, self.power, self.antenna_power, 1.0)
 
     def farthest(self, d: Complexes) -> Complexes:
-        """The point with the greatest Re⟨d, x⟩: the same formula, with no bound on c."""
-        return fit_to_limits(d, self.association, self.power, self.caps, np.inf)
+        """The point that maximises Re⟨d, x⟩. It is `project`'s formula, with no bound on c."""
+        return fit_to_limits(d, self.association, self.power, self.antenna_power, np.inf)
 
     def support(self, d: Complexes) -> Any:
         return inner(d, self.farthest(d))
 
     def overload(self, x: Complexes) -> Any:
-        """The greatest share of any limit that x takes."""
+        """The greatest ratio of the power that x uses to the limit, over all constraints."""
         load = np.einsum("...sk,csk->...c", self.association.load(x), self.limits.covers)
         return (load / self.limits.sizes).max(axis=-1)
 
     @cached_property
-    def limits(self) -> Limits:
-        """Without those of idle stations, and those that the others imply."""
+    def limits(self) -> PowerLimits:
+        """The power constraints, except for redundant ones and those of idle stations."""
         stations, antennas = self.association.stations, self.association.antennas
-        busy = self.association.serves.sum(axis=0) > 0
-        caps = np.full((stations, antennas), np.inf) if self.caps is None else self.caps
-        whole = np.flatnonzero(busy & (self.power < caps.sum(axis=1)))
-        can_bind = (caps < self.power[:, None]) | (antennas == 1) & (caps <= self.power[:, None])
-        station, antenna = np.nonzero(busy[:, None] & can_bind)
-        covers = np.zeros((len(whole) + len(station), stations, antennas), bool)
-        covers[np.arange(len(whole)), whole] = True
-        covers[len(whole) + np.arange(len(station)), station, antenna] = True
-        sizes = np.append(self.power[whole], caps[station, antenna])
-        return Limits(covers, sizes, np.arange(len(sizes)) < len(whole))
+        active = self.association.serves.sum(axis=0) > 0
+        antenna_power = (
+            np.full((stations, antennas), np.inf)
+            if self.antenna_power is None
+            else self.antenna_power
+        )
+        limited_stations = np.flatnonzero(active & (self.power < antenna_power.sum(axis=1)))
+        can_bind = (antenna_power < self.power[:, None]) | (antennas == 1) & (
+            antenna_power <= self.power[:, None]
+        )
+        station, antenna = np.nonzero(active[:, None] & can_bind)
+        covers = np.zeros((len(limited_stations) + len(station), stations, antennas), bool)
+        covers[np.arange(len(limited_stations)), limited_stations] = True
+        covers[len(limited_stations) + np.arange(len(station)), station, antenna] = True
+        sizes = np.append(self.power[limited_stations], antenna_power[station, antenna])
+        return PowerLimits(covers, sizes, np.arange(len(sizes)) < len(limited_stations))
 
     def rows(self, shape: tuple[int, ...] = ()) -> list[ConeRows]:
-        """For each limit, its root and then the entries that it covers."""
+        """An SOC constraint for each limit: the entries that it covers have norm ≤ √limit."""
         covered = self.association.spread(self.limits.covers).repeat(2, axis=-1)
         return [
             ConeRows.ball(np.flatnonzero(entries), size**0.5)

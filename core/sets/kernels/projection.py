@@ -137,7 +137,7 @@ class GenericKernel:
     def __init__(self, cone: SinrCone) -> None:
         self.cone = cone
 
-    def aim(self, targets: Any) -> "PlainKernel":
+    def aim(self, targets: Any) -> "GenericKernel":
         self.cones = [self.cone.with_target(t) for t in np.atleast_1d(targets).tolist()]
         return self
 
