@@ -1,4 +1,4 @@
-"""Why targets fail, what would mend them, and where feasibility ends."""
+"""Why targets are infeasible, what would make them feasible, and where feasibility ends."""
 
 from .causes import diagnose
 from .findings import Cause, Diagnosis

@@ -1,4 +1,4 @@
-"""Why targets fail, and what would mend them."""
+"""Why targets are infeasible, and what would make them feasible."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from ..sets import too_weak, weak_reason, weak_summary
 from .findings import Cause, Diagnosis
 from .limits import highest_target
 
-_FULL = 1 - 1e-5  # of a limit: a load above this binds
+_BINDING_LOAD = 1 - 1e-5  # a limit is binding if the power exceeds this fraction of it
 
 
 def _verdict(network: Network, targets: Reals) -> Verdict:
@@ -19,17 +19,22 @@ def _verdict(network: Network, targets: Reals) -> Verdict:
     return found.verdict
 
 
-def _conflict(network: Network, targets: Reals, shares: Reals) -> tuple[int, ...]:
-    """Drop users one by one, the least involved first, as long as the rest still fail."""
+def _minimal_conflict(network: Network, targets: Reals, shares: Reals) -> tuple[int, ...]:
+    """A set of users who cannot all be served, but can be once any one of them is dropped.
+
+    This is a deletion filter. Each user, from the smallest share up, is dropped if the remaining
+    targets are still infeasible.
+    """
     kept = np.array(targets)
     for user in np.argsort(shares):
-        fewer = np.where(np.arange(len(kept)) == user, 0, kept)
-        if kept[user] and _verdict(network, fewer) is Verdict.INFEASIBLE:
-            kept = fewer
+        without_user = np.where(np.arange(len(kept)) == user, 0, kept)
+        if kept[user] and _verdict(network, without_user) is Verdict.INFEASIBLE:
+            kept = without_user
     return tuple(np.flatnonzero(kept).tolist())
 
 
 def _power_increase_db(network: Network, targets: Reals) -> float | None:
+    """The least common rise of all power limits that meets the targets, or None if none does."""
     served = targets > 0
     if not network.alone[served].all():
         return None
@@ -37,8 +42,12 @@ def _power_increase_db(network: Network, targets: Reals) -> float | None:
     return None if factor is None else float(to_db(factor))
 
 
-def _shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]:
-    """Each target's, each budget's and each antenna's part of the cost of raising all targets."""
+def _dual_shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]:
+    """Each target's, each budget's and each antenna limit's share of the cost of raising targets.
+
+    The shares come from the dual variables at the point where the targets, scaled together, reach
+    the boundary. The targets' shares sum to 1, as do those of all the power limits.
+    """
     antennas = np.zeros((network.stations, network.antennas))
     if not targets.any():
         return np.zeros_like(targets), antennas[:, 0], antennas
@@ -46,14 +55,15 @@ def _shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]:
     weights = found.weights[0]
     if not found.lower[0]:
         return 1.0 * (weights > 0), 1.0 * (weights > 0) @ network.association.serves, antennas
-    heard = network.received(found.beams[0])
-    costs = weights * (network.noise + (heard * network.association.others).sum(axis=0))
+    received = network.received(found.beams[0])
+    costs = weights * (network.noise + (received * network.association.others).sum(axis=0))
     stations, antennas = found.proof(0).prices(network, found.ceiling[0])
     if network.antenna_power is not None:
         load = network.antenna_load(found.beams[0])
-        if found.proofs[0] is None:  # one user's own limit ends the ray, and has no prices
-            antennas = stations[:, None] * (load > _FULL * network.antenna_power)
-            stations = stations * (load.sum(axis=1) > _FULL * network.power)
+        if found.proofs[0] is None:
+            # A single-user SNR ends the ray, so there are no dual variables for the antennas.
+            antennas = stations[:, None] * (load > _BINDING_LOAD * network.antenna_power)
+            stations = stations * (load.sum(axis=1) > _BINDING_LOAD * network.power)
         antennas = antennas * network.antenna_power
     stations = stations * network.power
     total = max(stations.sum() + antennas.sum(), 1e-300)
@@ -61,58 +71,61 @@ def _shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]:
 
 
 def _cause(
-    network: Network, targets: Reals, shares: Reals, increase: float | None
+    network: Network, targets: Reals, shares: Reals, increase_db: float | None
 ) -> tuple[Cause, str, tuple[int, ...]]:
-    """For infeasible targets: the cause, a sentence on it, and the users in conflict."""
+    """The cause of infeasibility, a sentence that explains it, and the users in conflict."""
     weak = too_weak(network, targets)
     user = int(np.argmax(np.where(weak, 1 + shares, 0)))
-    conflict = (user,) if weak.any() else _conflict(network, targets, shares)
-    who = name_users(conflict)
-    if network.antenna_power is not None and increase is not None:
+    conflict = (user,) if weak.any() else _minimal_conflict(network, targets, shares)
+    names = name_users(conflict)
+    if network.antenna_power is not None and increase_db is not None:
         unlimited = network.replace(antenna_power=None)
         if _verdict(unlimited, targets) is Verdict.FEASIBLE:
             reason = (
-                f"The stations' budgets would do, but the limits on antennas leave {who} short."
+                f"The stations' budgets would do, but the limits on antennas leave {names} short."
             )
             return Cause.ANTENNA_LIMIT, reason, conflict
-    if network.error and increase is None:
-        known = network.replace(error=0.0)
-        if _power_increase_db(known, targets) is not None:
+    if network.error and increase_db is None:
+        perfect_csi = network.replace(error=0.0)
+        if _power_increase_db(perfect_csi, targets) is not None:
             reason = (
                 f"With a channel error of {100 * network.error:.3g}%, more power cannot serve "
-                f"{who}: the interference that the error lets through grows with it."
+                f"{names}: the interference that the error lets through grows with it."
             )
             return Cause.CHANNEL_ERROR, reason, conflict
     if weak.any():
         return Cause.WEAK_STATION, weak_reason(network, user, targets[user]), conflict
     alone = "station could manage" if network.association.one_each else "user could be served"
-    reason = f"Each {alone} alone, but {who} "
-    if increase is None:
+    reason = f"Each {alone} alone, but {names} "
+    if increase_db is None:
         reason += "get in each other's way, and no amount of power meets these targets."
         return Cause.INTERFERENCE, reason, conflict
-    reason += f"cannot be served together. It takes {increase:.2f} dB more power."
+    reason += f"cannot be served together. It takes {increase_db:.2f} dB more power."
     return Cause.POWER, reason, conflict
 
 
 def _obstacles(
-    network: Network, targets: Reals, found: tuple[Cause, str], increase: float | None
+    network: Network, targets: Reals, found: tuple[Cause, str], increase_db: float | None
 ) -> tuple[tuple[Cause, str], ...]:
-    """A weak station is plain to see, but something deeper may defeat the targets anyway."""
+    """Every cause that applies, each with its explanation, the most fundamental first.
+
+    A weak station is the most obvious cause, but the targets may be infeasible even without it.
+    """
     weak = np.flatnonzero(is_weak := too_weak(network, targets))
     obstacles = [found]
     if found[0] is Cause.WEAK_STATION:
         linked = np.where(network.alone > 0, targets, 0)
-        beyond_power = (
-            increase is None and linked.any() and _power_increase_db(network, linked) is None
+        interference_limited = (
+            increase_db is None and linked.any() and _power_increase_db(network, linked) is None
         )
-        if beyond_power:
+        if interference_limited:
             reason = (
                 "The users get in each other's way, and no amount of power meets these targets."
             )
             obstacles.insert(0, (Cause.INTERFERENCE, reason))
         obstacles[-1] = found[0], weak_summary(network, targets)
         rest = np.where(is_weak, 0, targets)
-        if not beyond_power and _verdict(network, rest) is Verdict.INFEASIBLE:
+        if not interference_limited and _verdict(network, rest) is Verdict.INFEASIBLE:
             obstacles.append(
                 (Cause.POWER, "The other users, too, lack the power to be served together.")
             )
@@ -122,7 +135,7 @@ def _obstacles(
 
 
 def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
-    """The margin of the targets, the cause if they fail, and each remedy.
+    """Find the targets' margin and, if they are infeasible, the cause and the remedies.
 
     Parameters
     ----------
@@ -134,7 +147,7 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
     Returns
     -------
     Diagnosis
-        With the users in conflict and the constraints that bind.
+        The margin, cause and remedies, with the users in conflict and the binding constraints.
 
     Examples
     --------
@@ -148,15 +161,15 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
     exact = solve_exactly(network, wanted)
     if exact.margin_db is None:
         raise SolverError(exact.reason)
-    target_shares, budget_shares, antenna_shares = _shares(network, wanted)
+    target_shares, budget_shares, antenna_shares = _dual_shares(network, wanted)
     cause, reason = Cause.NONE, exact.reason
-    increase: float | None = 0.0
+    increase_db: float | None = 0.0
     conflict: tuple[int, ...] = ()
     obstacles: tuple[tuple[Cause, str], ...] = ()
     if exact.verdict is Verdict.INFEASIBLE:
-        increase = _power_increase_db(network, wanted)
-        cause, reason, conflict = _cause(network, wanted, target_shares, increase)
-        obstacles = _obstacles(network, wanted, (cause, reason), increase)
+        increase_db = _power_increase_db(network, wanted)
+        cause, reason, conflict = _cause(network, wanted, target_shares, increase_db)
+        obstacles = _obstacles(network, wanted, (cause, reason), increase_db)
     highest = tuple(highest_target(network, wanted, user) for user in range(network.users))
     return Diagnosis(
         exact.verdict,
@@ -164,7 +177,7 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
         cause,
         reason,
         wanted,
-        increase,
+        increase_db,
         highest,
         conflict,
         target_shares,

@@ -1,4 +1,4 @@
-"""The form of a diagnosis."""
+"""The result types of `diagnose`."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -8,26 +8,26 @@ import numpy as np
 
 from ..network import Complexes, Reals, Tabular, Verdict
 
-BINDING_SHARE = 1e-4  # a constraint with less of the total price is slack
+BINDING_SHARE = 1e-4  # a constraint with a smaller share of the dual cost is not binding
 
 
 class Cause(StrEnum):
-    """Why targets fail. Each member equals its name in lower case, with a space for "_".
+    """Why targets are infeasible. Each member equals its name in lower case, with " " for "_".
 
     Attributes
     ----------
     NONE
-        They do not.
+        The targets are feasible.
     WEAK_STATION
-        One user cannot be served even alone.
+        A user's target exceeds its single-user SNR, so it cannot be served even alone.
     POWER
-        More power would do.
+        The targets could be met with more power.
     INTERFERENCE
-        No power would.
+        The users interfere so much that no amount of power meets the targets.
     ANTENNA_LIMIT
-        They could be met without the limits on antennas.
+        The targets could be met without the per-antenna power limits.
     CHANNEL_ERROR
-        No power would do, though some would if the channels were known exactly.
+        No amount of power meets the targets, but enough power would if there were no CSI error.
 
     Examples
     --------
@@ -46,28 +46,36 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Tabular):
-    """Why targets fail, as `diagnose` returns it. Users count from 0.
+    """Whether targets are feasible and why not, as `diagnose` returns it. Users count from 0.
 
     Attributes
     ----------
     verdict, cause, reason
-        A `Verdict`, a `Cause`, and a sentence on them.
-    targets, margin_db
-        What was asked, and how far it could all rise; negative if it must fall.
+        A `Verdict`, a `Cause`, and a sentence that explains them.
+    targets
+        The linear SINRs that were asked for.
+    margin_db
+        How far all targets could rise together. It is negative if they must fall.
     power_increase_db
-        The least rise of all budgets and antenna limits that would do: 0 if none is needed, and
-        None if none helps.
+        The least common rise of all budgets and antenna limits that meets the targets. It is 0 if
+        they are already feasible, and None if no amount of power meets them.
     highest_targets
-        For each user, its most with the others unchanged; None if they fail without it.
+        The highest target that each user could have if the others kept theirs. An entry is None
+        if the others cannot be served even with that user switched off.
     conflict
         Users that cannot all be served, though they can once any one is dropped.
-    target_shares, budget_shares, antenna_shares, beams
-        With the targets scaled onto the boundary: each constraint's part of the price, and
-        the beams there. Budgets are by station, and antennas (stations, K) or None.
+    target_shares, budget_shares, antenna_shares
+        Each constraint's share of the cost of raising all targets, from the dual variables at the
+        point where the scaled targets reach the boundary. There is one target share per user and
+        one budget share per station. `antenna_shares` has shape (stations, K), or is None if the
+        network has no antenna limits.
+    beams
+        The beams at that boundary point.
     stations
-        The network's `serving`.
+        The station or stations that serve each user: the network's `serving`.
     obstacles
-        Each cause with a sentence, the fundamental one first. `cause` is the plainest of them.
+        Every cause that applies, each with a sentence that explains it, the most fundamental
+        first. `cause` is the most obvious of them.
 
     Examples
     --------
@@ -101,7 +109,7 @@ class Diagnosis(Tabular):
 
     @property
     def binding_antennas(self) -> tuple[tuple[int, int], ...]:
-        """(station, antenna) pairs."""
+        """The antennas whose limits are binding, as (station, antenna) pairs."""
         shares = np.zeros((0, 0)) if self.antenna_shares is None else self.antenna_shares
         return tuple((s, k) for s, k in np.argwhere(shares > BINDING_SHARE).tolist())
 

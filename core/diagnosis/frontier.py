@@ -1,4 +1,4 @@
-"""Where feasibility ends in the plane of a common change of power and a common change of target."""
+"""Where feasibility ends when all powers change by one factor and all targets by another."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,16 +9,19 @@ from ..network import MAX_SNR, Network, Reals, from_db, to_db
 from .limits import margin_db
 
 _COARSE_POINTS, _FINE_POINTS = 6, 21
-_NOISE_FREE_DB = 60  # this far above what the targets need alone, noise no longer matters
-_LEVEL_DB = 0.02  # a margin that gains less from ten times the power has reached its ceiling
+_NOISE_FREE_DB = 60  # noise is negligible this far above the power needed without interference
+_SATURATION_DB = 0.02  # a margin that gains less than this from 10 dB more power has saturated
 
 
 class FeasibilityFrontier(NamedTuple):
-    """All values are in dB, and relative to the powers and targets that were given.
+    """The targets' margin as a function of power.
+
+    All values are in dB, and relative to the powers and targets that were given.
 
     With every budget and antenna limit raised by `power_db[n]`, all targets could rise by
     `margin_db[n]`. Above `single_user_db + power_db`, some station is too weak even alone. Above
-    `ceiling_db`, interference defeats any power; that is infinite if no ceiling was found.
+    `ceiling_db`, no amount of power overcomes the interference. It is infinite if no such ceiling
+    was found. `complete` is false for the coarse frontier, and true for the fine one.
     """
 
     power_db: Reals
@@ -42,19 +45,23 @@ def most_power_change_db(network: Network) -> float:
 
 
 def _ceiling_db(network: Network, targets: Reals, power_db: float) -> float:
-    """The margin at so high a power, if more power no longer raises it."""
+    """The margin with `power_db` more power if it has saturated there, and otherwise infinity."""
     power_db = min(power_db, most_power_change_db(network))
-    below, at = (margin_db(with_more_power(network, power_db - d), targets) for d in (10, 0))
-    return max(below, at) if at - below < _LEVEL_DB else np.inf
+    lower_margin, upper_margin = (
+        margin_db(with_more_power(network, power_db - d), targets) for d in (10, 0)
+    )
+    return (
+        max(lower_margin, upper_margin) if upper_margin - lower_margin < _SATURATION_DB else np.inf
+    )
 
 
 def feasibility_frontier(
     network: Network, targets: Reals, power_span: tuple[float, float], highest_db: float
 ) -> Iterator[FeasibilityFrontier]:
-    """The frontier over `power_span`, first coarse and then fine.
+    """Yield the frontier over `power_span`, first on a coarse grid and then on a fine one.
 
-    A ceiling is looked for up to `highest_db`. Some user must have a target, and each who has
-    one must have a direct channel.
+    The search for a ceiling covers margins up to `highest_db`. At least one user must have a
+    target, and every user who has one must have a direct channel.
     """
     served = targets > 0
     single_user = float(to_db(np.min(network.alone[served] / targets[served])))

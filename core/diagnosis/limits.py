@@ -1,4 +1,4 @@
-"""Where feasibility ends when one target or one budget changes and all else stays."""
+"""Where feasibility ends when one target or one budget changes and everything else is fixed."""
 
 from functools import cache
 
@@ -24,11 +24,11 @@ def highest_target(network: Network, targets: Reals, user: int) -> float | None:
     """
     direction = np.eye(network.users)[user]
     others = targets * (1 - direction)
-    room = ray_bounds(network, Rays.of_sinr(others)).lower[0] if others.any() else np.inf
-    if room < 1 - 1e-6:
+    max_factor = ray_bounds(network, Rays.of_sinr(others)).lower[0] if others.any() else np.inf
+    if max_factor < 1 - 1e-6:
         return None
-    # Others that sit on their own boundary get a little slack, or the ray has no interior.
-    held = others * min(1, room * (1 - 3e-7))
+    # If the others' targets lie on the boundary, lower them slightly to keep strict feasibility.
+    held = others * min(1, max_factor * (1 - 3e-7))
     return float(ray_bounds(network, Rays.of_rates(direction, held)).sinr[0, user])
 
 
@@ -37,9 +37,9 @@ def least_power_change_db(
 ) -> float:
     """The lowest change to the budgets of `stations`, in dB, with which the targets are met.
 
-    Other budgets and the antenna limits stay. The answer is −∞ if a change of `lowest` dB would
-    still do, and +∞ if one of `highest` dB would not. The margin never falls as power rises, so
-    a root finder on it gives the answer.
+    The other budgets and the antenna limits are fixed. The answer is −∞ if the targets are met
+    even with a change of `lowest` dB, and +∞ if they are not met with one of `highest` dB.
+    The margin never falls as power rises, so a root finder on it gives the answer.
     """
     from scipy.optimize import brentq
 
