@@ -1,4 +1,7 @@
-"""Where a ray of targets leaves the feasible set, by one chain of exact solvers."""
+"""The exact solver, which finds where a ray of SINR targets leaves the feasible region.
+
+Start with `chain.py`. The mathematics is in "The exact solver" in docs/methods.md.
+"""
 
 from .accuracy import ACCURACY
 from .chain import Progress, RayBounds, in_closed_form, ray_bounds

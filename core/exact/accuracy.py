@@ -1,6 +1,10 @@
-"""How exact "exact" is. All are relative, in SINR or in a ray's length."""
+"""The tolerances of the exact solver. All are relative errors in an SINR or in a ray's length."""
 
-ACCURACY = 4e-7  # on each side of an end from duality; finer is lost to rounding at high SNR
-MET = 5 * ACCURACY  # the shortfall that counts as met, so that both sides fit with room to spare
-HELD = 1.25 * ACCURACY  # the shortfall that Clarabel's beams may have at a held target
-WIDEST_BRACKET = 1e-3  # a wider one is a failure, not an answer
+# The error of each bound from the duality solvers. At high SNR, rounding rules out a smaller one.
+ACCURACY = 4e-7
+# A target counts as met if it is missed by less than this. It exceeds both bounds' errors together.
+TARGET_TOLERANCE = 5 * ACCURACY
+# Clarabel's beams may miss the target of a held user by this much.
+HELD_TARGET_TOLERANCE = 1.25 * ACCURACY
+# Bounds that are further apart than this are reported as an error.
+MAX_BRACKET_WIDTH = 1e-3

@@ -18,9 +18,9 @@ from ..sets import (
     minimise,
     shared_budgets,
 )
-from .accuracy import HELD
-from .certificates import proofs_from
-from .rays import RayEvidence, Rays
+from .accuracy import HELD_TARGET_TOLERANCE
+from .certificates import verified_certificates
+from .rays import RaySolution, Rays
 from .scaling import Reduced, Scaled
 
 _LAST_STEP = 2e-8  # relative: a step in length this short ends the search, well within ACCURACY
@@ -103,7 +103,7 @@ class ConeProblem:
         beams = self.least_powers(found.beams, targets) if found.amplitude else None
         return None if beams is None else float(self.budgets.overload(beams))
 
-    def solve_ray(self, ray: Rays) -> RayEvidence:
+    def solve_ray(self, ray: Rays) -> RaySolution:
         """Safeguarded Newton steps on τ² = 1, with the slope from the duals."""
         low, high = 0.0, ray.covered_by(self.network.alone).item()
         length, tried = _FIRST_TRY * high, []
@@ -120,7 +120,7 @@ class ConeProblem:
             length = ahead if low < ahead < high else (low + high) / 2
         proof, ceiling = self._best_proof(ray, tried)
         whole = np.array([proof if isinstance(proof, PriceCertificate) else None], object)
-        return RayEvidence(
+        return RaySolution(
             self._best_beams(ray, tried)[None], proof.weights[None], ceiling[None], whole
         )
 
@@ -129,7 +129,7 @@ class ConeProblem:
         options = [found.beams for _, found in tried] + [b for b in rescaled if b is not None]
         beams = self.budgets.project(np.array(options))
         sinr = self.network.unchecked_sinr(beams)
-        holds = (sinr >= ray.held * (1 - HELD)).all(axis=1)
+        holds = (sinr >= ray.held * (1 - HELD_TARGET_TOLERANCE)).all(axis=1)
         if not holds.any():
             raise SolverError("Clarabel found no beams that keep the held users at their targets")
         return beams[np.argmax(np.where(holds, ray[[0] * len(sinr)].covered_by(sinr), -1))]
@@ -142,17 +142,17 @@ class ConeProblem:
         limit = ray.targets(ray.covered_by(alone))[0][0] * (1 + _PAST_LIMIT)
         proofs = [(WeightCertificate(np.eye(len(alone))[np.argmax(limit / alone)]), limit)]
         for targets, found in tried[-_PROOFS_TRIED:]:
-            proofs += proofs_from(self.network, found.proof, targets)
-        return min(proofs, key=lambda proof: ray.beyond(proof[1]).item())
+            proofs += verified_certificates(self.network, found.proof, targets)
+        return min(proofs, key=lambda proof: ray.covering(proof[1]).item())
 
 
 def accepts(problem: Scaled, rays: Rays) -> bool:
     return True
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
     reduced = Reduced(problem)
     cones = ConeProblem(reduced.network)
-    ends = [cones.solve_ray(rays[[index]]) for index in range(len(rays))]
-    together = RayEvidence(*map(np.concatenate, zip(*ends, strict=True)))
+    solution = [cones.solve_ray(rays[[index]]) for index in range(len(rays))]
+    together = RaySolution(*map(np.concatenate, zip(*solution, strict=True)))
     return reduced.restore(together), np.ones(len(rays), bool)

@@ -1,18 +1,21 @@
-"""A user who hears nothing from its own station: its weight alone refutes every target."""
+"""The solver for rays that serve a user whose direct channel is zero.
+
+That user's dual variable alone proves every positive target infeasible.
+"""
 
 import numpy as np
 
 from ..network import Flags
 from ..sets import DEAD_SNR
-from .rays import RayEvidence, Rays
+from .rays import RaySolution, Rays
 from .scaling import Scaled
 
 
 def accepts(problem: Scaled, rays: Rays) -> bool:
-    return bool(problem.alone.min() < DEAD_SNR)
+    return bool(problem.single_user_snr.min() < DEAD_SNR)
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
-    ends = problem.blank(len(rays))
-    ends.weights[:, problem.alone.argmin()] = 1
-    return ends, np.ones(len(rays), bool)
+def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
+    solution = problem.zero_solution(len(rays))
+    solution.weights[:, problem.single_user_snr.argmin()] = 1
+    return solution, np.ones(len(rays), bool)

@@ -20,7 +20,7 @@ import numpy as np
 from ..network import Complexes, Flags, Reals, check_cancelled, squared_norm
 from . import step_size
 from .accuracy import ACCURACY
-from .rays import RayEvidence, Rays
+from .rays import RaySolution, Rays
 from .scaling import Reduced, Scaled
 
 
@@ -140,9 +140,13 @@ def _advance(
 
 
 def _iterate(
-    links: Links, rays: Rays, step_limits: step_size.StepLimits, ends: RayEvidence, solved: Flags
+    links: Links,
+    rays: Rays,
+    step_limits: step_size.StepLimits,
+    solution: RaySolution,
+    solved: Flags,
 ) -> None:
-    """Fill in `ends` and `solved` for the unsolved rays that converge at this pace."""
+    """Fill in `solution` and `solved` for the unsolved rays that converge at this pace."""
     left = np.flatnonzero(~solved)
     rays = rays[left]
     point = _first_guess(links, rays)
@@ -159,10 +163,10 @@ def _iterate(
             done &= deficit[:, 0] > 1 - ACCURACY / 2
             beams = at.directions * np.sqrt(at.amplify)[..., None]
             ceiling = at.uplink / deficit * (1 + step_size.PROOF_ROOM)
-            ends.put(
+            solution.put(
                 left[done],
-                RayEvidence(
-                    beams[done], point.weights[done], ceiling[done], ends.proofs[left[done]]
+                RaySolution(
+                    beams[done], point.weights[done], ceiling[done], solution.proofs[left[done]]
                 ),
             )
             solved[left[done]] = True
@@ -181,13 +185,13 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return problem.is_plain
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
     reduced = Reduced(problem)
     links, solved = Links(reduced.channels), np.zeros(len(rays), bool)
-    ends = RayEvidence.blank(len(rays), *reduced.channels.shape[1:])
+    solution = RaySolution.zeros(len(rays), *reduced.channels.shape[1:])
     for step_limits in step_size.STEP_LIMITS:
         if not solved.all():
             # A ray that diverges simply stays unsolved.
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-                _iterate(links, rays, step_limits, ends, solved)
-    return reduced.restore(ends), solved
+                _iterate(links, rays, step_limits, solution, solved)
+    return reduced.restore(solution), solved

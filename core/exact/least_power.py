@@ -15,7 +15,7 @@ from ..network import (
     unit,
 )
 from ..sets import minimise
-from .accuracy import ACCURACY, MET
+from .accuracy import ACCURACY, TARGET_TOLERANCE
 from .conic import ConeProblem
 from .scaling import Reduced, Scaled
 
@@ -59,7 +59,7 @@ def _cut_down(network: Network, targets: Reals, start: Complexes) -> tuple[Netwo
     heard = network.received(start)[np.ix_(served, served)].T
     factors, matrix = np.zeros(network.users), -heard
     np.fill_diagonal(matrix, heard.diagonal() / targets[served])
-    factors[served] = np.linalg.solve(matrix, network.noise[served]) * (1 + MET)
+    factors[served] = np.linalg.solve(matrix, network.noise[served]) * (1 + TARGET_TOLERANCE)
     if (factors[served] <= 0).any():
         return network, start
     beams = (start.T * np.sqrt(np.minimum(factors, 1))).T
@@ -88,6 +88,6 @@ def least_power_beams(network: Network, targets: Reals, start: Complexes) -> Com
         found = _through_clarabel(problem, wanted, costs, float(np.linalg.norm(own)))
         best = found if (exact := just_enough(found)) is None else exact
     beams = network.association.unstack(reduced.to_original(best))
-    if not (network.unchecked_sinr(beams) >= targets * (1 - MET)).all():
+    if not (network.unchecked_sinr(beams) >= targets * (1 - TARGET_TOLERANCE)).all():
         raise SolverError("The least power could not be located")
     return beams

@@ -1,4 +1,4 @@
-"""Rays of SINR targets, and what is known about their ends."""
+"""Rays of SINR targets, and the solvers' results for them."""
 
 import math
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from ..network import LN2, Complexes, Flags, Reals, rate_of
 
 @dataclass(frozen=True, eq=False)
 class Rays:
-    """n rays. At length r, user i asks for the rate (or SINR) r × direction_i.
+    """A batch of rays. At length r, user i's target rate (or SINR) is r × direction_i.
 
-    A user with no direction keeps the SINR in `held`; with neither, it is switched off.
+    A user whose direction is zero keeps the fixed SINR target in `held`. If that is zero too, the
+    user is not served. The end of a ray is the greatest length at which its targets are feasible.
     """
 
     direction: Reals
@@ -41,44 +42,48 @@ class Rays:
         return (self.direction > 0) | (self.held > 0)
 
     def targets(self, length: Reals) -> tuple[Reals, Reals]:
-        """The SINR targets β at these lengths, and dβ / d log r."""
-        asked = length[:, None] * self.direction
+        """Return the SINR targets β at these lengths, and their derivatives dβ / d log r."""
+        demand = length[:, None] * self.direction
         if not self.in_rates:
-            return self.held + asked, asked
-        nats = asked * LN2
+            return self.held + demand, demand
+        nats = demand * LN2
         sinr = np.expm1(nats)
         return self.held + sinr, nats * (1 + sinr)
 
     def scalar_targets(self, length: float) -> tuple[list[float], list[float]]:
-        """For one ray that serves every user, in Python floats: β, and d log β / d log r."""
-        targets, growth = self.held[0].tolist(), [0.0] * self.held.size
+        """Return β and γ = d log β / d log r as lists of Python floats.
+
+        The batch must be a single ray that serves every user.
+        """
+        targets, gamma = self.held[0].tolist(), [0.0] * self.held.size
         for user, share in enumerate(self.direction[0].tolist()):
             if share and self.in_rates:
                 nats = length * share * LN2
-                targets[user], growth[user] = math.expm1(nats), -nats / math.expm1(-nats)
+                targets[user], gamma[user] = math.expm1(nats), -nats / math.expm1(-nats)
             elif share:
-                targets[user], growth[user] = length * share, 1.0
-        return targets, growth
+                targets[user], gamma[user] = length * share, 1.0
+        return targets, gamma
 
-    def _lengths(self, sinr: Reals, held_users: float) -> Reals:
+    def _lengths(self, sinr: Reals, held_length: float) -> Reals:
         reached = rate_of(sinr) if self.in_rates else sinr
-        lengths = np.full(self.direction.shape, held_users)
+        lengths = np.full(self.direction.shape, held_length)
         return np.divide(reached, self.direction, out=lengths, where=self.direction > 0)
 
     def covered_by(self, sinr: Reals) -> Reals:
-        """The greatest length whose moving targets are all at most `sinr`."""
+        """Return the greatest length at which no target exceeds `sinr`, ignoring held users."""
         return self._lengths(sinr, np.inf).min(axis=1)
 
-    def beyond(self, sinr: Reals) -> Reals:
-        """The least length whose moving targets are all at least `sinr`."""
+    def covering(self, sinr: Reals) -> Reals:
+        """Return the least length at which every target reaches `sinr`, ignoring held users."""
         return self._lengths(sinr, 0.0).max(axis=1)
 
 
-class RayEvidence(NamedTuple):
-    """Evidence on both sides of each ray's end.
+class RaySolution(NamedTuple):
+    """The primal and dual solutions that bound each ray's end from below and above.
 
-    `beams` reach it. `weights` (λ) prove that no beams exceed `ceiling` for all served users.
-    Where the weights alone do not, `proofs` has a whole certificate in place of None.
+    `beams` attain the lower bound. The dual variables λ in `weights` prove that no beams give every
+    served user an SINR above `ceiling`. Where λ alone is not enough to prove this, `proofs` holds a
+    full certificate. Its other entries are None.
     """
 
     beams: Complexes
@@ -87,10 +92,11 @@ class RayEvidence(NamedTuple):
     proofs: np.ndarray
 
     @classmethod
-    def blank(cls, rays: int, users: int, antennas: int) -> "RayEvidence":
+    def zeros(cls, rays: int, users: int, antennas: int) -> "RayEvidence":
         beams = np.zeros((rays, users, antennas), complex)
         return cls(beams, np.zeros((rays, users)), np.zeros((rays, users)), np.empty(rays, object))
 
     def put(self, index: Any, part: "RayEvidence") -> None:
-        for whole, piece in zip(self, part, strict=True):
-            whole[index] = piece
+        """Overwrite the rays at `index` with those of `part`."""
+        for array, values in zip(self, part, strict=True):
+            array[index] = values

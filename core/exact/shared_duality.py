@@ -20,7 +20,7 @@ from ..network import Flags, Network, Reals, check_cancelled, squared_norm
 from ..sets import PriceCertificate, shared_budgets
 from . import step_size
 from .accuracy import ACCURACY
-from .rays import RayEvidence, Rays
+from .rays import RaySolution, Rays
 from .scaling import Reduced, Scaled
 
 _NO_LOAD = 1e-30  # keeps the logarithm of an antenna that reaches nobody finite
@@ -149,7 +149,7 @@ def _advance(
     )
 
 
-def _ends(links: SharedLinks, point: Unknowns, at: SharedResponse, done: Flags) -> RayEvidence:
+def _ends(links: SharedLinks, point: Unknowns, at: SharedResponse, done: Flags) -> RaySolution:
     """Weak duality: no beams exceed the uplink SINRs, once Σλ is made to reach Σμ."""
     deficit = np.minimum(point.weights.sum(axis=1, keepdims=True), 1)
     weights = (point.weights / deficit * (1 + step_size.PROOF_ROOM / 2))[done]
@@ -160,17 +160,17 @@ def _ends(links: SharedLinks, point: Unknowns, at: SharedResponse, done: Flags) 
     amplify = at.amplify / np.maximum(at.load.max(axis=1, keepdims=True), 1)
     beams = at.directions * np.sqrt(amplify)[..., None]
     ceiling = at.uplink / deficit * (1 + step_size.PROOF_ROOM)
-    return RayEvidence(beams[done], weights, ceiling[done], np.array(proofs, object))
+    return RaySolution(beams[done], weights, ceiling[done], np.array(proofs, object))
 
 
 def _iterate(
     links: SharedLinks,
     rays: Rays,
     step_limits: step_size.StepLimits,
-    ends: RayEvidence,
+    solution: RaySolution,
     solved: Flags,
 ) -> None:
-    """Fill in `ends` and `solved` for the unsolved rays that converge at this pace."""
+    """Fill in `solution` and `solved` for the unsolved rays that converge at this pace."""
     left = np.flatnonzero(~solved)
     rays, users = rays[left], len(links.own)
     point = _first_guess(links, rays)
@@ -188,7 +188,7 @@ def _iterate(
         short = np.maximum(load.max(axis=1), 0) - down.min(axis=1)
         worst = np.maximum(np.maximum(up.max(axis=1), short), 1 - point.weights.sum(axis=1))
         if finishing := (done := worst < ACCURACY / 2).any():
-            ends.put(left[done], _ends(links, point, at, done))
+            solution.put(left[done], _ends(links, point, at, done))
             solved[left[done]] = True
             if done.all():
                 return
@@ -209,12 +209,12 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return not (problem.is_plain or problem.error)
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[RayEvidence, Flags]:
+def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
     reduced = Reduced(problem)
     links, solved = SharedLinks(reduced.network), np.zeros(len(rays), bool)
-    ends = RayEvidence.blank(len(rays), *reduced.network.direct.shape)
+    solution = RaySolution.zeros(len(rays), *reduced.network.direct.shape)
     for step_limits in step_size.SHARED_STEP_LIMITS:
         if not solved.all():
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-                _iterate(links, rays, step_limits, ends, solved)
-    return reduced.restore(ends), solved
+                _iterate(links, rays, step_limits, solution, solved)
+    return reduced.restore(solution), solved

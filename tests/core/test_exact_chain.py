@@ -33,10 +33,10 @@ def test_the_three_user_kernel_against_duality(seed):
     problem, ray = Scaled(network, np.ones(3, bool)), Rays.of_rates(rng.dirichlet([3] * 3))
     lengths = []
     for solver in (three_users, duality):
-        ends, solved = solver.solve(problem, ray)
+        solution, solved = solver.solve(problem, ray)
         assert solver.accepts(problem, ray) and solved.all()
-        reached = network.sinr(problem.restore(ends).beams)
-        lengths.append([ray.covered_by(reached), ray.beyond(ends.ceiling)])
+        reached = network.sinr(problem.restore(solution).beams)
+        lengths.append([ray.covered_by(reached), ray.covering(solution.ceiling)])
     np.testing.assert_allclose(*lengths, rtol=1e-6)
 
 
@@ -46,9 +46,9 @@ def test_what_one_solver_leaves_goes_to_the_next(monkeypatch):
 
         @staticmethod
         def solve(problem, rays):
-            ends, solved = duality.solve(problem, rays)
-            ends.beams[1::2], solved[1::2] = 0, False
-            return ends, solved
+            solution, solved = duality.solve(problem, rays)
+            solution.beams[1::2], solved[1::2] = 0, False
+            return solution, solved
 
     network = Network.rayleigh(4, 2, 10)
     rays = Rays.of_rates(np.random.default_rng(0).dirichlet([2] * 4, 5))

@@ -16,7 +16,7 @@ import numpy as np
 from ...network import Complexes, Flags
 from .. import step_size
 from ..accuracy import ACCURACY
-from ..rays import RayEvidence, Rays
+from ..rays import RaySolution, Rays
 from ..scaling import Scaled
 
 ORDERS = ((0, 1, 2), (1, 2, 0), (2, 0, 1))  # station j, then the users p and q whom it disturbs
@@ -105,7 +105,7 @@ def _scaled_to(total: float, values: list[float]) -> list[float]:
     return [value * total / sum(values) for value in values]
 
 
-def _newton(channels: Complexes, stations: list[Minors], ray: Rays) -> RayEvidence | None:
+def _newton(channels: Complexes, stations: list[Minors], ray: Rays) -> RaySolution | None:
     """Step for step as in `duality`, at its first pace."""
     step_limits, alone, users = (
         step_size.STEP_LIMITS[0],
@@ -133,7 +133,7 @@ def _newton(channels: Complexes, stations: list[Minors], ray: Rays) -> RayEviden
                 targets[j] * exp(up[j]) * (1 + step_size.PROOF_ROOM) / deficit for j in users
             ]
             evidence = np.array([weights]), np.array([ceiling]), np.empty(1, object)
-            return RayEvidence(_beams(channels, at, down)[None], *evidence)
+            return RaySolution(_beams(channels, at, down)[None], *evidence)
 
         error = max(map(abs, [*up, *map(sub, down, slack)]))
         shrink = min(
@@ -164,10 +164,10 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
     return problem.is_plain and rays.direction.shape == (1, 3)
 
 
-def solve(problem: Scaled, ray: Rays) -> tuple[RayEvidence, Flags]:
+def solve(problem: Scaled, ray: Rays) -> tuple[RaySolution, Flags]:
     grams = (problem.channels.conj() @ problem.channels.mT).tolist()
     stations, end = [Minors(gram, *order) for gram, order in zip(grams, ORDERS, strict=True)], None
     if all(station.regular for station in stations):
         with suppress(ArithmeticError, ValueError):  # it diverged
             end = _newton(problem.channels, stations, ray)
-    return end or problem.blank(1), np.array([end is not None])
+    return end or problem.zero_solution(1), np.array([end is not None])
