@@ -19,7 +19,7 @@ from ..sets import WeightCertificate
 from . import conic, dead_link, duality, shared_duality, two_users
 from .accuracy import MAX_BRACKET_WIDTH
 from .kernels import three_users
-from .rays import RaySolution, Rays
+from .rays import Rays, RaySolution
 from .scaling import Scaled
 
 CLOSED_FORMS = (two_users,)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..network import Flags
 from ..sets import DEAD_SNR
-from .rays import RaySolution, Rays
+from .rays import Rays, RaySolution
 from .scaling import Scaled
 
 

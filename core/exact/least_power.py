@@ -19,20 +19,23 @@ from .accuracy import ACCURACY, TARGET_TOLERANCE
 from .conic import ConeProblem
 from .scaling import Reduced, Scaled
 
-_MAX_STEPS = 100  # it converges like Newton's method, in about five
+_MAX_STEPS = 100  # the iteration converges like Newton's method, usually in about five steps
 
 
-def _limits_aside(network: Network, targets: Reals, costs: Reals, beams: Complexes) -> Complexes:
-    """The best directions if no limit binds, from feasible beams.
+def _directions_without_limits(
+    network: Network, targets: Reals, costs: Reals, beams: Complexes
+) -> Complexes:
+    """From feasible beams, find the directions that are optimal if no power limit is active.
 
-    By turns: the uplink weights λ with which the directions just meet the targets, and the
-    directions v_u = (diag(costs) + Σ_{i≠u} λ_i g_ui g_ui^H)⁻¹ g_uu. Σλ is the total power.
+    Two steps alternate. The first finds the uplink powers λ with which the directions meet the
+    targets exactly. The second sets each direction to v_u = (diag(costs) + Σ_{i≠u} λ_i g_ui
+    g_ui^H)⁻¹ g_uu. By duality, Σλ is the total power. See "Least power" in docs/networks.md.
     """
     links, cross, total = network.links, network.association.others, np.inf
     for _ in range(_MAX_STEPS):
         check_cancelled()
-        heard = network.received(beams)
-        coupling = np.diag(heard.diagonal() / targets) - heard * cross
+        received = network.received(beams)
+        coupling = np.diag(received.diagonal() / targets) - received * cross
         weights = np.linalg.solve(coupling, squared_norm(beams * np.sqrt(costs)))
         if (weights <= 0).any():
             raise np.linalg.LinAlgError
@@ -44,21 +47,35 @@ def _limits_aside(network: Network, targets: Reals, costs: Reals, beams: Complex
     return beams
 
 
-def _through_clarabel(problem: ConeProblem, targets: Reals, costs: Reals, size: float) -> Complexes:
-    """In units of `size`, the norm of beams that will do, so that the optimum is near one."""
-    sets = [rows._replace(offsets=rows.offsets / size) for rows in problem.sets(targets)]
-    found = minimise(sets, np.zeros(1), costs.repeat(2))
+def _solve_socp(problem: ConeProblem, targets: Reals, costs: Reals, scale: float) -> Complexes:
+    """Minimise the total power with Clarabel.
+
+    `scale` is the norm of some feasible beams. Solving in that unit keeps the optimum near one.
+    """
+    constraints = [
+        constraint._replace(offsets=constraint.offsets / scale)
+        for constraint in problem.constraints(targets)
+    ]
+    found = minimise(constraints, np.zeros(1), costs.repeat(2))
     if not found.is_solved:
-        raise SolverError(f"Clarabel ended with status {found.status}")
-    return problem.beams_in(size * found.x)
+        raise SolverError(
+            f"Clarabel could not minimise the power: it ended with status {found.status}"
+        )
+    return problem.extract_beams(scale * found.x)
 
 
-def _cut_down(network: Network, targets: Reals, start: Complexes) -> tuple[Network, Complexes]:
-    """Quieter beams that will do, and limits no larger than these need, which keeps the digits."""
+def _shrink_budgets(
+    network: Network, targets: Reals, start: Complexes
+) -> tuple[Network, Complexes]:
+    """Return the network with smaller budgets, and `start` scaled down to just meet the targets.
+
+    Budgets far above the power that is needed would cost precision. They are capped at twice the
+    total power of the scaled-down beams, which leaves the optimum unchanged.
+    """
     served = targets > 0
-    heard = network.received(start)[np.ix_(served, served)].T
-    factors, matrix = np.zeros(network.users), -heard
-    np.fill_diagonal(matrix, heard.diagonal() / targets[served])
+    received = network.received(start)[np.ix_(served, served)].T
+    factors, matrix = np.zeros(network.users), -received
+    np.fill_diagonal(matrix, received.diagonal() / targets[served])
     factors[served] = np.linalg.solve(matrix, network.noise[served]) * (1 + TARGET_TOLERANCE)
     if (factors[served] <= 0).any():
         return network, start
@@ -67,27 +84,31 @@ def _cut_down(network: Network, targets: Reals, start: Complexes) -> tuple[Netwo
 
 
 def least_power_beams(network: Network, targets: Reals, start: Complexes) -> Complexes:
-    """`start` is beams that meet the targets."""
+    """Return the beams of least total power. The beams in `start` must meet the targets."""
     with suppress(np.linalg.LinAlgError):
-        network, start = _cut_down(network, targets, start)
+        network, start = _shrink_budgets(network, targets, start)
     served = targets > 0
-    scaled, wanted = Scaled(network, served), targets[served]
+    scaled, served_targets = Scaled(network, served), targets[served]
     reduced = Reduced(scaled)
-    problem, own = ConeProblem(reduced.network), reduced.from_original(start)
+    problem, reduced_start = ConeProblem(reduced.network), reduced.from_original(start)
     costs = reduced.network.association.spread(scaled.costs.repeat(reduced.network.antennas, 1))
 
-    def just_enough(beams: Complexes) -> Complexes | None:
-        exact = problem.least_powers(beams, wanted)
-        return exact if exact is not None and problem.budgets.contains(exact) else None
+    def rescale_within_limits(beams: Complexes) -> Complexes | None:
+        rescaled = problem.rescale_to_targets(beams, served_targets)
+        return rescaled if rescaled is not None and problem.budgets.contains(rescaled) else None
 
     best = None
     if not network.error:
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-            best = just_enough(_limits_aside(reduced.network, wanted, costs, own))
+            best = rescale_within_limits(
+                _directions_without_limits(reduced.network, served_targets, costs, reduced_start)
+            )
     if best is None:
-        found = _through_clarabel(problem, wanted, costs, float(np.linalg.norm(own)))
-        best = found if (exact := just_enough(found)) is None else exact
+        found = _solve_socp(problem, served_targets, costs, float(np.linalg.norm(reduced_start)))
+        best = found if (rescaled := rescale_within_limits(found)) is None else rescaled
     beams = network.association.unstack(reduced.to_original(best))
     if not (network.unchecked_sinr(beams) >= targets * (1 - TARGET_TOLERANCE)).all():
-        raise SolverError("The least power could not be located")
+        raise SolverError(
+            "The least-power beams that were found miss a target by more than rounding"
+        )
     return beams

@@ -1,15 +1,44 @@
-"""The problem in CVXPY, for a limit or an objective of one's own."""
+"""The beamforming problem in CVXPY, so that users can add a constraint or an objective."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Network, check_network, checks, squared_norm, usable_power
+from ..network import Network, check_network, checks, squared_norm, usable_power, with_count
 
 
 class CvxpyModel(NamedTuple):
-    """`cones` has a list of constraints for each user. `root_targets` is the parameter √β."""
+    """A beamforming problem as CVXPY expressions and constraints, which `as_cvxpy` returns.
+
+    Attributes
+    ----------
+    beams
+        A complex expression of the network's `beam_shape`, in your units. After a solve,
+        `beams.value` holds the beams.
+    cones
+        For each user, the list of constraints that give it its SINR target: a second-order cone
+        (SOC) constraint, and an equality that makes its signal real.
+    limits
+        The constraints on the power of each station and, if it is limited, of each antenna.
+    root_targets
+        The CVXPY parameter √β. To try other targets without building the model again, set its
+        `value` to their square roots.
+    constraints
+        All of `cones` and `limits` in one list, to pass to `cvxpy.Problem`.
+
+    Examples
+    --------
+    >>> from misobeam.core import Scenario, as_cvxpy
+    >>> import cvxpy as cp
+    >>> network = Scenario.paper().network
+    >>> model = as_cvxpy(network, 10)
+    >>> model
+    <CvxpyModel: 3 users, beams of shape (3, 4), 9 constraints>
+    >>> power = cp.Problem(cp.Minimize(cp.sum_squares(model.beams)), model.constraints).solve()
+    >>> network.sinr(model.beams.value).round(2)
+    array([10., 10., 10.])
+    """
 
     beams: Any
     cones: list[list[Any]]
@@ -20,9 +49,15 @@ class CvxpyModel(NamedTuple):
     def constraints(self) -> list[Any]:
         return [*(constraint for cone in self.cones for constraint in cone), *self.limits]
 
+    def __repr__(self) -> str:
+        return (
+            f"<CvxpyModel: {with_count(len(self.cones), 'user')}, "
+            f"beams of shape {self.beams.shape}, {len(self.constraints)} constraints>"
+        )
+
 
 def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -> CvxpyModel:
-    """The targets and limits as CVXPY constraints, to which you add your own.
+    """Express the SINR targets and power limits as CVXPY constraints, to which you add your own.
 
     They are scaled to unit noise and budgets, so channels in watts need no care.
 
@@ -39,8 +74,8 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     -------
     model
         `beams` is a complex expression of the network's `beam_shape`, in your units, and
-        `constraints` a list. Each user's signal is real in them. To try other targets without
-        building anew, give `root_targets.value` their square roots.
+        `constraints` is a list. The constraints make each user's signal real. To try other targets
+        without building the model again, set `root_targets.value` to their square roots.
 
     Examples
     --------
@@ -54,30 +89,37 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     import cvxpy as cp
 
     check_network(network)
-    wanted, association = checks.sinr_targets(targets, network.users), network.association
+    beta, association = checks.sinr_targets(targets, network.users), network.association
     users, stations, antennas = network.users, network.stations, network.antennas
     power = usable_power(network.power, network.antenna_power)
     amplitudes = association.spread(np.sqrt(power)[:, None].repeat(antennas, axis=1))
-    x = cp.Variable(amplitudes.shape, complex=True)  # the stacked beams, over their budgets' roots
-    root_targets = cp.Parameter(users, nonneg=True, value=np.sqrt(wanted))
+    x = cp.Variable(amplitudes.shape, complex=True)  # the stacked beams, scaled to unit budgets
+    root_targets = cp.Parameter(users, nonneg=True, value=np.sqrt(beta))
 
     cones = []
     for i in range(users):
         incoming = network.links[:, i] * amplitudes / np.sqrt(network.noise[i])
-        heard = [incoming[u].conj() @ x[u] for u in range(users)]
-        is_real, signal = cp.imag(heard[i]) == 0, cp.real(heard[i])
+        received = [incoming[u].conj() @ x[u] for u in range(users)]
+        is_real, signal = cp.imag(received[i]) == 0, cp.real(received[i])
         if network.error:
             radii = network.error * np.sqrt(squared_norm(incoming))
-            blurs = [radius * cp.norm(x[u]) for u, radius in enumerate(radii)]
-            signal -= blurs[i]
-            heard = [cp.abs(part) + blur for part, blur in zip(heard, blurs, strict=True)]
-        disturbance = cp.norm(cp.hstack([*heard[:i], *heard[i + 1 :], noise_factor]))
-        cones.append([root_targets[i] * disturbance <= signal, is_real])
+            error_terms = [radius * cp.norm(x[u]) for u, radius in enumerate(radii)]
+            signal -= error_terms[i]
+            received = [
+                cp.abs(part) + term for part, term in zip(received, error_terms, strict=True)
+            ]
+        interference_and_noise = cp.norm(
+            cp.hstack([*received[:i], *received[i + 1 :], noise_factor])
+        )
+        cones.append([root_targets[i] * interference_and_noise <= signal, is_real])
 
     limits = []
     for s in np.flatnonzero(association.serves.any(axis=0)):
-        own, first = np.flatnonzero(association.serves[:, s]), s * antennas * association.joint
-        sent = x[own, first : first + antennas]
+        its_users, first = (
+            np.flatnonzero(association.serves[:, s]),
+            s * antennas * association.joint,
+        )
+        sent = x[its_users, first : first + antennas]
         limits.append(cp.norm(cp.vec(sent, order="C")) <= 1)
         if network.antenna_power is not None:
             caps = np.sqrt(network.antenna_power[s] / power[s])

@@ -92,11 +92,11 @@ class RaySolution(NamedTuple):
     proofs: np.ndarray
 
     @classmethod
-    def zeros(cls, rays: int, users: int, antennas: int) -> "RayEvidence":
+    def zeros(cls, rays: int, users: int, antennas: int) -> "RaySolution":
         beams = np.zeros((rays, users, antennas), complex)
         return cls(beams, np.zeros((rays, users)), np.zeros((rays, users)), np.empty(rays, object))
 
-    def put(self, index: Any, part: "RayEvidence") -> None:
+    def put(self, index: Any, part: "RaySolution") -> None:
         """Overwrite the rays at `index` with those of `part`."""
         for array, values in zip(self, part, strict=True):
             array[index] = values

@@ -1,4 +1,4 @@
-"""Newton's method on duality, where beams share limits. `duality` is the paper's case of it.
+"""Newton's method on uplink-downlink duality, for networks whose beams share power limits.
 
 Limit c is Σ_u w_u^H M_cu w_u ≤ 1, with a diagonal M_cu. User u's beam has the power p_u along
 v_u = (Σ_c μ_c M_cu + Σ_{i≠u} λ_i g_ui g_ui^H)⁻¹ g_uu. At the end of the ray:
@@ -8,7 +8,8 @@ v_u = (Σ_c μ_c M_cu + Σ_{i≠u} λ_i g_ui g_ui^H)⁻¹ g_uu. At the end of th
     limits      Σ_u w_u^H M_cu w_u = exp(−s_c)
     slackness   μ_c s_c = 0, with μ_c ≥ 0 and s_c ≥ 0
 
-The unknowns of a step are λ, μ, p and the length. docs/methods.md derives the Jacobian.
+The unknowns of a step are λ, μ, p and the ray's length. "Newton's step" in docs/networks.md derives
+the Jacobian. `duality.py` solves the special case of the paper, with one limit for each beam.
 """
 
 from contextlib import suppress
@@ -20,189 +21,201 @@ from ..network import Flags, Network, Reals, check_cancelled, squared_norm
 from ..sets import PriceCertificate, shared_budgets
 from . import step_size
 from .accuracy import ACCURACY
-from .rays import RaySolution, Rays
+from .rays import Rays, RaySolution
 from .scaling import Reduced, Scaled
 
-_NO_LOAD = 1e-30  # keeps the logarithm of an antenna that reaches nobody finite
+_MIN_LOAD = 1e-30  # keeps the log load finite for an antenna that reaches no user
 
 
-class Unknowns(NamedTuple):
-    weights: Reals  # λ
-    prices: Reals  # μ, summing to one
+class SharedIterate(NamedTuple):
+    lam: Reals  # λ, the multipliers of the SINR constraints
+    mu: Reals  # μ, the multipliers of the power limits, which sum to one
     powers: Reals  # p
     slack: Reals  # s
     length: Reals
 
 
-class SharedLinks:
+class SharedChannels:
     """A scaled network, with the constant arrays that every step needs."""
 
     def __init__(self, network: Network) -> None:
         association, self.limits = network.association, shared_budgets(network).limits
         self.columns, self.rows = np.ascontiguousarray(network.links.mT), network.links.conj()
-        self.own, self.identity = np.eye(network.users), np.eye(network.links.shape[2])
-        self.cross, self.alone = 1 - self.own, network.alone
-        shares = self.limits.covers / self.limits.sizes[:, None, None]
-        self.shares = np.moveaxis(association.spread(shares), 0, -1)  # M_cu's diagonal: [u, :, c]
-        self.unused = 1.0 * ~self.shares.any(axis=-1)  # keeps A_u regular on others' stations
-        self.has_prices = association.joint or network.antenna_power is not None
+        self.eye_users, self.eye_antennas = np.eye(network.users), np.eye(network.links.shape[2])
+        self.cross, self.single_user_snr = 1 - self.eye_users, network.alone
+        m_diagonals = self.limits.covers / self.limits.sizes[:, None, None]
+        self.m_diagonals = np.moveaxis(association.spread(m_diagonals), 0, -1)  # indexed [u, :, c]
+        # A one on the entries that no limit covers keeps A_u invertible.
+        self.unused = 1.0 * ~self.m_diagonals.any(axis=-1)
+        self.needs_full_certificate = association.joint or network.antenna_power is not None
 
 
-class SharedResponse:
-    """The beams and both links' SINRs. Axes: ray, user u, and then a user, an entry or a limit.
+class SharedTerms:
+    """The beams and the uplink and downlink SINRs at one iterate.
 
-    With A_u the matrix in v_u: `filters` is A_u⁻¹ g_uk, and `heard` is y_ui = g_ui^H v_u.
+    The axes are ray, user u, and then a user, a beam entry or a limit. With A_u the matrix that is
+    inverted in v_u, `filters` is A_u⁻¹ g_uk, `y` is g_ui^H v_u, and `usage` is v_u^H M_cu v_u.
+    `load` is the fraction of each limit that the beams use.
     """
 
-    def __init__(self, links: SharedLinks, point: Unknowns, precise: bool) -> None:
-        self.victims = point.weights[:, None] * links.cross
-        diagonal = (links.shares @ point.prices[:, None, :, None])[..., 0] + links.unused
-        loading = diagonal[..., None] * links.identity
-        if precise:  # a square root of the matrix keeps twice the digits
-            stacked = np.sqrt(self.victims)[..., None] * links.rows, np.sqrt(loading)
-            root = np.linalg.inv(np.linalg.qr(np.concatenate(stacked, axis=2), mode="r"))
-            self.inverse = lambda right: root @ (root.conj().mT @ right)
+    def __init__(self, links: SharedChannels, point: SharedIterate, use_qr: bool) -> None:
+        self.lam_cross = point.lam[:, None] * links.cross
+        diagonal = (links.m_diagonals @ point.mu[:, None, :, None])[..., 0] + links.unused
+        loading = diagonal[..., None] * links.eye_antennas
+        if use_qr:  # factoring a square root of A_u keeps twice as many digits
+            stacked = np.sqrt(self.lam_cross)[..., None] * links.rows, np.sqrt(loading)
+            r_inverse = np.linalg.inv(np.linalg.qr(np.concatenate(stacked, axis=2), mode="r"))
+            self.apply_inverse = lambda rhs: r_inverse @ (r_inverse.conj().mT @ rhs)
         else:
-            covariance = (links.columns * self.victims[:, :, None]) @ links.rows + loading
-            self.inverse = np.linalg.inv(covariance).__matmul__
-        self.filters = self.inverse(links.columns)
-        self.directions = self.filters.diagonal(0, 1, 3).mT
-        self.heard = (links.rows @ self.directions[..., None])[..., 0]
-        self.own = self.heard.diagonal(0, 1, 2).real
-        self.norms, self.squares = squared_norm(self.directions), np.abs(self.heard) ** 2
-        self.usage = (np.abs(self.directions[:, :, None]) ** 2 @ links.shares)[:, :, 0]
-        self.uplink = point.weights * self.own
-        self.send(links, point.powers)
+            covariance = (links.columns * self.lam_cross[:, :, None]) @ links.rows + loading
+            self.apply_inverse = np.linalg.inv(covariance).__matmul__
+        self.filters = self.apply_inverse(links.columns)
+        self.v = self.filters.diagonal(0, 1, 3).mT
+        self.y = (links.rows @ self.v[..., None])[..., 0]
+        self.y_uu = self.y.diagonal(0, 1, 2).real
+        self.v_norm_squared, self.y_squared = squared_norm(self.v), np.abs(self.y) ** 2
+        self.usage = (np.abs(self.v[:, :, None]) ** 2 @ links.m_diagonals)[:, :, 0]
+        self.uplink = point.lam * self.y_uu
+        self.set_powers(links, point.powers)
 
-    def send(self, links: SharedLinks, powers: Reals) -> None:
-        self.amplify = powers / self.norms
-        self.interference = 1 + (self.amplify[:, None] @ (self.squares * links.cross))[:, 0]
-        self.signal = self.amplify * self.squares.diagonal(0, 1, 2)
+    def set_powers(self, links: SharedChannels, powers: Reals) -> None:
+        self.power_scale = powers / self.v_norm_squared
+        self.interference = 1 + (self.power_scale[:, None] @ (self.y_squared * links.cross))[:, 0]
+        self.signal = self.power_scale * self.y_squared.diagonal(0, 1, 2)
         self.downlink = self.signal / self.interference
-        self.load = (self.amplify[:, None] @ self.usage)[:, 0] + _NO_LOAD
+        self.load = (self.power_scale[:, None] @ self.usage)[:, 0] + _MIN_LOAD
 
 
-def _first_guess(links: SharedLinks, rays: Rays) -> Unknowns:
-    """Start at the single-user limit, with equal prices, and half of each limit in use."""
-    length = rays.covered_by(links.alone)
-    need = rays.targets(length)[0] / links.alone
-    weights = step_size.FIRST_WEIGHT * need / need.sum(axis=1, keepdims=True)
-    prices = np.full((len(rays), links.shares.shape[-1]), 1 / links.shares.shape[-1])
-    return Unknowns(weights, prices, weights, np.full_like(prices, step_size.FIRST_SLACK), length)
+def _initial_iterate(links: SharedChannels, rays: Rays) -> SharedIterate:
+    """Start at the single-user limit, with equal μ. `_iterate` then rescales the powers."""
+    length = rays.covered_by(links.single_user_snr)
+    target_over_snr = rays.targets(length)[0] / links.single_user_snr
+    lam = step_size.INITIAL_LAM_SUM * target_over_snr / target_over_snr.sum(axis=1, keepdims=True)
+    mu = np.full((len(rays), links.m_diagonals.shape[-1]), 1 / links.m_diagonals.shape[-1])
+    return SharedIterate(lam, mu, lam, np.full_like(mu, step_size.INITIAL_SLACK), length)
 
 
-def jacobian(links: SharedLinks, point: Unknowns, at: SharedResponse, growth: Reals) -> Reals:
-    """The Newton matrix. s_c follows μ_c, with their product fixed.
+def jacobian(
+    links: SharedChannels, point: SharedIterate, terms: SharedTerms, gamma: Reals
+) -> Reals:
+    """Return the Newton matrix. The slack s_c is eliminated by holding μ_c s_c fixed.
 
-    Rows: each log(uplink / β), each log load + s, each log(SINR / β), Σμ.
-    Columns: log λ, log μ, log p, the log length.
+    The rows are each log(uplink / β), each log load + s, each log(SINR / β), and Σμ. The columns
+    are log λ, log μ, log p and log r.
     """
-    (count, users), limits = point.weights.shape, point.prices.shape[1]
-    # How v_u moves with each log λ and log μ, and with it y_ui, log ‖v_u‖² and each load.
-    covered = at.directions[..., None] * links.shares
-    by_weights = at.filters * (at.victims * at.heard)[:, :, None]
-    dv = -np.concatenate((by_weights, at.inverse(covered) * point.prices[:, None, None]), axis=3)
+    (count, users), limits = point.lam.shape, point.mu.shape[1]
+    # The derivatives of v_u in each log λ and log μ, and from them those of y_ui, log ‖v_u‖² and
+    # each beam's usage of each limit.
+    m_v = terms.v[..., None] * links.m_diagonals
+    dv_dlam = terms.filters * (terms.lam_cross * terms.y)[:, :, None]
+    dv = -np.concatenate((dv_dlam, terms.apply_inverse(m_v) * point.mu[:, None, None]), axis=3)
     dy = links.rows @ dv
-    dnorm = 2 * (at.directions.conj()[:, :, None] @ dv)[:, :, 0].real / at.norms[..., None]
-    dusage = 2 * (covered.conj().mT @ dv).real
-    # How log SINR_i responds to |y_ui|², and log load_c to what beam u uses of it.
-    sway = links.own / at.signal[:, None] - links.cross / at.interference[:, None]
-    sway *= at.amplify[..., None]
-    strain = at.amplify[..., None] / at.load[:, None]
-    share, part = (sway * at.squares).mT, (strain * at.usage).mT
+    dnorm = 2 * (terms.v.conj()[:, :, None] @ dv)[:, :, 0].real / terms.v_norm_squared[..., None]
+    dusage = 2 * (m_v.conj().mT @ dv).real
+    # dsinr is ∂ log SINR_i / ∂|y_ui|², and dload is ∂ log load_c / ∂(v_u^H M_cu v_u).
+    dsinr = links.eye_users / terms.signal[:, None] - links.cross / terms.interference[:, None]
+    dsinr *= terms.power_scale[..., None]
+    dload = terms.power_scale[..., None] / terms.load[:, None]
+    e, load_share = (dsinr * terms.y_squared).mT, (dload * terms.usage).mT
 
     duals = users + limits
     matrix = np.zeros((count, duals + users + 1, duals + users + 1))
     up, load, down = slice(users), slice(users, duals), slice(duals, -1)
-    matrix[:, up, :duals] = dy.diagonal(0, 1, 2).mT.real / at.own[..., None]
-    matrix[:, up, up] += links.own
-    matrix[:, load, :duals] = (strain[..., None] * dusage).sum(axis=1) - part @ dnorm
+    matrix[:, up, :duals] = dy.diagonal(0, 1, 2).mT.real / terms.y_uu[..., None]
+    matrix[:, up, up] += links.eye_users
+    matrix[:, load, :duals] = (dload[..., None] * dusage).sum(axis=1) - load_share @ dnorm
     matrix[:, load, load] -= np.eye(limits) * point.slack[:, None]
-    turn = 2 * ((sway * at.heard.conj())[..., None] * dy).real.sum(axis=1)
-    matrix[:, down, :duals] = turn - share @ dnorm
-    matrix[:, load, down], matrix[:, down, down] = part, share
-    matrix[:, up, -1] = matrix[:, down, -1] = -growth
-    matrix[:, -1, load] = point.prices
+    through_y = 2 * ((dsinr * terms.y.conj())[..., None] * dy).real.sum(axis=1)
+    matrix[:, down, :duals] = through_y - e @ dnorm
+    matrix[:, load, down], matrix[:, down, down] = load_share, e
+    matrix[:, up, -1] = matrix[:, down, -1] = -gamma
+    matrix[:, -1, load] = point.mu
     return matrix
 
 
-def _advance(
-    point: Unknowns,
+def _apply_step(
+    point: SharedIterate,
     change: Reals,
-    aims: Reals,
+    slack_target: Reals,
     shrink: Reals,
-    longest: Reals,
+    max_length: Reals,
     step_limits: step_size.StepLimits,
-) -> Unknowns:
-    users, duals = point.weights.shape[1], point.weights.shape[1] + point.prices.shape[1]
-    loosen = aims / point.slack - 1 - change[:, users:duals]
-    factors = step_limits.factors(np.concatenate((change[:, :duals], loosen), axis=1), shrink)
-    prices = point.prices * factors[:, users:duals]
-    total = prices.sum(axis=1, keepdims=True)
-    weights, prices = point.weights * factors[:, :users] / total, prices / total
-    slack = np.minimum(point.slack * factors[:, duals:], point.slack + step_size.MOST_SLACK_GAIN)
+) -> SharedIterate:
+    users, duals = point.lam.shape[1], point.lam.shape[1] + point.mu.shape[1]
+    slack_step = slack_target / point.slack - 1 - change[:, users:duals]
+    factors = step_limits.factors(np.concatenate((change[:, :duals], slack_step), axis=1), shrink)
+    mu = point.mu * factors[:, users:duals]
+    total = mu.sum(axis=1, keepdims=True)
+    lam, mu = point.lam * factors[:, :users] / total, mu / total
+    slack = np.minimum(point.slack * factors[:, duals:], point.slack + step_size.MAX_SLACK_STEP)
     powers = point.powers * np.exp(
-        np.clip(change[:, duals:-1], -step_size.MOST_LOUDER, step_size.MOST_LOUDER)
+        np.clip(change[:, duals:-1], -step_size.MAX_LOG_POWER_STEP, step_size.MAX_LOG_POWER_STEP)
     )
-    return Unknowns(
-        weights, prices, powers, slack, step_size.stretched(point.length, change[:, -1], longest)
+    return SharedIterate(
+        lam, mu, powers, slack, step_size.next_length(point.length, change[:, -1], max_length)
     )
 
 
-def _ends(links: SharedLinks, point: Unknowns, at: SharedResponse, done: Flags) -> RaySolution:
-    """Weak duality: no beams exceed the uplink SINRs, once Σλ is made to reach Σμ."""
-    deficit = np.minimum(point.weights.sum(axis=1, keepdims=True), 1)
-    weights = (point.weights / deficit * (1 + step_size.PROOF_ROOM / 2))[done]
-    proofs: Any = [None] * len(weights)
-    if links.has_prices:
-        prices = map(links.limits.prices, point.prices[done] / links.limits.sizes)
-        proofs = [PriceCertificate(own, *pair) for own, pair in zip(weights, prices, strict=True)]
-    amplify = at.amplify / np.maximum(at.load.max(axis=1, keepdims=True), 1)
-    beams = at.directions * np.sqrt(amplify)[..., None]
-    ceiling = at.uplink / deficit * (1 + step_size.PROOF_ROOM)
-    return RaySolution(beams[done], weights, ceiling[done], np.array(proofs, object))
+def _solution_at(
+    links: SharedChannels, point: SharedIterate, terms: SharedTerms, done: Flags
+) -> RaySolution:
+    """Return the solution of the rays that are `done`.
+
+    By weak duality, no beams exceed the uplink SINRs once λ is scaled up to Σλ ≥ Σμ.
+    """
+    lam_sum = np.minimum(point.lam.sum(axis=1, keepdims=True), 1)
+    lam = (point.lam / lam_sum * (1 + step_size.CERTIFICATE_MARGIN / 2))[done]
+    proofs: Any = [None] * len(lam)
+    if links.needs_full_certificate:
+        multipliers = map(links.limits.prices, point.mu[done] / links.limits.sizes)
+        proofs = [PriceCertificate(row, *pair) for row, pair in zip(lam, multipliers, strict=True)]
+    power_scale = terms.power_scale / np.maximum(terms.load.max(axis=1, keepdims=True), 1)
+    beams = terms.v * np.sqrt(power_scale)[..., None]
+    ceiling = terms.uplink / lam_sum * (1 + step_size.CERTIFICATE_MARGIN)
+    return RaySolution(beams[done], lam, ceiling[done], np.array(proofs, object))
 
 
 def _iterate(
-    links: SharedLinks,
+    links: SharedChannels,
     rays: Rays,
     step_limits: step_size.StepLimits,
     solution: RaySolution,
     solved: Flags,
 ) -> None:
-    """Fill in `solution` and `solved` for the unsolved rays that converge at this pace."""
-    left = np.flatnonzero(~solved)
-    rays, users = rays[left], len(links.own)
-    point = _first_guess(links, rays)
-    longest = point.length
-    for step in range(step_limits.steps):
+    """Fill in `solution` and `solved` for the unsolved rays that converge with these limits."""
+    active = np.flatnonzero(~solved)
+    rays, users = rays[active], len(links.eye_users)
+    point = _initial_iterate(links, rays)
+    max_length = point.length
+    for step in range(step_limits.max_steps):
         check_cancelled()
-        at = SharedResponse(links, point, step_limits.precise)
+        terms = SharedTerms(links, point, step_limits.use_qr)
         if not step:
-            louder = np.exp(-step_size.FIRST_SLACK) / at.load.max(axis=1, keepdims=True)
-            point = point._replace(powers=point.powers * louder)
-            at.send(links, point.powers)
-            point = point._replace(slack=np.minimum(-np.log(at.load), step_size.MOST_SLACK_GAIN))
-        targets, growth = rays.targets(point.length)
-        up, down, load = np.log(at.uplink / targets), np.log(at.downlink / targets), np.log(at.load)
-        short = np.maximum(load.max(axis=1), 0) - down.min(axis=1)
-        worst = np.maximum(np.maximum(up.max(axis=1), short), 1 - point.weights.sum(axis=1))
-        if finishing := (done := worst < ACCURACY / 2).any():
-            solution.put(left[done], _ends(links, point, at, done))
-            solved[left[done]] = True
+            factor = np.exp(-step_size.INITIAL_SLACK) / terms.load.max(axis=1, keepdims=True)
+            point = point._replace(powers=point.powers * factor)
+            terms.set_powers(links, point.powers)
+            point = point._replace(slack=np.minimum(-np.log(terms.load), step_size.MAX_SLACK_STEP))
+        targets, dbeta = rays.targets(point.length)
+        up, down = np.log(terms.uplink / targets), np.log(terms.downlink / targets)
+        load = np.log(terms.load)
+        shortfall = np.maximum(load.max(axis=1), 0) - down.min(axis=1)
+        worst = np.maximum(np.maximum(up.max(axis=1), shortfall), 1 - point.lam.sum(axis=1))
+        if any_done := (done := worst < ACCURACY / 2).any():
+            solution.put(active[done], _solution_at(links, point, terms, done))
+            solved[active[done]] = True
             if done.all():
                 return
-        up += step_size.aim_low(point.weights * at.interference)
-        errors = np.concatenate((up, load + point.slack, down, np.zeros((len(up), 1))), axis=1)
-        shrink, barrier = step_limits.plan(errors, point.prices, point.slack)
-        aims = barrier / point.prices
-        errors[:, users : -users - 1] += aims - point.slack
-        matrix = jacobian(links, point, at, growth / targets)
-        change = np.linalg.solve(matrix, -errors[..., None])[..., 0]
-        point = _advance(point, change, aims, shrink, longest, step_limits)
-        if finishing:
-            left, rays, longest = left[~done], rays[~done], longest[~done]
-            point = Unknowns(*(part[~done] for part in point))
+        up += step_size.uplink_backoff(point.lam * terms.interference)
+        residuals = np.concatenate((up, load + point.slack, down, np.zeros((len(up), 1))), axis=1)
+        shrink, barrier = step_limits.shrink_and_barrier(residuals, point.mu, point.slack)
+        slack_target = barrier / point.mu
+        residuals[:, users : -users - 1] += slack_target - point.slack
+        matrix = jacobian(links, point, terms, dbeta / targets)
+        change = np.linalg.solve(matrix, -residuals[..., None])[..., 0]
+        point = _apply_step(point, change, slack_target, shrink, max_length, step_limits)
+        if any_done:
+            active, rays, max_length = active[~done], rays[~done], max_length[~done]
+            point = SharedIterate(*(part[~done] for part in point))
 
 
 def accepts(problem: Scaled, rays: Rays) -> bool:
@@ -211,7 +224,7 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
 
 def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
     reduced = Reduced(problem)
-    links, solved = SharedLinks(reduced.network), np.zeros(len(rays), bool)
+    links, solved = SharedChannels(reduced.network), np.zeros(len(rays), bool)
     solution = RaySolution.zeros(len(rays), *reduced.network.direct.shape)
     for step_limits in step_size.SHARED_STEP_LIMITS:
         if not solved.all():

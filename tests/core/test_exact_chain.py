@@ -11,13 +11,16 @@ from support import gaussian, seeds
 def test_the_jacobian_against_finite_differences(seed):
     rng = np.random.default_rng(seed)
     users, antennas = rng.integers(2, 6, 2)
-    links = duality.Links(2 * gaussian(rng, users, users, antennas))
+    links = duality.DualityChannels(2 * gaussian(rng, users, users, antennas))
     rays, barrier = Rays.of_rates(rng.dirichlet([2] * users)), rng.uniform(0.01, 0.1, users)
 
     def evaluate(logs):
         weights, prices, length = np.split(np.exp(logs)[None], [users, 2 * users], axis=1)
-        point = duality.Point(weights, prices, barrier / prices, length[0])
-        at, (targets, growth) = duality.Response(links, point, False), rays.targets(point.length)
+        point = duality.DualityIterate(weights, prices, barrier / prices, length[0])
+        at, (targets, growth) = (
+            duality.DualityTerms(links, point, False),
+            rays.targets(point.length),
+        )
         values = [*np.log(at.uplink / targets)[0], *np.log(at.downlink / targets)[0], prices.sum()]
         return np.array(values), duality.jacobian(links, point, at, growth / targets)[0][0]
 

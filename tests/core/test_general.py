@@ -160,7 +160,7 @@ def test_the_budgets_projection_and_support(seed):
 @seeds(8)
 def test_the_jacobian_against_finite_differences(seed):
     network, rng = general_network(seed + seed // 3, snr_db=(0, 10))
-    links = shared_duality.SharedLinks(Reduced.of(network).network)
+    links = shared_duality.SharedChannels(Reduced.of(network).network)
     users, limits = network.users, len(links.limits.sizes)
     rays, barrier = Rays.of_rates(rng.dirichlet([2] * users)), rng.uniform(0.01, 0.1, limits)
 
@@ -168,9 +168,9 @@ def test_the_jacobian_against_finite_differences(seed):
         weights, prices, powers, length = np.split(
             np.exp(logs)[None], np.cumsum([users, limits, users]), 1
         )
-        point = shared_duality.Unknowns(weights, prices, powers, barrier / prices, length[0])
+        point = shared_duality.SharedIterate(weights, prices, powers, barrier / prices, length[0])
         at, (targets, growth) = (
-            shared_duality.SharedResponse(links, point, False),
+            shared_duality.SharedTerms(links, point, False),
             rays.targets(length[0]),
         )
         parts = (

@@ -1,4 +1,4 @@
-"""The duality solver, tuned for three users and for many verdicts at once.
+"""Faster forms of the duality solver: for three users, and for many feasibility tests at once.
 
-Tests hold each kernel to its plain form.
+The tests compare each kernel with the general solver.
 """
