@@ -11,13 +11,16 @@ from support import gaussian, seeds
 def test_the_jacobian_against_finite_differences(seed):
     rng = np.random.default_rng(seed)
     users, antennas = rng.integers(2, 6, 2)
-    links = duality.Links(2 * gaussian(rng, users, users, antennas))
+    links = duality.DualityChannels(2 * gaussian(rng, users, users, antennas))
     rays, barrier = Rays.of_rates(rng.dirichlet([2] * users)), rng.uniform(0.01, 0.1, users)
 
     def evaluate(logs):
         weights, prices, length = np.split(np.exp(logs)[None], [users, 2 * users], axis=1)
-        point = duality.Point(weights, prices, barrier / prices, length[0])
-        at, (targets, growth) = duality.Response(links, point, False), rays.targets(point.length)
+        point = duality.DualityIterate(weights, prices, barrier / prices, length[0])
+        at, (targets, growth) = (
+            duality.DualityTerms(links, point, False),
+            rays.targets(point.length),
+        )
         values = [*np.log(at.uplink / targets)[0], *np.log(at.downlink / targets)[0], prices.sum()]
         return np.array(values), duality.jacobian(links, point, at, growth / targets)[0][0]
 
@@ -33,10 +36,10 @@ def test_the_three_user_kernel_against_duality(seed):
     problem, ray = Scaled(network, np.ones(3, bool)), Rays.of_rates(rng.dirichlet([3] * 3))
     lengths = []
     for solver in (three_users, duality):
-        ends, solved = solver.solve(problem, ray)
+        solution, solved = solver.solve(problem, ray)
         assert solver.accepts(problem, ray) and solved.all()
-        reached = network.sinr(problem.restore(ends).beams)
-        lengths.append([ray.covered_by(reached), ray.beyond(ends.ceiling)])
+        reached = network.sinr(problem.restore(solution).beams)
+        lengths.append([ray.covered_by(reached), ray.covering(solution.ceiling)])
     np.testing.assert_allclose(*lengths, rtol=1e-6)
 
 
@@ -46,9 +49,9 @@ def test_what_one_solver_leaves_goes_to_the_next(monkeypatch):
 
         @staticmethod
         def solve(problem, rays):
-            ends, solved = duality.solve(problem, rays)
-            ends.beams[1::2], solved[1::2] = 0, False
-            return ends, solved
+            solution, solved = duality.solve(problem, rays)
+            solution.beams[1::2], solved[1::2] = 0, False
+            return solution, solved
 
     network = Network.rayleigh(4, 2, 10)
     rays = Rays.of_rates(np.random.default_rng(0).dirichlet([2] * 4, 5))
