@@ -5,7 +5,7 @@ from .findings import Cause, Diagnosis
 from .frontier import (
     FeasibilityFrontier,
     feasibility_frontier,
-    most_power_change_db,
+    max_power_change_db,
     with_more_power,
 )
 from .limits import highest_target, least_power_change_db, margin_db

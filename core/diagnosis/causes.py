@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..exact import ConeProblem, Rays, Reduced, ray_bounds, solve_exactly
+from ..exact import NoiseMarginSocp, Rays, Reduced, ray_bounds, solve_exactly
 from ..network import Network, Reals, SolverError, Verdict, check_network, checks, name_users, to_db
 from ..sets import too_weak, weak_reason, weak_summary
 from .findings import Cause, Diagnosis
@@ -38,7 +38,9 @@ def _power_increase_db(network: Network, targets: Reals) -> float | None:
     served = targets > 0
     if not network.alone[served].all():
         return None
-    factor = ConeProblem(Reduced.of(network, served).network).least_power_factor(targets[served])
+    factor = NoiseMarginSocp(Reduced.of(network, served).network).least_power_factor(
+        targets[served]
+    )
     return None if factor is None else float(to_db(factor))
 
 
@@ -95,7 +97,7 @@ def _cause(
             return Cause.CHANNEL_ERROR, reason, conflict
     if weak.any():
         return Cause.WEAK_STATION, weak_reason(network, user, targets[user]), conflict
-    alone = "station could manage" if network.association.one_each else "user could be served"
+    alone = "station could manage" if network.association.is_one_to_one else "user could be served"
     reason = f"Each {alone} alone, but {names} "
     if increase_db is None:
         reason += "get in each other's way, and no amount of power meets these targets."

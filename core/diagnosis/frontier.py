@@ -39,14 +39,14 @@ def with_more_power(network: Network, change_db: float) -> Network:
     )
 
 
-def most_power_change_db(network: Network) -> float:
+def max_power_change_db(network: Network) -> float:
     """The largest common rise in power that a `Network` accepts, less a little for rounding."""
     return float(to_db(MAX_SNR) - to_db(network.link_snr.max())) - 0.01
 
 
 def _ceiling_db(network: Network, targets: Reals, power_db: float) -> float:
     """The margin with `power_db` more power if it has saturated there, and otherwise infinity."""
-    power_db = min(power_db, most_power_change_db(network))
+    power_db = min(power_db, max_power_change_db(network))
     lower_margin, upper_margin = (
         margin_db(with_more_power(network, power_db - d), targets) for d in (10, 0)
     )

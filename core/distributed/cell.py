@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..network import Complexes, Network, Reals, SolverError, usable_power
-from ..sets import ConeRows, Optimum, PriceCertificate, SinrCone, minimise, shared_budgets
+from ..sets import ConicConstraint, Optimum, PriceCertificate, SinrCone, minimise, shared_budgets
 from .backhaul import Wire
 
 BOUND, ALLOWANCE = 0, 1  # the two copies of a level: the interferer's, and the serving station's
@@ -92,8 +92,8 @@ class Cell:
         ]
         if error:  # n ≥ ‖w‖; under CSI error a station has only one beam
             end = self._beam_column + 2 * self._channels.shape[1]
-            self._fixed_cones.append(ConeRows.variables(np.arange(self._norm_column, end)))
-        self.aim(targets)
+            self._fixed_cones.append(ConicConstraint.variables(np.arange(self._norm_column, end)))
+        self.set_target(targets)
 
     def _amplitude_rows(self, u: int) -> tuple[float, Reals, np.ndarray]:
         """The gain g of the channel to user u, and the rows that give each beam's component a.
@@ -104,18 +104,18 @@ class Cell:
         values, columns = cone.part_rows()
         return float(cone.g[0]), values, columns + self._beam_column
 
-    def _leakage_cone(self, u: int) -> ConeRows:
+    def _leakage_cone(self, u: int) -> ConicConstraint:
         """The limit on interference at another cell's user u: bound − ε g n ≥ g ‖a‖."""
         g, values, columns = self._amplitude_rows(u)
         width = values.shape[2]
-        bound = ConeRows.of(
+        bound = ConicConstraint.of(
             np.array([[1.0, -self.error * g]]),
             np.array([[self._level_column[u, BOUND, self.host], self._norm_column]]),
         )
-        leakage = ConeRows.of((g * values).reshape(-1, width), columns.reshape(-1, width))
-        return ConeRows.joined(bound, leakage)
+        leakage = ConicConstraint.of((g * values).reshape(-1, width), columns.reshape(-1, width))
+        return ConicConstraint.joined(bound, leakage)
 
-    def _sinr_cone(self, own: int, target: float) -> ConeRows:
+    def _sinr_cone(self, own: int, target: float) -> ConicConstraint:
         """The SINR constraint of the cell's user number `own`.
 
         It is g (Re a − ε n) / √β ≥ ‖(g a of the cell's other beams, the allowances, 1)‖.
@@ -123,21 +123,23 @@ class Cell:
         u = self.user[own]
         g, values, columns = self._amplitude_rows(u)
         width = values.shape[2]
-        signal = ConeRows.of(
+        signal = ConicConstraint.of(
             np.append(values[own, 0], -self.error)[None] * g / target**0.5,
             np.append(columns[own, 0], self._norm_column)[None],
         )
-        intra_cell = ConeRows.of(
+        intra_cell = ConicConstraint.of(
             np.delete(g * values, own, 0).reshape(-1, width),
             np.delete(columns, own, 0).reshape(-1, width),
         )
-        inter_cell = ConeRows.variables(self._level_column[u, ALLOWANCE, self.local[u, ALLOWANCE]])
-        return ConeRows.joined(signal, intra_cell, inter_cell, ConeRows.constant(1.0))
+        inter_cell = ConicConstraint.variables(
+            self._level_column[u, ALLOWANCE, self.local[u, ALLOWANCE]]
+        )
+        return ConicConstraint.joined(signal, intra_cell, inter_cell, ConicConstraint.constant(1.0))
 
-    def aim(self, targets: Reals) -> None:
+    def set_target(self, targets: Reals) -> None:
         """Set the SINR targets of the cell's users, and forget the cones of the previous ones."""
         self._targets = targets
-        self._sinr_cones: dict[Any, list[ConeRows]] = {}
+        self._sinr_cones: dict[Any, list[ConicConstraint]] = {}
 
     def _to_antennas(self, beams: Complexes) -> Complexes:
         """Convert beams from the reduced basis, if there is one, to antenna weights."""
@@ -193,7 +195,9 @@ class Cell:
             z=z,
         )
 
-    def _infeasibility_duals(self, served: np.ndarray, cones: list[ConeRows]) -> LocalDuals | None:
+    def _infeasibility_duals(
+        self, served: np.ndarray, cones: list[ConicConstraint]
+    ) -> LocalDuals | None:
         """Dual variables which show that no levels let the cell serve its users, or else None.
 
         Like the exact solver, this maximises the noise amplitude τ at which the targets can be

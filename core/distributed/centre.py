@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..network import Complexes, Reals, SolverError, inner
-from ..sets import AnyBudgets, ConeRows, CutsCertificate, minimise
+from ..sets import AnyBudgets, ConicConstraint, CutsCertificate, minimise
 
 MAX_IDLE_ROUNDS = 30  # a cut is then dropped; keeping only the last 8 rounds' cuts is not enough
 _IDLE_FRACTION = 1e-6  # a cut is idle if its multiplier is below this fraction of the largest
@@ -32,10 +32,10 @@ def _normals_and_violations(cuts: list[Cut], x: Complexes) -> tuple[Reals, Reals
     return d.reshape(len(d), -1).view(float) / lengths[:, None], inner(d, x - y) / lengths + lengths
 
 
-def _half_spaces(normals: Reals, violations: Reals) -> ConeRows:
+def _half_spaces(normals: Reals, violations: Reals) -> ConicConstraint:
     """The linear constraints normals · step + violations ≤ 0."""
     columns = np.broadcast_to(np.arange(normals.shape[1]), normals.shape)
-    return ConeRows.of(-normals, columns, -violations)._replace(kind="Nonnegative")
+    return ConicConstraint.of(-normals, columns, -violations)._replace(kind="Nonnegative")
 
 
 @dataclass(frozen=True)

@@ -126,4 +126,4 @@ class Driver:
         for name, rule in self.rules.items():
             rule.memory = _map_arrays(merged, rule.memory, fresh[name].memory)
         for station in self.stations:
-            station.aim(targets[:, station.user])
+            station.set_target(targets[:, station.user])

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..network import Complexes, Network, Reals, name_users
-from ..sets import unlinked
+from ..sets import has_no_direct_channel
 from .interface import Method, StepResult
 from .station import Station, projecting_stations
 
@@ -35,7 +35,7 @@ def with_cone_projections(method: Method) -> Method:
 
 def why_no_split(network: Network, targets: Reals, method: Method) -> str:
     """A sentence that says why the split form cannot run, or an empty string if it can."""
-    if (users := np.flatnonzero(unlinked(network, targets))).size:
+    if (users := np.flatnonzero(has_no_direct_channel(network, targets))).size:
         who, has = name_users(users).capitalize(), "have" if users.size > 1 else "has"
         return f"{who} {has} a direct channel of zero, so there is no cone to project onto."
     if method.stations is not projecting_stations:

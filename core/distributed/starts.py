@@ -23,5 +23,5 @@ def start_point(network: Network, start: ArrayLike | str | None) -> Complexes:
         beams = network.mrt()
     else:
         draw = np.random.default_rng(0).standard_normal((*network.direct.shape, 2))
-        beams = budgets.farthest(draw.view(complex)[..., 0])
+        beams = budgets.support_point(draw.view(complex)[..., 0])
     return read_only(association.unstack(beams))

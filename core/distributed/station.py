@@ -24,11 +24,11 @@ class Station:
         self.user, self.budgets, self.power = cone.user, budgets, budgets.power
         self.host, self.wire = host, wire
         self._kernel = kernel_for(cone, budgets, many=bool(np.ndim(target)))
-        self.aim(target)
+        self.set_target(target)
 
-    def aim(self, target: Any) -> None:
+    def set_target(self, target: Any) -> None:
         """Set the SINR target, or one target for each problem of a batch."""
-        self._kernel.aim(target)
+        self._kernel.set_target(target)
 
     def receive(self, sender: int, iterate: Complexes, about: int | None = None) -> Complexes:
         """The iterate from `sender`, as it arrives over the backhaul.

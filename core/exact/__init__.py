@@ -5,10 +5,10 @@ Start with `chain.py`. The mathematics is in "The exact solver" in docs/methods.
 
 from .accuracy import ACCURACY
 from .chain import Progress, RayBounds, in_closed_form, ray_bounds
-from .conic import ConeProblem
+from .conic import NoiseMarginSocp
 from .feasibility import solve_exactly
 from .kernels import balancing
-from .kernels.balancing import Balance
+from .kernels.balancing import BalancingState
 from .least_power import least_power_beams
 from .modelling import CvxpyModel, as_cvxpy
 from .rays import Rays

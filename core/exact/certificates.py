@@ -36,7 +36,7 @@ def _refine_weights(
     if certificate.antenna_prices is not None and network.antenna_power is not None:
         nu = certificate.antenna_prices
         total += np.sum(nu * network.antenna_power)
-    loading = network.association.spread(mu[:, None] + nu) + 1e-14 * total
+    loading = network.association.per_beam_entry(mu[:, None] + nu) + 1e-14 * total
     links, weights, identity = (
         certificate.links(network),
         certificate.weights,

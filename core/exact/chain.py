@@ -33,7 +33,7 @@ class RayBounds:
     """A lower and an upper bound on the length at which each ray leaves the feasible region.
 
     `beams` attain `lower`, with the SINRs `sinr`. The dual solution proves `upper`: see
-    `RaySolution` for `weights`, `ceiling` and `proofs`.
+    `RaySolution` for `weights`, `sinr_upper_bound` and `proofs`.
     """
 
     lower: Reals
@@ -45,10 +45,10 @@ class RayBounds:
     proofs: np.ndarray
 
     def proof(self, ray: int) -> WeightCertificate:
-        """Return the certificate that no beams give every served user more than `ceiling`."""
+        """The certificate that no beams give every served user more than `sinr_upper_bound`."""
         return self.proofs[ray] or WeightCertificate(read_only(self.weights[ray]))
 
-    def tight(self) -> "RayBounds":
+    def require_tight(self) -> "RayBounds":
         """Return these bounds, or raise a SolverError if any two are more than 0.1% apart.
 
         Call it before reporting a ray's end as a single number.
@@ -117,6 +117,6 @@ def ray_bounds(network: Network, rays: Rays, progress: Progress = None) -> RayBo
                 if progress:
                     progress(len(rows))
     sinr = network.unchecked_sinr(solution.beams)
-    lower = rays.covered_by(sinr)
+    lower = rays.max_length_within(sinr)
     upper = np.maximum(rays.covering(solution.ceiling), lower)
     return RayBounds(lower, upper, network.association.unstack(solution.beams), sinr, *solution[1:])

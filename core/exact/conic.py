@@ -10,7 +10,7 @@ import numpy as np
 
 from ..network import Complexes, Flags, Network, Reals, SolverError
 from ..sets import (
-    ConeRows,
+    ConicConstraint,
     Optimum,
     PriceCertificate,
     WeightCertificate,
@@ -40,7 +40,7 @@ class NoiseMargin(NamedTuple):
     sensitivity: Reals  # −dτ / d log β_i
 
 
-class ConeProblem:
+class NoiseMarginSocp:
     """The SOCP of a scaled network. All targets must be positive.
 
     The variables are the beams' real and imaginary parts, then any auxiliary variables of the
@@ -52,7 +52,7 @@ class ConeProblem:
         self._cones = [cone_of(network, i, 1.0) for i in range(network.users)]
         self._limits, self._norms = self.budgets.rows(), self._cones[0].shared_rows()
 
-    def constraints(self, targets: Reals) -> list[ConeRows]:
+    def constraints(self, targets: Reals) -> list[ConicConstraint]:
         """Return each user's cone, then each power limit, then the cones that CSI error adds."""
         cones = [cone.with_target(t).rows() for cone, t in zip(self._cones, targets, strict=True)]
         error_cones = [rows for _, *rest in cones for rows in rest]
@@ -115,7 +115,7 @@ class ConeProblem:
 
         The derivative comes from the dual variables.
         """
-        low, high = 0.0, ray.covered_by(self.network.alone).item()
+        low, high = 0.0, ray.max_length_within(self.network.alone).item()
         length, tried = _INITIAL_FRACTION * high, []
         for _ in range(_MAX_SOLVES):
             targets, dbeta = (part[0] for part in ray.targets(np.array([length])))
@@ -148,7 +148,9 @@ class ConeProblem:
                 "Clarabel found no beams that meet the targets of the users who are held fixed. "
                 "Lower those targets a little"
             )
-        return beams[np.argmax(np.where(meets_held, ray[[0] * len(sinr)].covered_by(sinr), -1))]
+        return beams[
+            np.argmax(np.where(meets_held, ray[[0] * len(sinr)].max_length_within(sinr), -1))
+        ]
 
     def _best_certificate(
         self, ray: Rays, tried: list[tuple[Reals, NoiseMargin]]
@@ -158,7 +160,7 @@ class ConeProblem:
         If no solve gives a better one, it is the certificate of the single-user limit.
         """
         single_user_snr = self.network.alone
-        limit = ray.targets(ray.covered_by(single_user_snr))[0][0] * (1 + _LIMIT_MARGIN)
+        limit = ray.targets(ray.max_length_within(single_user_snr))[0][0] * (1 + _LIMIT_MARGIN)
         weights = np.eye(len(limit))[np.argmax(limit / single_user_snr)]
         candidates = [(WeightCertificate(weights), limit)]
         for targets, found in tried[-_CERTIFICATE_CANDIDATES:]:
@@ -172,7 +174,7 @@ def accepts(problem: Scaled, rays: Rays) -> bool:
 
 def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
     reduced = Reduced(problem)
-    cones = ConeProblem(reduced.network)
+    cones = NoiseMarginSocp(reduced.network)
     solutions = [cones.solve_ray(rays[[index]]) for index in range(len(rays))]
     combined = RaySolution(*map(np.concatenate, zip(*solutions, strict=True)))
     return reduced.restore(combined), np.ones(len(rays), bool)

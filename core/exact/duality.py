@@ -79,7 +79,7 @@ class DualityTerms:
 
 def _initial_iterate(links: DualityChannels, rays: Rays) -> DualityIterate:
     """Start at the single-user limit, with the largest multipliers on the users closest to it."""
-    length = rays.covered_by(links.single_user_snr)
+    length = rays.max_length_within(links.single_user_snr)
     target_over_snr = rays.targets(length)[0] / links.single_user_snr
     mu = target_over_snr / target_over_snr.sum(axis=1, keepdims=True)
     lam = mu * target_over_snr

@@ -14,7 +14,7 @@ def solve_exactly(network: Network, targets: Reals) -> Solution:
         reason = "All targets are zero."
         return Solution(Verdict.FEASIBLE, reason, targets, *zero_beams_and_sinr, margin_db=np.inf)
     try:
-        bounds = ray_bounds(network, Rays.of_sinr(targets)).tight()
+        bounds = ray_bounds(network, Rays.of_sinr(targets)).require_tight()
     except SolverError as error:
         reason = f"{error}. Move the targets a little, or try a projection method."
         return Solution(Verdict.UNDECIDED, reason, targets, *zero_beams_and_sinr)

@@ -16,7 +16,7 @@ from ..network import (
 )
 from ..sets import minimise
 from .accuracy import ACCURACY, TARGET_TOLERANCE
-from .conic import ConeProblem
+from .conic import NoiseMarginSocp
 from .scaling import Reduced, Scaled
 
 _MAX_STEPS = 100  # the iteration converges like Newton's method, usually in about five steps
@@ -47,7 +47,7 @@ def _directions_without_limits(
     return beams
 
 
-def _solve_socp(problem: ConeProblem, targets: Reals, costs: Reals, scale: float) -> Complexes:
+def _solve_socp(problem: NoiseMarginSocp, targets: Reals, costs: Reals, scale: float) -> Complexes:
     """Minimise the total power with Clarabel.
 
     `scale` is the norm of some feasible beams. Solving in that unit keeps the optimum near one.
@@ -90,8 +90,10 @@ def least_power_beams(network: Network, targets: Reals, start: Complexes) -> Com
     served = targets > 0
     scaled, served_targets = Scaled(network, served), targets[served]
     reduced = Reduced(scaled)
-    problem, reduced_start = ConeProblem(reduced.network), reduced.from_original(start)
-    costs = reduced.network.association.spread(scaled.costs.repeat(reduced.network.antennas, 1))
+    problem, reduced_start = NoiseMarginSocp(reduced.network), reduced.from_original(start)
+    costs = reduced.network.association.per_beam_entry(
+        scaled.costs.repeat(reduced.network.antennas, 1)
+    )
 
     def rescale_within_limits(beams: Complexes) -> Complexes | None:
         rescaled = problem.rescale_to_targets(beams, served_targets)

@@ -92,7 +92,7 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     beta, association = checks.sinr_targets(targets, network.users), network.association
     users, stations, antennas = network.users, network.stations, network.antennas
     power = usable_power(network.power, network.antenna_power)
-    amplitudes = association.spread(np.sqrt(power)[:, None].repeat(antennas, axis=1))
+    amplitudes = association.per_beam_entry(np.sqrt(power)[:, None].repeat(antennas, axis=1))
     x = cp.Variable(amplitudes.shape, complex=True)  # the stacked beams, scaled to unit budgets
     root_targets = cp.Parameter(users, nonneg=True, value=np.sqrt(beta))
 

@@ -69,7 +69,7 @@ class Rays:
         lengths = np.full(self.direction.shape, held_length)
         return np.divide(reached, self.direction, out=lengths, where=self.direction > 0)
 
-    def covered_by(self, sinr: Reals) -> Reals:
+    def max_length_within(self, sinr: Reals) -> Reals:
         """Return the greatest length at which no target exceeds `sinr`, ignoring held users."""
         return self._lengths(sinr, np.inf).min(axis=1)
 

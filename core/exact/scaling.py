@@ -56,7 +56,7 @@ class Scaled:
 
     def scale(self, beams: Complexes) -> Complexes:
         """Convert beams of the original network to the served users' stacked, scaled beams."""
-        factors = self._original.association.spread(
+        factors = self._original.association.per_beam_entry(
             np.ones(self._original.channels.shape[::2]) / np.sqrt(self._all_power)
         )
         return (self._original.association.stack(beams) * factors)[self._served]
@@ -77,7 +77,7 @@ class Scaled:
         if self.is_plain:
             return self._pad_users(beams * self._amplitude, -2)
         amplitudes = self._amplitude.repeat(self._original.antennas, axis=1)
-        return self._pad_users(beams, -2) * self._original.association.spread(amplitudes)
+        return self._pad_users(beams, -2) * self._original.association.per_beam_entry(amplitudes)
 
     def _restore_certificate(self, certificate: PriceCertificate) -> PriceCertificate:
         unscale = {

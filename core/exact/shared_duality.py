@@ -44,7 +44,9 @@ class SharedChannels:
         self.eye_users, self.eye_antennas = np.eye(network.users), np.eye(network.links.shape[2])
         self.cross, self.single_user_snr = 1 - self.eye_users, network.alone
         m_diagonals = self.limits.covers / self.limits.sizes[:, None, None]
-        self.m_diagonals = np.moveaxis(association.spread(m_diagonals), 0, -1)  # indexed [u, :, c]
+        self.m_diagonals = np.moveaxis(
+            association.per_beam_entry(m_diagonals), 0, -1
+        )  # indexed [u, :, c]
         # A one on the entries that no limit covers keeps A_u invertible.
         self.unused = 1.0 * ~self.m_diagonals.any(axis=-1)
         self.needs_full_certificate = association.joint or network.antenna_power is not None
@@ -88,7 +90,7 @@ class SharedTerms:
 
 def _initial_iterate(links: SharedChannels, rays: Rays) -> SharedIterate:
     """Start at the single-user limit, with equal μ. `_iterate` then rescales the powers."""
-    length = rays.covered_by(links.single_user_snr)
+    length = rays.max_length_within(links.single_user_snr)
     target_over_snr = rays.targets(length)[0] / links.single_user_snr
     lam = step_size.INITIAL_LAM_SUM * target_over_snr / target_over_snr.sum(axis=1, keepdims=True)
     mu = np.full((len(rays), links.m_diagonals.shape[-1]), 1 / links.m_diagonals.shape[-1])

@@ -1,9 +1,16 @@
 """Reading channels and scenarios, and writing results."""
 
-from .ambiguity import Alternative, Ambiguity, AmbiguityError, ReadingWarning, about, in_one_line
+from .ambiguity import (
+    Alternative,
+    Ambiguity,
+    AmbiguityError,
+    ReadingWarning,
+    format_ambiguities,
+    prefix_errors,
+)
 from .assigning import serving_ambiguity
 from .channels import ChannelFile, Reading
-from .choosing import likely_first
+from .choosing import ranked_candidates
 from .disk import PathLike, content_of, write_atomically
 from .levels import Level
 from .limits import MAX_UPLOAD, MEGABYTE, check_bytes, upload_limit

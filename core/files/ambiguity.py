@@ -65,7 +65,7 @@ class AmbiguityError(ValueError):
 
 
 @contextmanager
-def about(name: str) -> Iterator[None]:
+def prefix_errors(name: str) -> Iterator[None]:
     """Prefix the name of a file or variable to the message of any reading error in the block."""
     try:
         yield
@@ -79,7 +79,7 @@ def about(name: str) -> Iterator[None]:
         raise ValueError(f"{name}: there is not enough free memory to read it") from None
 
 
-def in_one_line(
+def format_ambiguities(
     name: str, ambiguities: Iterable[Ambiguity], format_option: OptionFormatter = as_argument
 ) -> str:
     """Join the ambiguities into one message, which is empty if there are none."""
@@ -89,5 +89,5 @@ def in_one_line(
 
 def warn(name: str, ambiguities: Iterable[Ambiguity]) -> None:
     """Issue a `ReadingWarning` that points at the caller of the public function calling this."""
-    if message := in_one_line(name, ambiguities):
+    if message := format_ambiguities(name, ambiguities):
         warnings.warn(message, ReadingWarning, stacklevel=3)

@@ -8,7 +8,7 @@ import numpy as np
 from ..network import Complexes, format_serving, round_robin, strongest, with_count
 from .ambiguity import Alternative, Ambiguity
 from .names import base_name
-from .stored import Stored
+from .stored import LazyArray
 
 # The variable names that `beams_bytes` writes.
 MASK, ANTENNA_POWER, ERROR = "serving_mask", "antenna_power", "channel_error"
@@ -44,7 +44,7 @@ def serving_ambiguity(channels: Complexes) -> Ambiguity | None:
 
 
 def stored_network_options(
-    arrays: Mapping[str, Stored], stations: Sequence[int], users: Sequence[int]
+    arrays: Mapping[str, LazyArray], stations: Sequence[int], users: Sequence[int]
 ) -> dict[str, Any]:
     """Read `serving`, `antenna_power` and `error` from a file that `beams_bytes` wrote.
 
@@ -65,7 +65,9 @@ def stored_network_options(
     return options
 
 
-def unused_variables(arrays: Mapping[str, Stored], used: Collection[str]) -> dict[str, Ambiguity]:
+def unused_variables(
+    arrays: Mapping[str, LazyArray], used: Collection[str]
+) -> dict[str, Ambiguity]:
     """Report, for each option not in `used`, a variable whose name suggests that option.
 
     Such a variable is not read, because its units and its index base (0 or 1) are unknown.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..network import Complexes, Network, Reals, associate, checks, squared_norm
-from .ambiguity import Ambiguity, AmbiguityError, about
+from .ambiguity import Ambiguity, AmbiguityError, prefix_errors
 from .assigning import MASK, serving_ambiguity, stored_network_options, unused_variables
 from .choosing import Candidate, choose, choose_by_name
 from .disk import Content, PathLike, content_of
@@ -85,7 +85,7 @@ class ChannelFile:
 
     def __init__(self, content: Content, name: str) -> None:
         self.name = name
-        with about(name):
+        with prefix_errors(name):
             self.variables = Variables(read_tree(content, name))
 
     @classmethod
@@ -93,7 +93,7 @@ class ChannelFile:
         return cls(content_of(path), os.fspath(path))
 
     def pick(self, variable: str | None) -> tuple[Candidate, list[Ambiguity]]:
-        with about(self.name):
+        with prefix_errors(self.name):
             if variable is None:
                 return choose(self.variables)
             return choose_by_name(self.variables, str(variable)), []
@@ -130,7 +130,7 @@ class ChannelFile:
         axes = "tx,rx,antenna" if is_beams_file and axes is None else axes
         options = ReadingOptions(axes, values, users, stations, draws)
         # NumPy need not warn of overflow: `check_finite` reports it, and names the link.
-        with about(self.name), np.errstate(all="ignore"):
+        with prefix_errors(self.name), np.errstate(all="ignore"):
             interpretation = Interpretation(chosen, options, chosen.name in self.variables.cells)
             layout, order = interpretation.layout, format_entries(interpretation.layout.entries)
             stored = StoredLevels(self.variables.arrays, layout.tx, layout.rx)

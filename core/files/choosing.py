@@ -8,7 +8,7 @@ import numpy as np
 
 from . import names
 from .ambiguity import Alternative, Ambiguity, AmbiguityError
-from .stored import Stored, Unusable
+from .stored import LazyArray, Unusable
 from .variables import Variables
 
 _MAX_LISTED, _MAX_ALTERNATIVES = 12, 4
@@ -17,7 +17,7 @@ _MAX_MASK_SIZE = 100_000  # entries; larger arrays are not read just to be ruled
 
 class Candidate(NamedTuple):
     name: str
-    array: Stored
+    array: LazyArray
 
     @property
     def is_multidimensional(self) -> bool:
@@ -36,7 +36,7 @@ class Candidate(NamedTuple):
 
     @property
     def has_channel_name(self) -> bool:
-        return bool(self.array.axes) or names.names_channels(names.base_name(self.name))
+        return bool(self.array.axes) or names.is_channel_name(names.base_name(self.name))
 
     @property
     def is_complex(self) -> bool:
@@ -55,10 +55,10 @@ class Candidate(NamedTuple):
             with suppress(ValueError):  # a read error matters only in the chosen variable
                 if np.isin(self.array.read(), (0, 1)).all():
                     return True
-        return not self.has_channel_name and names.names_something_else(names.base_name(self.name))
+        return not self.has_channel_name and names.is_other_name(names.base_name(self.name))
 
 
-def likely_first(variables: Variables) -> list[Candidate]:
+def ranked_candidates(variables: Variables) -> list[Candidate]:
     return sorted(
         (Candidate(*item) for item in variables.arrays.items()),
         key=lambda c: (
@@ -75,13 +75,13 @@ def likely_first(variables: Variables) -> list[Candidate]:
 def describe_variables(variables: Variables) -> str:
     """List the variables for an error message, the likeliest channels first."""
     unusable = {n: v for n, v in variables.whole.items() if isinstance(v, Unusable)}
-    arrays = likely_first(variables)
+    arrays = ranked_candidates(variables)
     entries, multidimensional_count = (
         [f"{c.name} {c.array.shape}" for c in arrays],
         sum(c.is_multidimensional for c in arrays),
     )
     for name, value in unusable.items():
-        named = names.names_channels(names.base_name(name))
+        named = names.is_channel_name(names.base_name(name))
         position = 0 if named else multidimensional_count if value.damaged else len(entries)
         entries.insert(position, f"{name} ({value.reason})")
     if len(entries) > _MAX_LISTED:
@@ -98,7 +98,9 @@ def _alternatives(candidates: list[Candidate]) -> tuple[Alternative, ...]:
 
 def _plausible(variables: Variables) -> list[Candidate]:
     """The variables that could be channels. A filter that would remove them all is skipped."""
-    arrays = [candidate for candidate in likely_first(variables) if not candidate.array.on_request]
+    arrays = [
+        candidate for candidate in ranked_candidates(variables) if not candidate.array.on_request
+    ]
     candidates = [c for c in arrays if c.is_multidimensional]
     if not candidates:
         return arrays if len(variables.whole) == 1 else [c for c in arrays if c.array.is_table]
@@ -130,7 +132,7 @@ def _best_candidate(candidates: list[Candidate]) -> Candidate | None:
 def _first_cells(variables: Variables) -> list[Candidate]:
     """The first cell of each cell array, for cells that cannot be stacked (of unequal sizes)."""
     firsts = [(f"{name}{{1}}", c.flat[0]) for name, c in variables.cells.items() if c.size > 1]
-    found = [Candidate(name, cell) for name, cell in firsts if isinstance(cell, Stored)]
+    found = [Candidate(name, cell) for name, cell in firsts if isinstance(cell, LazyArray)]
     return [candidate for candidate in found if candidate.is_multidimensional]
 
 
@@ -166,7 +168,7 @@ def choose(variables: Variables) -> tuple[Candidate, list[Ambiguity]]:
 
 def choose_by_name(variables: Variables, name: str) -> Candidate:
     found = variables.find(name)
-    if not isinstance(found, Stored):
+    if not isinstance(found, LazyArray):
         rest = f" ({found.reason})" if found else f"; it holds {describe_variables(variables)}"
         raise ValueError(f"it has no numeric variable {name!r}{rest}")
     return Candidate(name, found)

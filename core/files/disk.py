@@ -7,7 +7,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from .ambiguity import about
+from .ambiguity import prefix_errors
 from .limits import MAX_UNPACKED, check_bytes
 
 PathLike = str | os.PathLike[str]
@@ -16,7 +16,7 @@ Content = bytes | Path
 
 
 def content_of(path: PathLike) -> Content:
-    with about(os.fspath(path)):
+    with prefix_errors(os.fspath(path)):
         try:
             with open(path, "rb") as file:
                 status = os.fstat(file.fileno())

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from . import names
-from .ambiguity import Alternative, Ambiguity, AmbiguityError, about
+from .ambiguity import Alternative, Ambiguity, AmbiguityError, prefix_errors
 from .choosing import Candidate
 from .layout import Axes, Layout, format_entries, parse_axes
 from .orders import AxisOrders, shape_for
-from .stored import Stored
+from .stored import LazyArray
 from .values import VALUES, amplitudes, in_degrees, infer_values
 
 
@@ -37,14 +37,14 @@ class Interpretation:
         self.ambiguities: list[Ambiguity] = []
         self.remarks: list[str] = []
         numbers = self._read_numbers()
-        with about(self._name):
+        with prefix_errors(self._name):
             self.channels = np.require(amplitudes(self.values, numbers), complex, ["C", "OWNDATA"])
         if self._array.phases:
             self.remarks.append(VALUES[self.values].label)
             self._apply_phases(self._array.phases)
         elif self.values != "amplitude" or not np.iscomplexobj(numbers):
             self.remarks.append("real " * (self.values == "amplitude") + VALUES[self.values].label)
-        with about(self._name):
+        with prefix_errors(self._name):
             self.layout.check_finite(self.channels)
         if ambiguity := self._axes_ambiguity or self._missing_phases_ambiguity():
             self.ambiguities.append(ambiguity)
@@ -74,7 +74,7 @@ class Interpretation:
         stated, _, users, stations, draws = self._options
         self._orders = AxisOrders(self._array, gains, draws)
         axes = self._orders.default() if stated is None else stated
-        with about(self._name):
+        with prefix_errors(self._name):
             if axes is None:
                 first_cell = Alternative("the first cell", {"variable": self._name + "{1}"})
                 raise self._orders.no_default_error((first_cell,) * (self._has_cells and not draws))
@@ -89,7 +89,7 @@ class Interpretation:
                 alternatives = self._axes_ambiguity.alternatives if self._axes_ambiguity else ()
                 raise AmbiguityError(Ambiguity(str(error), alternatives)) from None
 
-    def _apply_phases(self, stored: Stored) -> None:
+    def _apply_phases(self, stored: LazyArray) -> None:
         phases = stored.select(self.layout.arrange).real.astype(float, copy=False)
         degrees, ambiguities = in_degrees(stored.label, phases)
         self.channels *= np.exp(1j * (np.radians(phases) if degrees else phases))

@@ -9,7 +9,7 @@ import numpy as np
 from ..network import Reals, from_db, to_db
 from .ambiguity import Alternative, Ambiguity
 from .names import base_name
-from .stored import Stored
+from .stored import LazyArray
 
 # Patterns for variable names, the most specific first. A bare P is often a power allocation rather
 # than a budget, and N0 is often a spectral density rather than a noise power.
@@ -89,7 +89,7 @@ class StoredLevels:
     """Finds the power and noise among a file's arrays, for the `stations` and `users` kept."""
 
     def __init__(
-        self, arrays: Mapping[str, Stored], stations: Sequence[int], users: Sequence[int]
+        self, arrays: Mapping[str, LazyArray], stations: Sequence[int], users: Sequence[int]
     ) -> None:
         self._kept = {"power": stations, "noise": users}
         self._vectors = {

@@ -27,13 +27,13 @@ def upload_limit(name: str) -> int:
     return MAX_SCENARIO_UPLOAD if name.lower().endswith(".json") else MAX_UPLOAD
 
 
-class Allowance:
+class SizeBudget:
     """Counts the bytes and variables that one file unpacks to, and raises past the limits."""
 
     def __init__(self) -> None:
         self.size, self.pieces = 0, 0
 
-    def spend(self, shape: Sequence[int], item_size: int, depth: int = 0) -> None:
+    def add(self, shape: Sequence[int], item_size: int, depth: int = 0) -> None:
         self.size += math.prod(map(int, shape)) * item_size
         self.pieces += 1
         check_bytes(self.size, MAX_UNPACKED, "its unpacked size")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from ..network import Complexes, Network, Serving, parse_quantities, warn_if_below_noise
-from .ambiguity import about, in_one_line, warn
+from .ambiguity import format_ambiguities, prefix_errors, warn
 from .channels import ChannelFile
 from .disk import PathLike
 from .layout import Axes
@@ -152,9 +152,9 @@ def load_network(
     stored = {kind: level.values for kind, level in reading.levels.items() if level.source}
     levels = {"noise": 1.0, **stored, **given}
     if "power" not in levels:
-        message = in_one_line(file.name, filter(None, [reading.levels["power"].ambiguity]))
+        message = format_ambiguities(file.name, filter(None, [reading.levels["power"].ambiguity]))
         raise ValueError(message or f"{file.name} gives no power; pass power")
-    with about(file.name):
+    with prefix_errors(file.name):
         network_options = reading.arguments(
             serving=serving, antenna_power=antenna_power, error=error
         )

@@ -89,7 +89,7 @@ def is_plain_title(text: str) -> bool:
     return all(map(_TITLE_WORDS.fullmatch, words(text))) and meaning_of(text) is not None
 
 
-def names_channels(name: str) -> bool:
+def is_channel_name(name: str) -> bool:
     parts = [] if _is_device(name) else " ".join(words(name)).replace("h loss", "hloss").split()
     return bool(meaning_of(name) or (parts and _CHANNEL.search(parts[0]))) or any(
         _CHANNEL.search(word) for word in parts if len(word) > 2
@@ -97,10 +97,10 @@ def names_channels(name: str) -> bool:
 
 
 def names_beams(name: str) -> bool:
-    return _has_word(_BEAMS, name) and not names_channels(name)
+    return _has_word(_BEAMS, name) and not is_channel_name(name)
 
 
-def names_something_else(name: str) -> bool:
+def is_other_name(name: str) -> bool:
     return (
         _has_word(_OTHER, name) or _has_word(_BEAMS, name) or _is_device(name)
-    ) and not names_channels(name)
+    ) and not is_channel_name(name)

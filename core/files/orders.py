@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .layout import ROLES, Axes, Factor, Layout, parse_axes
-from .stored import Stored, is_square
+from .stored import LazyArray, is_square
 
 _MAX_ALTERNATIVES = 4
 _LIKELY_DRAWS = 100  # this many antennas or rows, or more, are more likely to be draws
@@ -40,7 +40,7 @@ def _describe_axis(entry: tuple[Factor, ...]) -> str:
     return f"({text})" if entry[1:] else text
 
 
-def shape_for(array: Stored, axes: Axes, draws: bool) -> tuple[int, ...]:
+def shape_for(array: LazyArray, axes: Axes, draws: bool) -> tuple[int, ...]:
     """The shape that `axes` describes: (M, M, K) for a table of M² rows with tx and rx apart."""
     if array.is_table and is_square(array.shape[0]):
         entries, (rows, columns) = parse_axes(axes, draws), array.shape
@@ -54,7 +54,7 @@ def shape_for(array: Stored, axes: Axes, draws: bool) -> tuple[int, ...]:
 class AxisOrders:
     """The possible axis orders of one variable. A matrix of gains has one row per receiver."""
 
-    def __init__(self, array: Stored, gains: bool, draws: bool) -> None:
+    def __init__(self, array: LazyArray, gains: bool, draws: bool) -> None:
         self._array, self._gains, self._draws = array, gains, draws
         self._links = "rx,tx" if gains else "tx,rx"
 

@@ -12,9 +12,9 @@ from itertools import product
 import numpy as np
 
 from . import names
-from .stored import Stored, Unusable
+from .stored import LazyArray, Unusable
 
-Joined = tuple[str, Stored | Unusable, list[str]]  # the new name, the array, its pieces' names
+Joined = tuple[str, LazyArray | Unusable, list[str]]  # the new name, the array, its pieces' names
 
 _LINK = re.compile(r"(.*?[^\d_])_?(?:(\d)(\d)|(\d+)_(\d+))")
 _PARTS = (
@@ -58,13 +58,13 @@ def polar_pairs(candidates: list[str]) -> list[tuple[str, str]]:
         stem = tuple(names.polar_stem(name))
         if stem in phases and not names.is_phase(name):
             # Beside a gain, an "angle" is more often a direction.
-            named = names.names_channels(name) or names.in_decibels(name)
+            named = names.is_channel_name(name) or names.in_decibels(name)
             if names.is_magnitude(name) or (named and (stem or "phase" in phases[stem].lower())):
                 pairs.append((name, phases.pop(stem)))
     return pairs
 
 
-def from_parts(real: Stored, imaginary: Stored) -> Stored:
+def from_parts(real: LazyArray, imaginary: LazyArray) -> LazyArray:
     return replace(
         real,
         is_complex=True,
@@ -76,17 +76,17 @@ def _squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(length for length in shape if length > 1) or (1,)
 
 
-def from_cells(cells: np.ndarray) -> Stored | Unusable:
+def from_cells(cells: np.ndarray) -> LazyArray | Unusable:
     """Stack a cell array of equally shaped arrays, with the axes of the cell array first.
 
     Row and column vectors count as the same shape.
     """
     if not cells.size:
         return Unusable("an empty cell array")
-    pieces: list[Stored] = []
+    pieces: list[LazyArray] = []
     for place, cell in np.ndenumerate(cells):
         link = "link {" + ",".join(str(index + 1) for index in place) + "}"
-        if not isinstance(cell, Stored):
+        if not isinstance(cell, LazyArray):
             return Unusable(f"{link} is empty or not numeric; give an absent link as zeros", True)
         pieces.append(cell)
         if (shape := _squeezed(cell.shape)) != (first := _squeezed(pieces[0].shape)):
@@ -97,21 +97,21 @@ def from_cells(cells: np.ndarray) -> Stored | Unusable:
     def load() -> np.ndarray:
         return np.reshape([piece.read().reshape(first) for piece in pieces], whole)
 
-    return Stored(whole, any(p.is_complex for p in pieces), lambda selection: selection(load()))
+    return LazyArray(whole, any(p.is_complex for p in pieces), lambda selection: selection(load()))
 
 
-def _real_arrays(variables: Mapping[str, Stored | Unusable]) -> dict[str, Stored]:
-    return {n: v for n, v in variables.items() if isinstance(v, Stored) and not v.is_complex}
+def _real_arrays(variables: Mapping[str, LazyArray | Unusable]) -> dict[str, LazyArray]:
+    return {n: v for n, v in variables.items() if isinstance(v, LazyArray) and not v.is_complex}
 
 
-def joined_parts(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]:
+def joined_parts(variables: Mapping[str, LazyArray | Unusable]) -> Iterator[Joined]:
     arrays = _real_arrays(variables)
     for (real, imaginary), stem in part_pairs(list(arrays)).items():
         if arrays[real].shape == arrays[imaginary].shape:
             yield stem, from_parts(arrays[real], arrays[imaginary]), [real, imaginary]
 
 
-def joined_polar(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]:
+def joined_polar(variables: Mapping[str, LazyArray | Unusable]) -> Iterator[Joined]:
     arrays = _real_arrays(variables)
     for magnitude, phase in polar_pairs(list(arrays)):
         if arrays[magnitude].shape == arrays[phase].shape:
@@ -120,7 +120,7 @@ def joined_polar(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]
             yield f"{magnitude} with {phase}", whole, [magnitude, phase]
 
 
-def joined_links(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]:
+def joined_links(variables: Mapping[str, LazyArray | Unusable]) -> Iterator[Joined]:
     groups: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
     for name in variables:
         if label := link_label(name):
@@ -132,7 +132,7 @@ def joined_links(variables: Mapping[str, Stored | Unusable]) -> Iterator[Joined]
             continue  # the names are numbered, but too few to be a grid of links
         span = range(first, last + 1)
         places = list(product(span, span))
-        whole: Stored | Unusable
+        whole: LazyArray | Unusable
         if missing := next((place for place in places if place not in links), None):
             whole = Unusable(f"the link from tx {missing[0]} to rx {missing[1]} is missing", True)
         else:

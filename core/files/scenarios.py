@@ -10,9 +10,9 @@ from typing import Any
 from ..distributed import Backhaul, Thresholds
 from ..network import MAX_ANTENNAS, MAX_USERS, ChannelModel, Complexes, Network, checks
 from ..scenario import Scenario
-from .ambiguity import Ambiguity, about, warn
+from .ambiguity import Ambiguity, prefix_errors, warn
 from .disk import Content, PathLike, bytes_of, content_of, write_atomically
-from .text import decode, opens_like_json
+from .text import decode, starts_like_json
 
 FORMAT, VERSION = "misobeam-scenario", 2
 _REQUIRED = ("channels", "power", "noise", "targets")
@@ -67,7 +67,7 @@ def scenario_bytes(scenario: Scenario) -> bytes:
 
 
 def is_scenario(content: Content) -> bool:
-    return opens_like_json(bytes_of(content, 400))
+    return starts_like_json(bytes_of(content, 400))
 
 
 def _lower_case_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -133,7 +133,7 @@ def _parse_settings(kind: type, entries: Any, parent: str, ambiguities: list[Amb
 def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Ambiguity]]:
     """Return the scenario, and an ambiguity for each entry that was ignored."""
     ambiguities: list[Ambiguity] = []
-    with about(name):
+    with prefix_errors(name):
         entries, version = _parse(decode(content))
         for key in [key for key in _SINCE_VERSION_2 if key in entries and version < 2]:
             del entries[key]

@@ -24,7 +24,7 @@ SPARSE = Unusable("sparse; save it with full()")
 
 
 @dataclass(frozen=True, eq=False)
-class Stored:
+class LazyArray:
     """A numeric array that is read on demand.
 
     `select` reads it through a function that picks the part wanted, which avoids a full copy.
@@ -36,7 +36,7 @@ class Stored:
     label: str = ""  # a heading or name that may tell what the numbers are
     axes: str | None = None  # the axis order, if the headings give it
     is_table: bool = False  # its rows may be the links
-    phases: "Stored | None" = None  # set if the numbers are magnitudes with separate phases
+    phases: "LazyArray | None" = None  # set if the numbers are magnitudes with separate phases
     remarks: tuple[str, ...] = ()  # for the description of the reading
     ambiguities: tuple[Ambiguity, ...] = ()  # dropped if the variable is asked for by name
     on_request: bool = False  # another view of a variable, read only when asked for by name
@@ -50,7 +50,7 @@ class Stored:
 
 
 # What a format's reader returns. A struct is a dict, and a cell array an array of objects.
-Tree = Stored | Unusable | np.ndarray | dict[str, "Tree"]
+Tree = LazyArray | Unusable | np.ndarray | dict[str, "Tree"]
 
 
 def is_square(count: int) -> bool:
@@ -60,11 +60,11 @@ def is_square(count: int) -> bool:
 
 def deferred(
     shape: tuple[int, ...], kind: str, load: Callable[[], np.ndarray]
-) -> Stored | Unusable:
+) -> LazyArray | Unusable:
     """An array that calls `load` when it is read. `kind` is the `dtype.kind` of the result."""
     if kind not in "iufc" or 0 in shape:
         return NOT_NUMERIC
-    return Stored(tuple(map(int, shape)), kind == "c", lambda selection: selection(load()))
+    return LazyArray(tuple(map(int, shape)), kind == "c", lambda selection: selection(load()))
 
 
 def deferred_fields(
@@ -72,7 +72,7 @@ def deferred_fields(
 ) -> Tree:
     """Like `deferred`, but an array of records gives a variable for each field."""
 
-    def field(name: str) -> Stored | Unusable:
+    def field(name: str) -> LazyArray | Unusable:
         return deferred(shape + dtype[name].shape, dtype[name].base.kind, lambda: load()[name])
 
     if dtype.names:

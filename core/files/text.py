@@ -61,6 +61,6 @@ def blocks(content: Content, longest: int = -1) -> Iterator[str]:
             yield (block + rest).translate(_TO_ASCII)
 
 
-def opens_like_json(head: bytes) -> bool:
+def starts_like_json(head: bytes) -> bool:
     """Whether the data starts like a JSON object, in any encoding."""
     return head[:400].lstrip(b"\x00\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .pieces import from_cells, joined_links, joined_parts, joined_polar
-from .stored import Stored, Tree, Unusable
+from .stored import LazyArray, Tree, Unusable
 
 _CELL = re.compile(r"([^{]+)\{([\d, ]+)\}(.*)")
 _STRUCT_ELEMENT = re.compile(r"(.+)\(([\d, ]+)\)(\..+)")
@@ -18,7 +18,7 @@ class Variables:
     """
 
     def __init__(self, tree: dict[str, Tree]) -> None:
-        self._all: dict[str, Stored | Unusable] = {}
+        self._all: dict[str, LazyArray | Unusable] = {}
         self.cells: dict[str, np.ndarray] = {}
         self._flatten("", tree)
         self.whole = dict(self._all)
@@ -42,10 +42,10 @@ class Variables:
             self._all[name], self.cells[name] = from_cells(value), value
 
     @property
-    def arrays(self) -> dict[str, Stored]:
-        return {name: value for name, value in self.whole.items() if isinstance(value, Stored)}
+    def arrays(self) -> dict[str, LazyArray]:
+        return {name: value for name, value in self.whole.items() if isinstance(value, LazyArray)}
 
-    def find(self, name: str) -> Stored | Unusable | None:
+    def find(self, name: str) -> LazyArray | Unusable | None:
         if name in self._all:
             return self._all[name]
         match = _CELL.fullmatch(_STRUCT_ELEMENT.sub(r"\1\3{\2}", name))  # s(2).H is s.H{2}

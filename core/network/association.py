@@ -30,9 +30,9 @@ class Association:
         self.serves, self.antennas, self.joint = read_only(serves), antennas, joint
         self.users, self.stations = serves.shape
         self.station_of = serves.argmax(axis=1)  # under joint transmission, the first of them
-        self.one_each = np.array_equal(serves, np.eye(self.users, dtype=bool))
+        self.is_one_to_one = np.array_equal(serves, np.eye(self.users, dtype=bool))
         self.others = read_only(1 - np.eye(self.users))  # 1 where beam j interferes with user i
-        self.is_stated = not self.one_each and self.stations > 1
+        self.is_stated = not self.is_one_to_one and self.stations > 1
         self.shares_stations = bool(serves.sum(axis=0).max() > 1)
         self.beam_shape = (self.users, *[self.stations] * joint, antennas)
 
@@ -67,7 +67,7 @@ class Association:
     def links(self, channels: Complexes) -> Complexes:
         """g_ui at [u, i]: the channels from user u's stations to user i, stacked."""
         if not self.joint:
-            return channels if self.one_each else channels[self.station_of]
+            return channels if self.is_one_to_one else channels[self.station_of]
         return self.stack(channels.swapaxes(0, 1) * self.serves[:, None, :, None])
 
     def load(self, beams: Complexes) -> Reals:
@@ -76,7 +76,7 @@ class Association:
             return (np.abs(self.by_station(beams)) ** 2).sum(axis=-3)
         return self.serves.T @ np.abs(beams) ** 2
 
-    def spread(self, values: Any) -> Any:
+    def per_beam_entry(self, values: Any) -> Any:
         """Give each entry of the stacked beams the value of the antenna that sends it.
 
         An entry on a station that does not serve its user gets zero.

@@ -189,7 +189,7 @@ class Network(Tabular):
     @property
     def is_plain(self) -> bool:
         """Whether this is the paper's problem."""
-        return self.association.one_each and self.antenna_power is None and not self.error
+        return self.association.is_one_to_one and self.antenna_power is None and not self.error
 
     @property
     def beam_shape(self) -> tuple[int, ...]:
@@ -427,7 +427,7 @@ class Network(Tabular):
 
     def summary(self) -> str:
         size = f"M = {self.users} stations with K = {self.antennas} antennas"
-        if not self.association.one_each:
+        if not self.association.is_one_to_one:
             size = f"{with_count(self.stations, 'station')} with K = {self.antennas} antennas"
             size += f" and {with_count(self.users, 'user')}"
         features = {
@@ -441,7 +441,7 @@ class Network(Tabular):
         stations = {"station": format_serving(self.serving).split(",")}
         return {
             "user": np.arange(1, self.users + 1),
-            **({} if self.association.one_each else stations),
+            **({} if self.association.is_one_to_one else stations),
             "power": self.association.serves @ self.power,
             "noise": self.noise,
             "sinr_alone": self.alone,

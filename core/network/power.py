@@ -53,7 +53,7 @@ def fit_to_limits(
     load = association.load(beams)
     factor = np.minimum(largest_factor(load, limits, power), max_factor)
     gains = np.broadcast_to(_gains(load, limits, factor), load.shape)
-    return association.stack(beams) * association.spread(gains)
+    return association.stack(beams) * association.per_beam_entry(gains)
 
 
 def single_user_amplitude(

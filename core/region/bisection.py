@@ -130,7 +130,7 @@ class Bisection:
     def __init__(self, network: Network, rays: Rays, settings: BisectionSettings) -> None:
         self.network, self.rays, self.settings = network, rays, settings
         self.budgets, self.active = budgets_of(network), np.arange(len(rays))
-        limits = rays.covered_by(network.alone)
+        limits = rays.max_length_within(network.alone)
         self.brackets = [Bracket(limit, settings.width) for limit in limits.tolist()]
         self.rates, self.reached = limits / 2, np.zeros(len(rays))
         self.starts, self.best = np.zeros((2, len(rays), *network.beam_shape), complex)
@@ -155,7 +155,7 @@ class Bisection:
             valid = (finished.sinr >= self.min_held_sinr).all(axis=1) & self.budgets.contains(
                 finished.beams
             )
-            reached = rays.covered_by(finished.sinr) * valid
+            reached = rays.max_length_within(finished.sinr) * valid
         else:
             reached = self.rates[self.active] * feasible
         if (better := reached > self.reached[self.active]).any():

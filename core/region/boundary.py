@@ -143,7 +143,7 @@ def _boundary_along(
     """The boundary point of each profile: by bisection, or exactly if `settings` is None."""
     rays = Rays.of_rates(profiles)
     if settings is None:
-        bounds = ray_bounds(network, rays, progress).tight()
+        bounds = ray_bounds(network, rays, progress).require_tight()
         return Boundary(profiles, bounds.lower, bounds.upper, bounds.beams)
     lower, upper = np.zeros(len(rays)), np.full(len(rays), np.inf)
     beams = np.zeros((len(rays), *network.beam_shape), complex)

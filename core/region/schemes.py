@@ -52,7 +52,7 @@ def zero_forcing(network: Network) -> Complexes:
     antennas, users = network.antennas, network.users
     min_antennas = antennas * network.association.serves.sum(axis=1).min()
     if min_antennas >= users:
-        who = name_users(blocked, "station" if network.association.one_each else "beam")
+        who = name_users(blocked, "station" if network.association.is_one_to_one else "beam")
         raise NoSuchBeamsError(
             f"{who} cannot null the interference without also nulling the wanted signal"
         )

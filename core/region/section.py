@@ -55,10 +55,10 @@ class RegionSection(NamedTuple):
             return boundary_mesh(self.network)
         return boundary_slice(self.network, self.targets, (self.axes[0], self.axes[1]))
 
-    def end(self, profile: Reals) -> tuple[RayBounds, float]:
+    def boundary_point(self, profile: Reals) -> tuple[RayBounds, float]:
         """Bounds on where a profile's ray leaves the region, and its interference-free sum rate."""
         ray = self.rays(profile[None])
-        return ray_bounds(self.network, ray), ray.covered_by(self.network.alone).item()
+        return ray_bounds(self.network, ray), ray.max_length_within(self.network.alone).item()
 
     def trials(self, profiles: Reals, settings: BisectionSettings) -> Iterator[Trial]:
         yield from Bisection(self.network, self.rays(profiles), settings)

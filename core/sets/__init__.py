@@ -11,8 +11,16 @@ from .kernels.projection import ArrayKernel, FloatKernel, kernel_equation, kerne
 from .plane import Plane, ruled_out
 from .projection import project
 from .robust_cone import RobustCone, cone_of
-from .rows import ConeRows, Optimum, minimise
+from .rows import ConicConstraint, Optimum, minimise
 from .separation import CutsCertificate, SeparationCertificate, separates
-from .serving import DEAD_SNR, ServingSet, name_weak, too_weak, unlinked, weak_reason, weak_summary
+from .serving import (
+    DEAD_SNR,
+    ServingSet,
+    has_no_direct_channel,
+    name_weak,
+    too_weak,
+    weak_reason,
+    weak_summary,
+)
 from .shared_budgets import AnyBudgets, SharedBudgets, budgets_of, shared_budgets
 from .weights import PriceCertificate, WeightCertificate

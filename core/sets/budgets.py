@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..network import Complexes, Reals, into_budgets, squared_norm, unit
-from .rows import ConeRows
+from .rows import ConicConstraint
 
 ROUNDING = 1e-12  # relative: a point that was scaled onto a boundary still counts as inside
 
@@ -24,7 +24,7 @@ class Budgets:
         """Scale each w_j by min(1, √P_j / ‖w_j‖)."""
         return into_budgets(y, self.power)
 
-    def farthest(self, d: Complexes) -> Complexes:
+    def support_point(self, d: Complexes) -> Complexes:
         """The point x within the budgets that maximises Re⟨d, x⟩."""
         return unit(d) * np.sqrt(self.power)[:, None]
 
@@ -32,7 +32,7 @@ class Budgets:
         """The support function: the greatest Re⟨d, x⟩ within the budgets, Σ_j √P_j ‖d_j‖."""
         return np.sqrt(self.power * squared_norm(d)).sum(axis=-1)
 
-    def rows(self, shape: tuple[int, ...]) -> list[ConeRows]:
+    def rows(self, shape: tuple[int, ...]) -> list[ConicConstraint]:
         """The SOC constraint ‖w_j‖ ≤ √P_j of each station, for beams of this `shape`."""
         columns = np.arange(2 * math.prod(shape)).reshape(len(self.power), -1)
-        return list(map(ConeRows.ball, columns, np.sqrt(self.power)))
+        return list(map(ConicConstraint.ball, columns, np.sqrt(self.power)))

@@ -9,7 +9,7 @@ from copy import copy
 import numpy as np
 
 from ..network import Complexes, Reals, squared_norm, unit
-from .rows import ConeRows
+from .rows import ConicConstraint
 
 _LARGEST_MULTIPLIER = 1e100  # stands for infinity, at which a target is only just within reach
 _PRECISION = 1e-16  # of a multiplier, relative to its scale
@@ -101,7 +101,7 @@ class SinrCone:
         values = np.stack((u.view(float), (1j * u).view(float)), axis=1)
         return values, np.arange(2 * u.size).reshape(len(u), 1, -1).repeat(2, axis=1)
 
-    def rows(self) -> list[ConeRows]:
+    def rows(self) -> list[ConicConstraint]:
         """The cone as an SOC constraint for a conic solver. It needs β_i > 0.
 
         The rows are g_i Re a_i / √β_i, then Re and Im of each other g_j a_j, and then 1.
@@ -113,8 +113,12 @@ class SinrCone:
             for array in (values * self.g[:, None, None], columns)
         )
         values[0] /= self.beta**0.5
-        return [ConeRows.joined(ConeRows.of(values, columns), ConeRows.constant(1.0))]
+        return [
+            ConicConstraint.joined(
+                ConicConstraint.of(values, columns), ConicConstraint.constant(1.0)
+            )
+        ]
 
-    def shared_rows(self) -> list[ConeRows]:
+    def shared_rows(self) -> list[ConicConstraint]:
         """Constraints that are common to all users' cones, so that a problem adds them once."""
         return []

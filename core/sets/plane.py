@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..network import Complexes, Network, Reals
-from .serving import unlinked
+from .serving import has_no_direct_channel
 
 _SAMPLES = 120
 _WINDOW_FACTOR = 1.4  # a cone outside the budgets is shown up to this multiple of its tip
@@ -19,14 +19,14 @@ class Plane:
     """
 
     def __init__(self, network: Network, targets: Reals) -> None:
-        if not self.holds(network):
+        if not self.applies_to(network):
             raise ValueError(f"network must have M = 2 and K = 1, got {network.summary()}")
         self.network, self.targets = network, targets
         self.box: Reals = np.sqrt(network.power)
         self._gains = np.abs(network.channels[..., 0]) ** 2 / network.noise
 
     @staticmethod
-    def holds(network: Network) -> bool:
+    def applies_to(network: Network) -> bool:
         """Whether the network's problem can be drawn in this plane."""
         return (network.users, network.antennas) == (2, 1) and network.is_plain
 
@@ -67,7 +67,7 @@ class Plane:
     def window(self) -> Reals:
         """The far corner of a box that holds the power box, and the tip of each user's cone."""
         tips = np.array([self._min_own_amplitude(user, np.zeros(1))[0] for user in (0, 1)])
-        is_outside = (tips > self.box) & ~unlinked(self.network, self.targets)
+        is_outside = (tips > self.box) & ~has_no_direct_channel(self.network, self.targets)
         return np.where(is_outside, _WINDOW_FACTOR * tips, self.box)
 
     def cone(self, user: int) -> Reals:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ..network import Complexes, Network, SolverError, check_network, checks
 from .kernels.projection import FloatKernel
 from .robust_cone import cone_of
-from .rows import ConeRows, minimise
+from .rows import ConicConstraint, minimise
 from .serving import ServingSet, too_weak, weak_reason
 from .shared_budgets import shared_budgets
 
@@ -29,7 +29,7 @@ def _project_with_clarabel(
     )
     budgets, cone = shared_budgets(scaled), cone_of(scaled, user, target)
     values, columns = cone.part_rows()
-    real, imaginary = (ConeRows.of(values[user, [n]], columns[user, [n]]) for n in (0, 1))
+    real, imaginary = (ConicConstraint.of(values[user, [n]], columns[user, [n]]) for n in (0, 1))
     constraints = [*budgets.rows(), imaginary._replace(kind="Zero")]
     constraints += [*cone.rows(), *cone.shared_rows()] if target else [real]
     y = (association.stack(point) / scale).view(float).ravel()
@@ -85,4 +85,4 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
         return network.association.unstack(
             _project_with_clarabel(network, user, targets[user], point)
         )
-    return FloatKernel(ServingSet.of(network, user)).aim(targets[user])(point, 0.0)[0]
+    return FloatKernel(ServingSet.of(network, user)).set_target(targets[user])(point, 0.0)[0]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..network import Complexes, Network, Reals, squared_norm
 from .cone import SinrCone, least_multiplier
-from .rows import ConeRows
+from .rows import ConicConstraint
 
 
 def _shrink_factors(along: float, across: float, m: float, error: float) -> tuple[float, float]:
@@ -89,7 +89,7 @@ class RobustCone(SinrCone):
         new[i], across_factor[i] = shrink * a_i, shrink
         return rest * across_factor[:, None] + new[:, None] * self.directions
 
-    def rows(self) -> list[ConeRows]:
+    def rows(self) -> list[ConicConstraint]:
         """The SOC constraints: first the SINR's, and then |a_j| ≤ l_ji for each j ≠ i.
 
         Auxiliary variables follow the beams: each n_j ≥ ‖w_j‖, and then each l_ji ≥ |a_j|.
@@ -99,20 +99,24 @@ class RobustCone(SinrCone):
         norms = columns.max() + 1 + np.arange(users)
         leaks, others = norms + users * (i + 1), np.delete(np.arange(users), i)
         signal = np.append(values[i, 0], -self.error) * self.g[i] / self.beta**0.5
-        main = ConeRows.joined(
-            ConeRows.of(signal[None], np.append(columns[i, 0], norms[i])[None]),
-            ConeRows.of(self.g[others, None] * [1, self.error], np.c_[leaks, norms][others]),
-            ConeRows.constant(1.0),
+        main = ConicConstraint.joined(
+            ConicConstraint.of(signal[None], np.append(columns[i, 0], norms[i])[None]),
+            ConicConstraint.of(self.g[others, None] * [1, self.error], np.c_[leaks, norms][others]),
+            ConicConstraint.constant(1.0),
         )
         return [main] + [
-            ConeRows.joined(ConeRows.variables(leaks[[j]]), ConeRows.of(values[j], columns[j]))
+            ConicConstraint.joined(
+                ConicConstraint.variables(leaks[[j]]), ConicConstraint.of(values[j], columns[j])
+            )
             for j in others
         ]
 
-    def shared_rows(self) -> list[ConeRows]:
+    def shared_rows(self) -> list[ConicConstraint]:
         """The SOC constraint ‖w_j‖ ≤ n_j for each j."""
         beams = self.part_rows()[1][:, 0]
-        return [ConeRows.variables(np.append(beams.size + j, own)) for j, own in enumerate(beams)]
+        return [
+            ConicConstraint.variables(np.append(beams.size + j, own)) for j, own in enumerate(beams)
+        ]
 
 
 def cone_of(network: Network, user: int, target: float) -> SinrCone:

@@ -12,7 +12,7 @@ SOLVER_TOLERANCE = 1e-10  # Clarabel's default would lose the last digits of a b
 _TINY = 1e-30  # keeps a quotient finite at a cone's tip
 
 
-class ConeRows(NamedTuple):
+class ConicConstraint(NamedTuple):
     """One conic constraint on z = A x + offsets, with the matrix A stored row by row.
 
     Row r of A takes the next `widths[r]` entries of `values` and `columns`. The default `kind` is
@@ -27,41 +27,43 @@ class ConeRows(NamedTuple):
     kind: str = "SecondOrder"
 
     @classmethod
-    def of(cls, values: Reals, columns: np.ndarray, offsets: Any = 0.0) -> "ConeRows":
+    def of(cls, values: Reals, columns: np.ndarray, offsets: Any = 0.0) -> "ConicConstraint":
         """Build the rows from 2-D arrays: row r holds the coefficients of z_r and their columns."""
         count, width = values.shape
         return cls(values.ravel(), columns.ravel(), np.full(count, width), np.full(count, offsets))
 
     @classmethod
-    def constant(cls, value: float) -> "ConeRows":
+    def constant(cls, value: float) -> "ConicConstraint":
         return cls.of(np.empty((1, 0)), np.empty((1, 0), int), value)
 
     @classmethod
-    def variables(cls, columns: np.ndarray) -> "ConeRows":
+    def variables(cls, columns: np.ndarray) -> "ConicConstraint":
         return cls.of(np.ones((len(columns), 1)), columns)
 
     @classmethod
-    def ball(cls, columns: np.ndarray, radius: float) -> "ConeRows":
+    def ball(cls, columns: np.ndarray, radius: float) -> "ConicConstraint":
         return cls.joined(cls.constant(radius), cls.variables(columns))
 
     @classmethod
-    def joined(cls, *parts: "ConeRows") -> "ConeRows":
+    def joined(cls, *parts: "ConicConstraint") -> "ConicConstraint":
         return cls(*(np.concatenate([part[n] for part in parts]) for n in range(4)))  # type: ignore[arg-type]
 
-    def shifted(self, count: int) -> "ConeRows":
+    def shifted(self, count: int) -> "ConicConstraint":
         """The same constraint, after `count` other variables are inserted at the start of x."""
         return self._replace(columns=self.columns + count)
 
-    def around(self, x: Reals, unit: float) -> "ConeRows":
+    def around(self, x: Reals, unit: float) -> "ConicConstraint":
         """The same constraint on the step d, where the original variable is x + unit · d."""
         rows = np.repeat(np.arange(len(self.widths)), self.widths)
         at_x = np.bincount(rows, self.values * x[self.columns], len(self.widths))
         return self._replace(offsets=(self.offsets + at_x) / unit)
 
-    def with_noise(self, unit: float, column: int) -> "ConeRows":
+    def with_noise(self, unit: float, column: int) -> "ConicConstraint":
         """A user's cone divided by `unit`, with x[column] in place of its last row, the noise."""
-        rest = ConeRows(self.values / unit, self.columns, self.widths[:-1], self.offsets[:-1])
-        return ConeRows.joined(rest, ConeRows.variables(np.array([column])))
+        rest = ConicConstraint(
+            self.values / unit, self.columns, self.widths[:-1], self.offsets[:-1]
+        )
+        return ConicConstraint.joined(rest, ConicConstraint.variables(np.array([column])))
 
 
 class Optimum(NamedTuple):
@@ -88,14 +90,17 @@ class Optimum(NamedTuple):
 
 
 def minimise(
-    sets: Sequence[ConeRows], linear: Reals, squares: Reals | None = None, dense: bool = False
+    sets: Sequence[ConicConstraint],
+    linear: Reals,
+    squares: Reals | None = None,
+    dense: bool = False,
 ) -> Optimum:
     """Minimise linear · x + ½ Σ squares · x² over the sets. Short vectors are padded with zeros."""
     import clarabel
     from scipy import sparse
 
     check_cancelled()
-    values, columns, widths, offsets, _ = ConeRows.joined(*sets)
+    values, columns, widths, offsets, _ = ConicConstraint.joined(*sets)
     size = max(columns.max() + 1, len(linear))
     matrix = sparse.csr_matrix(
         (-values, columns, np.append(0, widths.cumsum())), (len(widths), size)

@@ -56,7 +56,7 @@ def too_weak(network: Network, targets: Reals) -> Flags:
     return network.alone * (1 + _SNR_TOLERANCE) < targets
 
 
-def unlinked(network: Network, targets: Reals) -> Flags:
+def has_no_direct_channel(network: Network, targets: Reals) -> Flags:
     """The users who have a target and no direct channel. Even their cone is empty."""
     return (network.alone < DEAD_SNR) & (targets > 0)
 
@@ -65,7 +65,7 @@ def name_weak(network: Network, targets: Reals) -> str:
     """The start of a sentence that names every station that is too weak even alone."""
     weak = np.flatnonzero(too_weak(network, targets))
     verb = "are" if weak.size > 1 else "is"
-    if network.association.one_each:
+    if network.association.is_one_to_one:
         return f"{name_users(weak, 'station').capitalize()} {verb} too weak even alone"
     return f"{name_users(weak).capitalize()} {verb} out of reach even alone"
 
@@ -74,7 +74,7 @@ def weak_reason(network: Network, user: int, target: float) -> str:
     """A sentence that compares the user's single-user SNR with the target that exceeds it."""
     shortfall = f"gets SINR {network.alone[user]:.4g}, short of the target {target:.4g}."
     power = "at full power" if network.antenna_power is None else "within the antennas' limits"
-    if network.association.one_each:
+    if network.association.is_one_to_one:
         opening = f"Station {user + 1} is too weak even alone"
         return f"{opening}: {power} and with no interference its user {shortfall}"
     opening = f"User {user + 1} is out of reach even alone"

@@ -16,7 +16,7 @@ from ..network import (
     usable_power,
 )
 from .budgets import ROUNDING, Budgets
-from .rows import ConeRows
+from .rows import ConicConstraint
 
 
 class PowerLimits(NamedTuple):
@@ -63,12 +63,12 @@ class SharedBudgets:
         """The norm r_k on antenna k becomes min(√p_k, c r_k), for the largest c ≤ 1 within P_s."""
         return fit_to_limits(y, self.association, self.power, self.antenna_power, 1.0)
 
-    def farthest(self, d: Complexes) -> Complexes:
+    def support_point(self, d: Complexes) -> Complexes:
         """The point that maximises Re⟨d, x⟩. It is `project`'s formula, with no bound on c."""
         return fit_to_limits(d, self.association, self.power, self.antenna_power, np.inf)
 
     def support(self, d: Complexes) -> Any:
-        return inner(d, self.farthest(d))
+        return inner(d, self.support_point(d))
 
     def overload(self, x: Complexes) -> Any:
         """The greatest ratio of the power that x uses to the limit, over all constraints."""
@@ -96,11 +96,11 @@ class SharedBudgets:
         sizes = np.append(self.power[limited_stations], antenna_power[station, antenna])
         return PowerLimits(covers, sizes, np.arange(len(sizes)) < len(limited_stations))
 
-    def rows(self, shape: tuple[int, ...] = ()) -> list[ConeRows]:
+    def rows(self, shape: tuple[int, ...] = ()) -> list[ConicConstraint]:
         """An SOC constraint for each limit: the entries that it covers have norm ≤ √limit."""
-        covered = self.association.spread(self.limits.covers).repeat(2, axis=-1)
+        covered = self.association.per_beam_entry(self.limits.covers).repeat(2, axis=-1)
         return [
-            ConeRows.ball(np.flatnonzero(entries), size**0.5)
+            ConicConstraint.ball(np.flatnonzero(entries), size**0.5)
             for entries, size in zip(covered, self.limits.sizes, strict=True)
         ]
 

@@ -285,8 +285,8 @@ class PriceCertificate(WeightCertificate):
         if self.antenna_prices is not None and caps is not None:
             antennas = self.antenna_prices
         # Work in units of each station's budget, so that one eigenvalue can correct all stations.
-        scale = association.spread(power[:, None] + 0 * antennas)
-        diagonal = association.spread(self.station_prices[:, None] + antennas) * scale
+        scale = association.per_beam_entry(power[:, None] + 0 * antennas)
+        diagonal = association.per_beam_entry(self.station_prices[:, None] + antennas) * scale
         links = self.links(network) * np.sqrt(scale)[:, None]
         deficit = _budget_multipliers(
             links, np.where(targets > 0, self.weights, 0), targets, diagonal

@@ -12,7 +12,7 @@ from dataclasses import asdict
 from functools import partial
 
 from ..distributed import Backhaul
-from ..files import PathLike, about
+from ..files import PathLike, prefix_errors
 from .plan import Draw, Plan, Record
 from .variant import NetworkVariant
 
@@ -39,7 +39,7 @@ class Checkpoint:
     def __init__(self, path: PathLike | None, plan: Plan) -> None:
         self._name = "memory" if path is None else os.fspath(path)
         self._is_file, self._interned = path is not None, dict[str, list[Record]]()
-        with about(self._name):
+        with prefix_errors(self._name):
             try:
                 self._database = sqlite3.connect(":memory:" if path is None else path)
             except sqlite3.Error as error:

@@ -39,7 +39,7 @@ def test_the_three_user_kernel_against_duality(seed):
         solution, solved = solver.solve(problem, ray)
         assert solver.accepts(problem, ray) and solved.all()
         reached = network.sinr(problem.restore(solution).beams)
-        lengths.append([ray.covered_by(reached), ray.covering(solution.ceiling)])
+        lengths.append([ray.max_length_within(reached), ray.covering(solution.ceiling)])
     np.testing.assert_allclose(*lengths, rtol=1e-6)
 
 

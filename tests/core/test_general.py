@@ -151,7 +151,7 @@ def test_the_budgets_projection_and_support(seed):
     y, *others = network.power.sum() ** 0.5 * gaussian(rng, 50, *network.direct.shape)
     x, inside = budgets.project(y), budgets.project(np.array(others))
     assert_serves_in_general(network, x.reshape(network.beam_shape), 0, 0)
-    assert budgets.contains(inside).all() and not budgets.contains(3 * budgets.farthest(y))
+    assert budgets.contains(inside).all() and not budgets.contains(3 * budgets.support_point(y))
     # x is nearest if and only if it is the farthest point along y − x.
     assert budgets.support(y - x) == pytest.approx(np.vdot(y - x, x).real, abs=1e-9 * budgets.total)
     assert max(np.vdot(y, point).real for point in inside) <= budgets.support(y) * (1 + 1e-12)

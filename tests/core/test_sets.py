@@ -72,9 +72,11 @@ def test_the_kernels_give_the_plain_projection(seed, monkeypatch):
 
     monkeypatch.setattr(ServingSet, "project", None)  # so that neither falls back on it
     for target, y, guess, x in zip(targets, points, guesses, plain, strict=True):
-        np.testing.assert_allclose(FloatKernel(serving).aim(target)(y, guess)[0], x, atol=close)
+        np.testing.assert_allclose(
+            FloatKernel(serving).set_target(target)(y, guess)[0], x, atol=close
+        )
     monkeypatch.setattr(FloatKernel, "__call__", None)
-    found, _ = ArrayKernel(serving).aim(targets)(points, guesses)
+    found, _ = ArrayKernel(serving).set_target(targets)(points, guesses)
     np.testing.assert_allclose(found, plain, atol=close)
 
 
@@ -85,5 +87,7 @@ def test_the_kernels_are_right_outside_the_budgets_too(seed, count):
     plain = [
         ServingSet.of(network, user, t).project(y) for t, y in zip(targets, points, strict=True)
     ]
-    found, _ = ArrayKernel(ServingSet.of(network, user)).aim(targets)(points, np.zeros(count))
+    found, _ = ArrayKernel(ServingSet.of(network, user)).set_target(targets)(
+        points, np.zeros(count)
+    )
     np.testing.assert_allclose(found, plain, atol=1e-8 * network.power.max() ** 0.5)

@@ -60,7 +60,7 @@ class Trials(RegionCard):
             raise ValueError(f"a share must be from 0 to 100%, got {percent:g}")
         rest = np.delete(self.region.profile, axis)
         rest = rest / rest.sum() if rest.any() else np.full(len(rest), 1 / len(rest))
-        self.region.aim(np.insert(rest * (100 - percent), axis, percent))
+        self.region.set_profile(np.insert(rest * (100 - percent), axis, percent))
 
     def _type(self, axis: int, text: str) -> None:
         self._share(axis, parse_quantity("a share", text.strip().removesuffix("%"), watts=False))
@@ -151,7 +151,7 @@ class ChosenPoint(RegionCard):
         ]
         axes = self.region.section.axes
         what = "sum rate" if len(axes) == len(sinr) else f"{name_users(axes)} share"
-        owner = "Station" if self.state.scenario.network.association.one_each else "For user"
+        owner = "Station" if self.state.scenario.network.association.is_one_to_one else "For user"
         weights = "".join(
             f"<p><small>{markup.user_tag(j, owner)}: {_entries(beam.ravel())}</small></p>"
             for j, beam in enumerate(beams)

@@ -13,11 +13,11 @@ from misobeam.core.diagnosis import (
     FeasibilityFrontier,
     feasibility_frontier,
     margin_db,
-    most_power_change_db,
+    max_power_change_db,
     with_more_power,
 )
 from misobeam.core.network import MAX_SNR, Reals, from_db, name_users, significant
-from misobeam.core.sets import unlinked
+from misobeam.core.sets import has_no_direct_channel
 
 from ..parts.card import Card, while_shown
 from ..parts.plot_card import Chart
@@ -57,7 +57,7 @@ def _map_data(scenario: Scenario) -> Iterator[MapData]:
         max(_TARGETS_DB, 5 * math.ceil((side * margin + _PAST_THE_FRONTIER_DB) / 5))
         for side in (1, -1)
     )
-    right = min(max(_POWER_DB, below), _FARTHEST_POWER_DB, most_power_change_db(network))
+    right = min(max(_POWER_DB, below), _FARTHEST_POWER_DB, max_power_change_db(network))
     window = Window(-_POWER_DB, right, -below, above)
     for frontier in feasibility_frontier(network, targets, window[:2], window.top):
         yield MapData(scenario, frontier, window)
@@ -66,7 +66,7 @@ def _map_data(scenario: Scenario) -> Iterator[MapData]:
 def _why_no_map(scenario: Scenario) -> str:
     if not scenario.targets.any():
         return "Every user is switched off. Give one a target to see the map."
-    if (users := np.flatnonzero(unlinked(scenario.network, scenario.targets))).size:
+    if (users := np.flatnonzero(has_no_direct_channel(scenario.network, scenario.targets))).size:
         return (
             f"No power would do, since the direct channel of {name_users(users)} is zero. With a "
             "target of 0 there, the map shows the other users."

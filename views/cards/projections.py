@@ -60,7 +60,7 @@ class Geometry(FrameCard):
     def draw(self, frame: Frame) -> None:
         scenario = frame.scenario
         has_levels = not METHODS[scenario.method].projects_beams
-        flat = has_levels or Plane.holds(scenario.network)
+        flat = has_levels or Plane.applies_to(scenario.network)
         self.chart.view.visible, self._invitation.visible = flat, not flat
         self.view.classes = "fill" if flat else "inviting"
         if has_levels and frame.can_step:

@@ -26,7 +26,7 @@ from ..widgets.layout import box
 class SurfaceCard(PlotCard):
     def __init__(self, card: Card, region: Region) -> None:
         self.surface = Surface(
-            lambda point: region.aim(np.array(point)),
+            lambda point: region.set_profile(np.array(point)),
             aria_label="The rate region of three users",
             classes="fill",
         )
@@ -61,7 +61,10 @@ class RegionPicture(RegionCard):
             cancel=region.cancel,
         )
         self.chart = Chart(
-            self, "region", "Rate region", clicked=lambda *point: region.aim(np.array(point))
+            self,
+            "region",
+            "Rate region",
+            clicked=lambda *point: region.set_profile(np.array(point)),
         )
         self._surface: SurfaceCard | None = None
         self._slot = box("fill")

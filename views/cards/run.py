@@ -26,7 +26,7 @@ def _distance_names(frame: Frame) -> tuple[str, str]:
     """The plot's title, and whose each distance is."""
     if not METHODS[frame.scenario.method].projects_beams:
         return "How far the stations disagree on each user's interference", "user"
-    if frame.scenario.network.association.one_each:
+    if frame.scenario.network.association.is_one_to_one:
         return convergence.DISTANCES, "station"
     return "How far each user's set moves the iterate", "user"
 

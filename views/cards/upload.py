@@ -15,7 +15,7 @@ from misobeam.core.files import (
     Ambiguity,
     ChannelFile,
     Reading,
-    in_one_line,
+    format_ambiguities,
     is_scenario,
     parse_scenario,
 )
@@ -100,7 +100,7 @@ class FileOpener(Card):
         else:
             scenario, ambiguities = found
             self.state.open(scenario)
-            self.state.report(in_one_line(name, ambiguities))
+            self.state.report(format_ambiguities(name, ambiguities))
 
     def _change(self, **answers: Any) -> None:
         if self._pending:

@@ -110,7 +110,7 @@ def run_solve(options: Namespace) -> None:
             else ""
         )
         used = ", ".join(f"{power:.6g}" for power in load.sum(axis=1))
-        by_station = f"Power by station: {used}." * (not scenario.network.association.one_each)
+        by_station = f"Power by station: {used}." * (not scenario.network.association.is_one_to_one)
         print_result(found, effort, by_station, reading)
 
 

@@ -11,11 +11,11 @@ from misobeam.core.files import (
     Alternative,
     Ambiguity,
     ChannelFile,
-    about,
     content_of,
-    in_one_line,
+    format_ambiguities,
     is_scenario,
     parse_scenario,
+    prefix_errors,
 )
 from misobeam.core.network import (
     Complexes,
@@ -86,7 +86,7 @@ def given_backhaul(options: Namespace, usual: Backhaul, methods: list[str]) -> B
 
 
 def _warn(name: str, ambiguities: list[Ambiguity]) -> None:
-    if line := in_one_line(name, ambiguities, as_flag):
+    if line := format_ambiguities(name, ambiguities, as_flag):
         say("warning", line)
 
 
@@ -111,9 +111,9 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     for kind in needs:
         if kind not in levels:
             ambiguity = reading.levels[kind].ambiguity if kind in reading.levels else None
-            why = in_one_line(name, filter(None, [ambiguity]), as_flag)
+            why = format_ambiguities(name, filter(None, [ambiguity]), as_flag)
             raise ValueError(why or f"{name} gives no {kind}; pass --{kind}")
-    with about(name):
+    with prefix_errors(name):
         general = reading.arguments(**given_variant(options, reading.channels.shape))
     _warn(name, ambiguities := reading.all_ambiguities(given | general))
     if needs:
@@ -144,7 +144,7 @@ def load_sweep_draws(options: Namespace, defaults: dict[str, float]) -> tuple[Co
         elif kind not in given and level.ambiguity:
             ambiguities.append(level.ambiguity)
     if options.cells is None:
-        with about(options.file):
+        with prefix_errors(options.file):
             reading.arguments(**given_variant(options, reading.channels.shape))
     _warn(options.file, ambiguities)
     return reading.channels, f"{options.file}: {reading.description}; {', '.join(origins)}"

@@ -120,7 +120,7 @@ class LevelSliders(Card):
 
     def _color(self, row: int) -> str:
         """A slider has a user's colour only if it belongs to that user alone."""
-        is_users = self.field != "power" or self.state.scenario.network.association.one_each
+        is_users = self.field != "power" or self.state.scenario.network.association.is_one_to_one
         return user_color(row) if is_users else ""
 
     def _slider(self, user: int) -> Slider:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from misobeam.core.files import VALUES, ChannelFile, likely_first
+from misobeam.core.files import VALUES, ChannelFile, ranked_candidates
 
 from ..state.pending_import import Attempt, PendingImport
 from ..state.url import parse_whole
@@ -25,7 +25,7 @@ _NO_SLIDER = (0, 0, 1)
 def _variables(file: ChannelFile) -> dict[Any, str]:
     found = {
         name: f"{name} {array.shape}"
-        for name, array in likely_first(file.variables)[:_LISTED]
+        for name, array in ranked_candidates(file.variables)[:_LISTED]
         if array.size > max(array.shape, default=1) or array.is_table
     }
     for name, cells in file.variables.cells.items():

@@ -89,5 +89,5 @@ def link_gains(channels: Complexes, serves: Flags) -> Drawing:
 def received_power_map(network: Network, beams: Complexes, whose: str) -> Drawing:
     """Plot the power that each user receives from each beam. `whose` describes the beams."""
     note = f"In dB over the noise, with {whose} beams: signal on the diagonal, interference off it."
-    sender = "station" if network.association.one_each else "the beam for user"
+    sender = "station" if network.association.is_one_to_one else "the beam for user"
     return heat_map(network.received(beams) / network.noise, "Received power", note, -15, sender)

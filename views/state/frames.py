@@ -12,7 +12,7 @@ import numpy as np
 from misobeam.core import Scenario, Solution, Trace, Verdict, solve
 from misobeam.core.distributed import METHODS, Round, Run, Stop, until_settled, why_no_split
 from misobeam.core.network import Complexes, Reals
-from misobeam.core.sets import too_weak, unlinked
+from misobeam.core.sets import has_no_direct_channel, too_weak
 
 from . import shared
 from .jobs import throttled
@@ -41,7 +41,7 @@ def best_attempt(scenario: Scenario, exact: Solution) -> Solution:
 
     That share is zero if a user has no direct channel, so such users are left out.
     """
-    left_out = unlinked(scenario.network, scenario.targets)
+    left_out = has_no_direct_channel(scenario.network, scenario.targets)
     return solve(scenario.network, scenario.targets * ~left_out) if left_out.any() else exact
 
 

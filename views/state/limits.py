@@ -13,7 +13,7 @@ from misobeam.core.diagnosis import (
     highest_target,
     least_power_change_db,
     margin_db,
-    most_power_change_db,
+    max_power_change_db,
 )
 from misobeam.core.network import to_db
 
@@ -36,7 +36,7 @@ def _power_limit(scenario: Scenario, row: int) -> float:
     network = scenario.network
     stations = slice(None) if row == ALL else slice(row, row + 1)
     now = mean_db(network.power[stations])
-    lowest, highest = -_SEARCHED_DB, min(_SEARCHED_DB, most_power_change_db(network))
+    lowest, highest = -_SEARCHED_DB, min(_SEARCHED_DB, max_power_change_db(network))
     return now + least_power_change_db(network, scenario.targets, stations, lowest, highest)
 
 

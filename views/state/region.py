@@ -77,7 +77,7 @@ class Region(param.Parameterized):
     def profile(self) -> Reals:
         return self.section.profile(self.shares)
 
-    def aim(self, rates: Reals) -> None:
+    def set_profile(self, rates: Reals) -> None:
         """Point the profile at these rates."""
         if max(rates) > 0:
             profile = self.section.profile(rates).tolist()
@@ -215,7 +215,7 @@ def _outline(section: RegionSection) -> Work:
 
 
 def _point(section: RegionSection, profile: Reals) -> Work:
-    yield {"point": section.end(profile)}, 1.0
+    yield {"point": section.boundary_point(profile)}, 1.0
 
 
 def _best_points(scenario: Scenario) -> Work:

@@ -20,7 +20,7 @@ _MAX_STEPS = 40  # a network that is still undecided then goes to `ray_bounds`
 _TINY = 1e-100
 
 
-class Balance(NamedTuple):
+class BalancingState(NamedTuple):
     """The state of the balancing iteration. Each array has the shape (rays, M)."""
 
     weights: Reals  # λ
@@ -28,7 +28,7 @@ class Balance(NamedTuple):
     powers: Reals
 
     @classmethod
-    def initial(cls, need: Reals) -> "Balance":
+    def initial(cls, need: Reals) -> "BalancingState":
         """Return a starting state. `need` is each target divided by that user's single-user SNR."""
         return cls(need**2, need, np.ones_like(need))
 
@@ -50,7 +50,9 @@ def _divide_rows(values: Reals, total: Reals) -> Reals:
     return values / (total[:, None] + _TINY)
 
 
-def step(channels: Complexes, targets: Reals, state: Balance) -> tuple[Bounds, Balance]:
+def step(
+    channels: Complexes, targets: Reals, state: BalancingState
+) -> tuple[Bounds, BalancingState]:
     """Take one balancing step, and return the bounds and the next state.
 
     `channels` has the shape (M, M, K), or (rays, M, M, K) if each ray has its own network.
@@ -93,7 +95,7 @@ def step(channels: Complexes, targets: Reals, state: Balance) -> tuple[Bounds, B
         v[..., 0] * np.sqrt(sent / norms)[..., None],
         sinr,
     )
-    return bounds, Balance(weights, mu * np.clip(powers, 0.2, 5), powers)
+    return bounds, BalancingState(weights, mu * np.clip(powers, 0.2, 5), powers)
 
 
 def budget_multipliers(channels: Complexes, weights: Reals, targets: Reals) -> Reals:
@@ -122,13 +124,13 @@ def bracket(channels: Complexes, targets: Reals) -> tuple[Reals, Reals]:
         channels = np.asarray(np.linalg.qr(channels.mT, mode="r")).mT
     rows, state = (
         np.arange(len(channels)),
-        Balance.initial(upper[:, None] / (single_user_snr + _TINY)),
+        BalancingState.initial(upper[:, None] / (single_user_snr + _TINY)),
     )
     for _ in range(_MAX_STEPS):
         undecided = ((lower[rows, None] < targets) & (targets <= upper[rows, None])).any(axis=1)
         if not undecided.any():
             break
-        rows, state = rows[undecided], Balance(*(part[undecided] for part in state))
+        rows, state = rows[undecided], BalancingState(*(part[undecided] for part in state))
         bounds, state = step(channels[rows], np.ones_like(state.weights), state)
         lower[rows] = np.fmax(lower[rows], bounds.lower * (1 - BOUND_MARGIN))
         upper[rows] = np.fmin(upper[rows], bounds.upper * (1 + BOUND_MARGIN))

@@ -126,7 +126,7 @@ def _newton(channels: Complexes, stations: list[GramMinors], ray: Rays) -> RaySo
     """Follow the steps of `duality.py` with its first step limits. Return None if they fail."""
     step_limits, users = step_size.STEP_LIMITS[0], range(3)
     single_user_snr = [station.numerator[0] for station in stations]
-    length = max_length = ray.covered_by(np.array(single_user_snr)).item()
+    length = max_length = ray.max_length_within(np.array(single_user_snr)).item()
     targets, gamma = ray.scalar_targets(length)
     mu = _scaled_to(1, [targets[j] / single_user_snr[j] for j in users])
     lam, slack = (

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from ..disk import Content, bytes_of, opened, size_of
 from ..stored import Tree
 from ..tables import read_table
-from ..text import opens_like_json
+from ..text import starts_like_json
 from .guards import reporting_damage
 from .hdf5 import read_hdf5
 from .matlab import read_mat, read_mat4
@@ -83,7 +83,7 @@ def read_tree(content: Content, name: str) -> dict[str, Tree]:
             raise ValueError(message)
     if _OCTAVE_TEXT.search(head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")):
         return read_octave(content)
-    if opens_like_json(head):
+    if starts_like_json(head):
         raise ValueError("it is JSON, not a channel file; open a scenario with load_scenario")
     if suffix == ".mat" and 0 in head[:4]:
         return read_mat4(content)

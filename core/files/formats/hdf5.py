@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..disk import Content
-from ..limits import MEGABYTE, Allowance
-from ..stored import NOT_NUMERIC, SPARSE, Stored, Tree, Unusable, deferred_fields
+from ..limits import MEGABYTE, SizeBudget
+from ..stored import NOT_NUMERIC, SPARSE, LazyArray, Tree, Unusable, deferred_fields
 from .guards import ChildResult, run_in_child
 
 _FILE_TYPE = "HDF5 file"
@@ -31,11 +31,11 @@ def read_outline(file: BinaryIO) -> ChildResult:
     """Describe the file's groups, cell arrays and datasets as JSON, and read the small datasets."""
     import h5py
 
-    allowance, reverse_axes, arrays = Allowance(), _is_matlab(file), list[np.ndarray]()
+    budget, reverse_axes, arrays = SizeBudget(), _is_matlab(file), list[np.ndarray]()
     eager_bytes = 0
 
     def describe(node: Any, depth: int) -> dict[str, Any]:
-        allowance.spend([], 0, depth)
+        budget.add([], 0, depth)
         if "MATLAB_sparse" in node.attrs:
             return {"reason": SPARSE.reason}
         if isinstance(node, h5py.Group):
@@ -53,7 +53,7 @@ def read_outline(file: BinaryIO) -> ChildResult:
         is_empty_or_object = {"MATLAB_empty", "MATLAB_object_decode"} & {*node.attrs}
         if is_char_or_logical or is_empty_or_object or node.shape is None:
             return {"reason": NOT_NUMERIC.reason}
-        allowance.spend(node.shape, node.dtype.itemsize)
+        budget.add(node.shape, node.dtype.itemsize)
         if h5py.check_ref_dtype(node.dtype):
             cells = _read_dataset(node, reverse_axes)
             children = [describe(node.file[reference], depth + 1) for reference in cells.flat]
@@ -120,7 +120,7 @@ def read_hdf5(content: Content) -> dict[str, Tree]:
         if "reason" in node:
             return Unusable(node["reason"])
         tree = build_dataset(node, load_siblings)
-        return replace(tree, label=node["label"]) if isinstance(tree, Stored) else tree
+        return replace(tree, label=node["label"]) if isinstance(tree, LazyArray) else tree
 
     def build_dataset(node: dict[str, Any], load_siblings: Any) -> Tree:
         if "array" in node:

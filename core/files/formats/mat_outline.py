@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from ..limits import Allowance
+from ..limits import SizeBudget
 from ..stored import NOT_NUMERIC, SPARSE, Tree, deferred
 from .guards import damage_message
 
@@ -63,7 +63,7 @@ class _Stream:
 class _OutlineParser(NamedTuple):
     stream: _Stream
     byte_order: str
-    allowance: Allowance
+    budget: SizeBudget
 
     def _read_element(self, end: int) -> tuple[int, int, bytes]:
         """Return the next data element's type, size and bytes.
@@ -98,7 +98,7 @@ class _OutlineParser(NamedTuple):
 
     def read_matrix(self, size: int, load: Loader, depth: int) -> tuple[str, Tree]:
         """Return the next matrix's name and outline. `load` returns its value as SciPy reads it."""
-        self.allowance.spend([], 0, depth)
+        self.budget.add([], 0, depth)
         if not size:
             return "", NOT_NUMERIC
         end = self.stream.position + size
@@ -131,7 +131,7 @@ class _OutlineParser(NamedTuple):
         if kind == _CELL:
             return cells([read_entry(index) for index in range(count)])
         if kind in (_STRUCT, _OBJECT):
-            self.allowance.spend(shape, 8)
+            self.budget.add(shape, 8)
             *_, length_bytes, packed_names = [
                 self._read_data(end) for _ in range(2 + (kind == _OBJECT))
             ]
@@ -158,7 +158,7 @@ class _OutlineParser(NamedTuple):
             self._read_data(end)
         if kind == _SPARSE or mislabelled:
             return SPARSE
-        self.allowance.spend(shape, 16 if is_complex else 8)
+        self.budget.add(shape, 16 if is_complex else 8)
         return deferred(shape, "U" if kind == _CHAR else "c" if is_complex else "f", load)
 
 
@@ -173,7 +173,7 @@ def read_outlines(
 ) -> Iterator[tuple[str, Tree]]:
     """Yield each variable's name and outline. `load(start, length)` loads the one at `start`."""
     byte_order = "<" if file.read(HEADER_BYTES)[-2:] == b"IM" else ">"
-    array_allowance, decompressed_allowance, start = Allowance(), Allowance(), HEADER_BYTES
+    array_allowance, decompressed_allowance, start = SizeBudget(), SizeBudget(), HEADER_BYTES
     while start < size:
         file.seek(start)
         _require(len(tag := file.read(8)) == 8, "a variable runs past its end")
@@ -185,6 +185,6 @@ def read_outlines(
         if compressed:
             # The inner tag states the size, so the limit is checked before decompressing the rest.
             kind, length = struct.unpack(f"{byte_order}II", stream.read(8))
-            decompressed_allowance.spend([length], 1)
+            decompressed_allowance.add([length], 1)
         _require(kind == _MATRIX, "a variable is not an array")
         yield _OutlineParser(stream, byte_order, array_allowance).read_matrix(length, loader, 0)

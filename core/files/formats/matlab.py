@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..disk import Content, bytes_of, opened, size_of
-from ..limits import Allowance
+from ..limits import SizeBudget
 from ..stored import SPARSE, Tree, deferred
 from .guards import reporting_damage
 from .mat_outline import HEADER_BYTES, read_outlines
@@ -42,10 +42,10 @@ def read_mat4(content: Content) -> dict[str, Tree]:
     """Read a version 4 file all at once. It holds only plain matrices, and is never compressed."""
     from scipy.io import whosmat
 
-    allowance = Allowance()
+    budget = SizeBudget()
     with reporting_damage(_FILE_TYPE), opened(content) as file:
         for _, shape, kind in whosmat(file):
-            allowance.spend(shape, 8 * (kind != "sparse"))
+            budget.add(shape, 8 * (kind != "sparse"))
     return {
         name: deferred(value.shape, value.dtype.kind, partial(np.asarray, value))
         if isinstance(value, np.ndarray)

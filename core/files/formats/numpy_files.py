@@ -11,7 +11,7 @@ from typing import IO
 import numpy as np
 
 from ..disk import Content, opened, size_of
-from ..limits import Allowance
+from ..limits import SizeBudget
 from ..stored import Tree, Unusable, deferred_fields
 from .guards import reporting_damage
 
@@ -34,7 +34,7 @@ def _load(open_file: Opener) -> np.ndarray:
         return np.lib.format.read_array(file, allow_pickle=False)
 
 
-def _read_outline(open_file: Opener, size: int, allowance: Allowance) -> Tree:
+def _read_outline(open_file: Opener, size: int, budget: SizeBudget) -> Tree:
     with _reading(open_file) as file:
         is_version_1 = np.lib.format.read_magic(file) == (1, 0)
         read_header = (
@@ -46,7 +46,7 @@ def _read_outline(open_file: Opener, size: int, allowance: Allowance) -> Tree:
         data_bytes = size - file.tell()
     if dtype.hasobject:
         return Unusable("pickled objects, which are never loaded; save a numeric array")
-    allowance.spend(shape, dtype.itemsize)
+    budget.add(shape, dtype.itemsize)
     if math.prod(shape) * dtype.itemsize > data_bytes:
         raise ValueError(
             f"it is truncated: it has too little data for the shape {shape} in its header"
@@ -56,18 +56,18 @@ def _read_outline(open_file: Opener, size: int, allowance: Allowance) -> Tree:
 
 def read_npy(content: Content) -> dict[str, Tree]:
     open_file = partial(opened, content)
-    return {"array": _read_outline(open_file, size_of(content), Allowance())}
+    return {"array": _read_outline(open_file, size_of(content), SizeBudget())}
 
 
 def read_npz(content: Content) -> dict[str, Tree]:
     with reporting_damage("zip archive"):
         archive = zipfile.ZipFile(opened(content) if isinstance(content, bytes) else content)
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-    Allowance().spend([sum(member.file_size for member in members)], 1)
-    allowance = Allowance()
+    SizeBudget().add([sum(member.file_size for member in members)], 1)
+    budget = SizeBudget()
     return {
         member.filename.removesuffix(".npy"): _read_outline(
-            partial(archive.open, member), member.file_size, allowance
+            partial(archive.open, member), member.file_size, budget
         )
         for member in members
     }

@@ -10,7 +10,7 @@ from functools import cache, partial
 import numpy as np
 
 from ..disk import Content, size_of
-from ..limits import MAX_TEXT, Allowance, check_bytes
+from ..limits import MAX_TEXT, SizeBudget, check_bytes
 from ..stored import NOT_NUMERIC, SPARSE, Tree, deferred
 from ..text import blocks
 from .guards import damage_message
@@ -95,7 +95,7 @@ def _parse_array(
 
 
 def _read_variable(
-    record: _Record, rest: Iterator[_Record], allowance: Allowance, depth: int
+    record: _Record, rest: Iterator[_Record], budget: SizeBudget, depth: int
 ) -> Tree:
     """Outline the variable that starts at `record`, taking its fields or cells from `rest`."""
 
@@ -103,13 +103,13 @@ def _read_variable(
         for _ in range(count):
             if (member := next(rest, None)) is None:
                 raise ValueError(f"{_DAMAGE_MESSAGE}: {record.name} is incomplete")
-            yield member.name, _read_variable(member, rest, allowance, depth + 1)
+            yield member.name, _read_variable(member, rest, budget, depth + 1)
 
-    allowance.spend([], 0, depth)
+    budget.add([], 0, depth)
     kind = record.keywords.get("type", "").lower().removeprefix("global ")
     if numeric := _NUMERIC_TYPE.fullmatch(kind):
         shape, is_complex = record.pop_shape(), bool(numeric[2])
-        allowance.spend(shape, 16 if is_complex else 8)
+        budget.add(shape, 16 if is_complex else 8)
         load = cache(partial(_parse_array, record, shape, is_complex, bool(numeric[3])))
         return deferred(shape, "c" if is_complex else "f", load)
     if kind == "cell":
@@ -125,5 +125,5 @@ def _read_variable(
 
 def read_octave(content: Content) -> dict[str, Tree]:
     check_bytes(size_of(content), MAX_TEXT, "a text file")
-    records, allowance = _read_records(content), Allowance()
-    return {record.name: _read_variable(record, records, allowance, 0) for record in records}
+    records, budget = _read_records(content), SizeBudget()
+    return {record.name: _read_variable(record, records, budget, 0) for record in records}

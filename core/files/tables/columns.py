@@ -13,7 +13,7 @@ import numpy as np
 from .. import names
 from ..ambiguity import Alternative, Ambiguity
 from ..pieces import from_parts, part_pairs, polar_pairs
-from ..stored import Stored
+from ..stored import LazyArray
 from ..values import VALUES
 from .cells import looks_like_value, parse_number
 from .sheet import Row
@@ -115,8 +115,8 @@ def _group_by_stem(columns: list[Column]) -> list[list[Column]]:
     return sorted(
         groups.values(),
         key=lambda group: (
-            names.names_something_else(group[0].heading),
-            not names.names_channels(group[0].heading),
+            names.is_other_name(group[0].heading),
+            not names.is_channel_name(group[0].heading),
         ),
     )
 
@@ -149,8 +149,8 @@ def _by_real_and_imaginary(columns: list[Column]) -> Iterator[ColumnChoice]:
 def _by_complex_type(columns: list[Column]) -> Iterator[ColumnChoice]:
     """Choose the complex columns, along with any real columns that share their stem."""
     complex_columns = [column for column in columns if column.is_complex]
-    if any(names.names_channels(column.heading) for column in complex_columns):
-        complex_columns = [c for c in complex_columns if not names.names_something_else(c.heading)]
+    if any(names.is_channel_name(column.heading) for column in complex_columns):
+        complex_columns = [c for c in complex_columns if not names.is_other_name(c.heading)]
     if stems := {column.stem for column in complex_columns}:
         yield ColumnChoice([column for column in columns if column.stem in stems])
 
@@ -180,7 +180,7 @@ def _by_name(columns: list[Column]) -> Iterator[ColumnChoice]:
         first = group[0]
         if role_of(first.heading) == "value":
             return not (first.is_integer and columns[1:])
-        return names.names_channels(first.heading)
+        return names.is_channel_name(first.heading)
 
     def rank(group: list[Column]) -> int:
         """Rank by the order of `VALUES`. A heading with no such meaning comes last.
@@ -199,7 +199,7 @@ def _by_name(columns: list[Column]) -> Iterator[ColumnChoice]:
 
 
 def _by_elimination(columns: list[Column]) -> Iterator[ColumnChoice]:
-    rest = [c for c in columns if not names.names_something_else(c.heading)]
+    rest = [c for c in columns if not names.is_other_name(c.heading)]
     numbered = [group for group in _group_by_stem(rest) if group[1:]]
     if len(numbered) == 1:
         yield ColumnChoice(numbered[0])
@@ -258,13 +258,15 @@ def has_single_coefficient(columns: list[Column]) -> bool:
     return bool(choices) and len(choices[0].main) == 1
 
 
-def _to_stored(choice: ColumnChoice, shape: tuple[int, ...], read_columns: ColumnReader) -> Stored:
+def _to_stored(
+    choice: ColumnChoice, shape: tuple[int, ...], read_columns: ColumnReader
+) -> LazyArray:
     load = cache(lambda: read_columns([column.column_index for column in choice.columns]))
     count = len(choice.main)
 
-    def component(number: int, columns: list[Column]) -> Stored:
+    def component(number: int, columns: list[Column]) -> LazyArray:
         part = slice(number * count, (number + 1) * count)
-        return Stored(
+        return LazyArray(
             shape,
             any(column.is_complex for column in columns),
             lambda selection: selection(load()[:, part].reshape(shape)),
@@ -283,7 +285,7 @@ def table_variables(
     rows: tuple[int, ...],
     row_per_antenna: bool,
     read_columns: ColumnReader,
-) -> dict[str, Stored]:
+) -> dict[str, LazyArray]:
     """Return the table as the variable `name`, read from the likeliest columns.
 
     If the choice of columns is ambiguous, each choice also becomes a variable that can be requested

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ...network import MAX_ANTENNAS
-from ..stored import Stored
+from ..stored import LazyArray
 from .cells import parse_number
 from .columns import (
     has_single_coefficient,
@@ -93,7 +93,7 @@ def _body_and_headings(sheet: Sheet, header: Row) -> tuple[Body | None, list[str
     return Body(sheet, rows, len(headings), header) if rows else None, headings
 
 
-def read_indexed(sheet: Sheet, name: str) -> dict[str, Stored] | None:
+def read_indexed(sheet: Sheet, name: str) -> dict[str, LazyArray] | None:
     """Read a table that has index columns, or return None if no header names them.
 
     The header must name tx and rx. A single station's table may name rx, antenna and real instead.

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import names
 from ..pieces import link_label
-from ..stored import Stored, is_square
+from ..stored import LazyArray, is_square
 from .cells import looks_like_value, parse_number
 from .columns import (
     Column,
@@ -125,7 +125,7 @@ def _without_row_numbers(columns: list[Column], has_headings: bool) -> list[Colu
     while columns[1:] and _looks_like_indices(first := columns[0], repeats=False):
         rows, rest = len(first.sample), columns[1:]
         has_index_heading = has_headings and (
-            not first.heading or names.names_something_else(first.heading)
+            not first.heading or names.is_other_name(first.heading)
         )
         if not has_index_heading and rows < 4 and not _is_channel_shape(rows, len(rest)):
             break
@@ -190,7 +190,7 @@ def _positions_from_labels(body: Body, column: int) -> tuple[np.ndarray, tuple[i
     return row_positions(body, {"tx": tx, "rx": rx})
 
 
-def read_plain(sheet: Sheet, name: str) -> dict[str, Stored]:
+def read_plain(sheet: Sheet, name: str) -> dict[str, LazyArray]:
     preamble, rows = _split_preamble(sheet)
     if not rows:
         return {}
@@ -239,8 +239,8 @@ def read_plain(sheet: Sheet, name: str) -> dict[str, Stored]:
 
 
 def _with_axes_and_label(
-    variable: Stored, axes: str | None, is_certain: bool, title: str
-) -> Stored:
+    variable: LazyArray, axes: str | None, is_certain: bool, title: str
+) -> LazyArray:
     """Set the variable's axes and label.
 
     Uncertain axes are used only if they fit the shape. The table's title becomes the label, unless

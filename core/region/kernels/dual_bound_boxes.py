@@ -8,7 +8,7 @@ the box's size. See docs/methods.md, "The exact solver" and "Best points and bas
 
 import numpy as np
 
-from ...exact import Balance, balancing
+from ...exact import BalancingState, balancing
 from ...network import Reals, rate_of, sinr_for
 from ..incumbent import Incumbent
 from ..rate_boxes import RateBoxes
@@ -27,7 +27,7 @@ def _knapsack(gains: Reals, costs: Reals, budget: Reals) -> Reals:
 
 
 class DualBoundBoxes(RateBoxes):
-    """Boxes of rates whose rows end with a `Balance`, from which their halves are warm-started."""
+    """Boxes of rates whose rows end with a `BalancingState`, which warm-starts their halves."""
 
     def __init__(self, best: Incumbent) -> None:
         super().__init__(best)
@@ -47,7 +47,7 @@ class DualBoundBoxes(RateBoxes):
         low, high, *state = np.hsplit(boxes, 5)
         mean = self.best.mean
         probe = np.minimum(low + _PROBE_FRACTION * (high - low), _MAX_PROBE_RATIO * low)
-        balance = Balance(*state)
+        balance = BalancingState(*state)
         for _ in range(_BALANCING_STEPS):
             step, balance = balancing.step(self.channels, sinr_for(probe), balance)
         boxes[:, 2 * self.users :] = np.hstack(balance)

@@ -54,14 +54,14 @@ def search_targets(
 ) -> tuple[Reals, Reals, Complexes]:
     """Lower and upper bounds on each ray's sum rate, and beams that reach the lower bounds."""
     channels = Reduced.of(network).channels
-    lower, upper = np.zeros(len(rays)), rays.covered_by(network.alone)
+    lower, upper = np.zeros(len(rays)), rays.max_length_within(network.alone)
     best, budgets = np.zeros((len(rays), *network.beam_shape), complex), budgets_of(network)
     rows, sum_rates = np.arange(len(rays)), _TARGET_FRACTION * upper
     driver = Driver(network, rays.targets(sum_rates)[0], settings.method, best.copy())
     for _ in range(min(settings.max_rounds, _MAX_ROUNDS) // _ROUNDS_PER_TARGET):
         for _ in range(_ROUNDS_PER_TARGET):
             finished = next(driver)
-            reached = rays.covered_by(finished.sinr) * budgets.contains(finished.beams)
+            reached = rays.max_length_within(finished.sinr) * budgets.contains(finished.beams)
             better = reached > lower[rows]
             lower[rows[better]], best[rows[better]] = reached[better], finished.beams[better]
         lengths = np.sort([np.maximum(lower[rows], sum_rates / 2), sum_rates, upper[rows]], axis=0)

@@ -81,7 +81,7 @@ class _Kernel:
 class FloatKernel(_Kernel):
     """Projects one point in Python floats. On so few numbers, NumPy's overhead would dominate."""
 
-    def aim(self, target: float) -> "FloatKernel":
+    def set_target(self, target: float) -> "FloatKernel":
         """Set the SINR target for the projections that follow."""
         self.target, self.c = target, math.sqrt(self.g2[self.i] / target) if target else 0.0
         return self
@@ -109,7 +109,7 @@ class ArrayKernel(_Kernel):
         super().__init__(serving)
         self._single = FloatKernel(serving)
 
-    def aim(self, targets: Reals) -> "ArrayKernel":
+    def set_target(self, targets: Reals) -> "ArrayKernel":
         self.targets = targets.tolist()
         self.c = np.sqrt(self.g2[self.i] / np.where(targets > 0, targets, np.inf))
         self.scale = (1 / np.where(self.c > 0, self.c, 1)) ** 2
@@ -118,7 +118,9 @@ class ArrayKernel(_Kernel):
     def __call__(self, y: Complexes, guess: Reals) -> tuple[Complexes, Reals]:
         if len(y) <= MAX_SCALAR_POINTS or ((powers := squared_norm(y)) > self.limits).any():
             cases = zip(self.targets, y, guess.tolist(), strict=True)
-            points, ts = zip(*(self._single.aim(b)(one, t) for b, one, t in cases), strict=True)
+            points, ts = zip(
+                *(self._single.set_target(b)(one, t) for b, one, t in cases), strict=True
+            )
             return np.array(points), np.array(ts)
         a, i = np.vecdot(self.directions, y), self.i
         equation = kernel_equation(
@@ -137,7 +139,7 @@ class GenericKernel:
     def __init__(self, cone: SinrCone) -> None:
         self.cone = cone
 
-    def aim(self, targets: Any) -> "GenericKernel":
+    def set_target(self, targets: Any) -> "GenericKernel":
         self.cones = [self.cone.with_target(t) for t in np.atleast_1d(targets).tolist()]
         return self
 
