@@ -61,9 +61,10 @@ def solve(
     tolerance
         The relative shortfall in SINR that the certified rule still calls met.
     epsilon, xi
-        The paper's rule: a distance has settled within ε, and is not zero above ξ.
+        For the paper's rule: a projection distance has settled once it changes by less than ε, and
+        counts as non-zero if it exceeds ξ.
     backhaul
-        A `Backhaul` that loses or rounds messages. By default it is perfect. The exact
+        A `Backhaul` that loses or quantises messages. By default it is perfect. The exact
         solver sends none.
 
     Returns
@@ -100,9 +101,9 @@ def _least_power_by_cuts(
     if found.verdict is Verdict.INFEASIBLE:
         return found
     claim = "is" if found.verdict is Verdict.FEASIBLE else "is at least"
-    lead = (
-        f"The least total power {claim}" if backhaul.bits is None else "With rounding, the power is"
-    )
+    lead = f"The least total power {claim}"
+    if backhaul.bits is not None:
+        lead = "With quantised messages, the total power is"
     return replace(found, reason=f"{lead} {found.total_power:.5g}. {found.reason}")
 
 

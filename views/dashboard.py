@@ -123,8 +123,8 @@ class Dashboard(Viewer):
         """The settings and the results, as Param parameters."""
         state = self._state
         _build_with_head_start(
-            state, state.playback.watch
-        ) if state.jobs.is_served else state.playback.watch()
+            state, state.playback.keep_up_to_date
+        ) if state.jobs.is_served else state.playback.keep_up_to_date()
         return state
 
     @property

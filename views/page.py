@@ -111,7 +111,7 @@ class CardStack(Card):
 
     def __init__(self, state: State, names: Sequence[str]) -> None:
         super().__init__(state)
-        state.playback.watch()
+        state.playback.keep_up_to_date()
         names = [*names, *["history"] * ("why" in names and "history" not in names)]
         cards = [CARDS[name](state) for name in names]
         self._height = sum(450 if card.has_plot else 0 for card in cards) + 70 * len(cards[1:])

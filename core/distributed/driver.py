@@ -109,21 +109,23 @@ class Driver:
         driver.position, driver.rules = position, {}
         return driver
 
-    def restart(self, again: Flags, kept: Flags, targets: Reals, **fresh: Rule) -> None:
+    def restart(
+        self, restart_mask: Flags, keep_mask: Flags, targets: Reals, **new_rules: Rule
+    ) -> None:
         """Restart some problems of a batch from their current beams, and drop others.
 
-        The mask `again` selects the problems to restart, and the mask `kept` those that stay.
-        `targets` and the `fresh` rules cover only the problems that stay.
+        `restart_mask` selects the problems to restart, and `keep_mask` those that stay.
+        `targets` and `new_rules` cover only the problems that stay.
         """
 
         def merged(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-            return np.where(again[kept], new.T, old[kept].T).T
+            return np.where(restart_mask[keep_mask], new.T, old[keep_mask].T).T
 
         beams, state = self.position.beams, self.position.state
         self.targets = targets
-        state = _map_arrays(merged, state, self.method.start(beams[kept]))
-        self.position = self.position._replace(beams=beams[kept], state=state)
+        state = _map_arrays(merged, state, self.method.start(beams[keep_mask]))
+        self.position = self.position._replace(beams=beams[keep_mask], state=state)
         for name, rule in self.rules.items():
-            rule.memory = _map_arrays(merged, rule.memory, fresh[name].memory)
+            rule.memory = _map_arrays(merged, rule.memory, new_rules[name].memory)
         for station in self.stations:
             station.set_target(targets[:, station.user])

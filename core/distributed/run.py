@@ -44,7 +44,7 @@ class Run:
     backhaul
         A `Backhaul` that loses or quantises messages. By default they all arrive unchanged.
     split
-        Whether to run the split form, as in `iterate`.
+        If true, stations project onto their cones alone, and then onto the budgets; see `iterate`.
 
     Attributes
     ----------
@@ -55,7 +55,7 @@ class Run:
     length
         The number of rounds computed so far.
     can_step
-        Whether the run has any rounds. After a verdict at round 0, only the split form has.
+        False if the targets were proved infeasible at round 0, unless `split` is true.
 
     Examples
     --------

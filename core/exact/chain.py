@@ -33,7 +33,7 @@ class RayBounds:
     """A lower and an upper bound on the length at which each ray leaves the feasible region.
 
     `beams` attain `lower`, with the SINRs `sinr`. The dual solution proves `upper`: see
-    `RaySolution` for `weights`, `sinr_upper_bound` and `proofs`.
+    `RaySolution` for `weights`, `ceiling` and `proofs`.
     """
 
     lower: Reals
@@ -45,7 +45,7 @@ class RayBounds:
     proofs: np.ndarray
 
     def proof(self, ray: int) -> WeightCertificate:
-        """The certificate that no beams give every served user more than `sinr_upper_bound`."""
+        """The certificate that no beams give every served user more than `ceiling`."""
         return self.proofs[ray] or WeightCertificate(read_only(self.weights[ray]))
 
     def require_tight(self) -> "RayBounds":
@@ -62,7 +62,7 @@ class RayBounds:
 
 
 def in_closed_form(network: Network, points: int) -> tuple[Complexes, Flags] | None:
-    """Return beams along the whole boundary, and a mask of the only weakly Pareto-optimal points.
+    """Return beams along the whole boundary, and a mask of those that are only weakly optimal.
 
     Return None if no closed form applies. The caller then uses `ray_bounds`.
     """
@@ -101,7 +101,10 @@ def _batch_size(network: Network) -> int:
 
 
 def ray_bounds(network: Network, rays: Rays, progress: Progress = None) -> RayBounds:
-    """Bound the end of each ray. The held users' targets must be feasible by themselves."""
+    """Bound the end of each ray.
+
+    Targets that stay fixed along the rays (`rays.held`) must be feasible by themselves.
+    """
     served, batch_size = rays.served, _batch_size(network)
     if len(rays) <= batch_size and served.all():
         solution = _solve_group(network, served[0], rays)

@@ -96,8 +96,8 @@ def jacobian(
     log r. The slack s_j is eliminated by holding μ_j s_j fixed.
     """
     count, users = point.lam.shape
-    # The derivatives of log SINR_i: dsinr in |y_ji|², e in log q_ji, and t (T_jik) in log λ_k
-    # through beam j.
+    # dsinr = ∂ log SINR_i / ∂|y_ji|², and e = ∂ log SINR_i / ∂ log q_ji.
+    # t = T_jik, which is beam j's share of ∂ log SINR_i / ∂ log λ_k.
     dsinr = links.eye_users / terms.signal[:, None] - links.cross / terms.interference[:, None]
     dsinr *= terms.power_scale[..., None]
     e = dsinr * terms.y_squared

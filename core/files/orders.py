@@ -19,7 +19,7 @@ _NOUNS = {
     "part": "real and imaginary",
 }
 # Axis orders, the most common first. "links" stands for tx,rx (or rx,tx for gains). "?" stands for
-# an axis of draws: all of them if draws are being read, and otherwise the first.
+# the axis of draws. Unless all draws are being read, the first draw is taken.
 _ORDERS = (
     *("links", "rx,tx", "tx,rx", "links,antenna", "antenna,rx,tx", "antenna,tx,rx"),
     *("links,?", "?,links", "rx,antenna,tx", "tx,antenna,rx", "part,links"),

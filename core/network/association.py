@@ -16,7 +16,7 @@ from .checks import Complexes, Flags, Reals, read_only, whole
 Serving = str | Sequence[int | Sequence[int]] | np.ndarray | None
 
 
-class _DefaultServing(tuple[int, ...]):
+class _Unstated(tuple[int, ...]):
     """The default `serving`. It is worked out again if `replace` changes the number of users."""
 
 
@@ -41,7 +41,7 @@ class Association:
         """Each user's station; or its stations, once any user has several."""
         if self.joint:
             return tuple(tuple(np.flatnonzero(row).tolist()) for row in self.serves)
-        return (tuple if self.is_stated else _DefaultServing)(self.station_of.tolist())
+        return (tuple if self.is_stated else _Unstated)(self.station_of.tolist())
 
     @cached_property
     def hosts(self) -> list[int]:
@@ -129,7 +129,7 @@ def associate(serving: Serving | Association, shape: tuple[int, ...]) -> Associa
     stations, users, antennas = shape
     if isinstance(serving, Association):
         return serving
-    if serving is None or (isinstance(serving, _DefaultServing) and len(serving) != users):
+    if serving is None or (isinstance(serving, _Unstated) and len(serving) != users):
         if stations not in (1, users):
             raise ValueError(
                 f"channels of shape {shape} have {stations} stations and {users} users, so serving "

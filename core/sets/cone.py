@@ -11,7 +11,7 @@ import numpy as np
 from ..network import Complexes, Reals, squared_norm, unit
 from .rows import ConicConstraint
 
-_LARGEST_MULTIPLIER = 1e100  # stands for infinity, at which a target is only just within reach
+_LARGEST_MULTIPLIER = 1e100  # in place of t = ∞, where a target is reached only in the limit
 _PRECISION = 1e-16  # of a multiplier, relative to its scale
 
 

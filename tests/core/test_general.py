@@ -278,7 +278,7 @@ CELLS = ChannelModel(users=4, cells=2).channels()
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({}, r"serving must say.*serving=\[0, 1, 0, 1\]"),
+        ({}, r"serving must give.*serving=\[0, 1, 0, 1\]"),
         ({"serving": [0, 1]}, "serving.*each of the 4 users"),
         ({"serving": "any"}, "serving must be"),
         ({"serving": [0, 1, 2, 0]}, "station in serving.*0 to 1"),
@@ -338,7 +338,7 @@ def test_sweeps():
     assert "zf" in set(sweep(2, 2, antenna_power=6, **options).table["method"])
     with pytest.raises(ValueError, match="channel error has no exact answer"):
         sweep(4, cells=2, error=0.1, **options)
-    with pytest.raises(ValueError, match="serving must say"):
+    with pytest.raises(ValueError, match="serving must give"):
         sweep(channels=draws, **options)
 
 

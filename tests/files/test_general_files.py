@@ -95,7 +95,7 @@ def test_a_shape_that_is_not_the_papers_is_offered_its_readings(capsys):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--serving 1,2", "names 2 users' stations, but there are 3"),
+        ("--serving 1,2", "lists 2 users, but the network has 3"),
         ("--serving 1,2,3", "names station 3, but there are only 2"),
         ("--serving 0,0,1", "counted from 1"),
         ("--serving all --error 5%", "joint transmission"),

@@ -55,7 +55,7 @@ def verdict_of(state):
 )
 def test_targets_out_of_reach_give_a_run_to_move_through(query):
     state = linked(query)
-    state.playback.watch()
+    state.playback.keep_up_to_date()
     end = state.round
     assert end >= 30 and state.verdict == "infeasible" and state.cursor is None
     assert state.distances.max() > 0.1 and state.sinr.max() > 0
@@ -74,7 +74,7 @@ def test_targets_out_of_reach_give_a_run_to_move_through(query):
 def test_every_second_decibel_of_every_slider_has_a_run(method, field):
     card = LevelSliders(state := linked(f"method={method}"), field, Markup())
     card.set_shown(False)  # the marks are not under test
-    state.playback.watch()
+    state.playback.keep_up_to_date()
     for slider in (card._all, *card._sliders):
         for position in np.arange(slider.reading["low"], slider.reading["high"] + 1, 2):
             slider.handle({"slid": position})
@@ -176,7 +176,7 @@ def test_the_papers_setup_has_room_on_both_sides_of_every_mark():
 
 def test_marks_wait_for_the_verdict_and_only_those_that_still_hold_stay_meanwhile(monkeypatch):
     card = LevelSliders(state := State(), "targets", Markup())
-    state.playback.watch()
+    state.playback.keep_up_to_date()
     own = card._sliders[0].limit
     monkeypatch.setattr(state.jobs, "start", lambda name, *_: started.append(name))
     started = []
@@ -225,5 +225,5 @@ def test_the_frontier_flattens_with_too_few_antennas_and_the_last_one_stays_in_s
 def test_why_says_how_far_the_power_could_fall():
     page = Page(state := linked("tab=why"))
     why = page.cards["why"][0]
-    why._mend(next(n for n, r in enumerate(why._remedies) if "Lower all powers" in r.label))
+    why._apply_remedy(next(n for n, r in enumerate(why._remedies) if "Lower all powers" in r.label))
     assert 0 < solve(state.scenario.network, state.targets).margin_db < 0.11

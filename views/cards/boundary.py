@@ -1,6 +1,6 @@
 """The Pareto boundary beside the run.
 
-For a general network, it can also show the boundary without cooperation, antenna limits or error.
+A second boundary can show the same network without joint transmission, antenna limits or CSI error.
 """
 
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ _NAMES = {"joint": "cooperation", "antenna_power": "antenna limits", "error": "c
 
 
 def _removals(scenario: Scenario) -> dict[str, dict[str, Any]]:
-    """For each value of `without` that this scenario offers, the edit that it stands for."""
+    """Map each choice of `state.without` to the `Scenario.edit` that switches it off."""
     network = scenario.network
     single: dict[str, dict[str, Any]] = {
         "joint": {"joint": False} if scenario.joint and network.stations > 1 else {},

@@ -69,13 +69,13 @@ class UploadStorage(Card):
 
     def _returned(self, name: str, data: bytes) -> None:
         reading = ChannelFile(data, name).read(axes="tx,rx,antenna", values="amplitude")
-        self.state.restore(name, reading.channels)
+        self.state.receive_stored_channels(name, reading.channels)
 
     def _on_message(self, message: dict[str, Any]) -> None:
         if "remembered" in message:
-            self.state.remember(UploadedChannels(*message["remembered"]))
+            self.state.note_stored_upload(UploadedChannels(*message["remembered"]))
         elif "missing" in message:
-            self.state.restore("", None)
+            self.state.receive_stored_channels("", None)
         elif "not_stored" in message:
             self.state.report(
                 "This browser would not store your channels: a reload will lose them."

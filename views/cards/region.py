@@ -49,7 +49,7 @@ class RegionPicture(RegionCard):
         self._shape = Choice(
             "View of the region",
             {True: "Surface", False: "Slice"},
-            lambda as_surface: setattr(region, "solid", as_surface),
+            lambda as_surface: setattr(region, "as_surface", as_surface),
             buttons=True,
             tip="The whole three-user region, or a slice with one user held at its target",
         )

@@ -105,8 +105,8 @@ class LevelSliders(Card):
 
     def _range(self) -> tuple[float, float, float]:
         """Set by the scenario's scale, and afterwards only widened, to hold a value or a limit."""
-        if self._source != self.state.scale_changes:
-            self._source = self.state.scale_changes
+        if self._source != self.state.range_resets:
+            self._source = self.state.range_resets
             if self.field == "targets":
                 best = to_db(self.state.scenario.network.alone.max())
                 top = max(_HIGHEST_TARGET_DB, float(5 * np.ceil(best / 5) + 5))
@@ -138,7 +138,7 @@ class LevelSliders(Card):
     def _text(self, value: float) -> str:
         return amount(value, self.decibels, self.watts) if value else "off"
 
-    @param.depends("state.scenario", "state.decibels", "state.scale_changes", watch=True)
+    @param.depends("state.scenario", "state.decibels", "state.range_resets", watch=True)
     def update(self) -> None:
         searched, scenario = self._span, self.state.scenario
         self._show_values()

@@ -23,13 +23,13 @@ from .settings import MAX_ROUND
 ROUNDS_AT_A_TIME = 10_000  # "To verdict" gives up after this many more
 FRAME_RATE = 20
 _START = Cursor(0)
-_SMALL = 4096  # channel entries; a round of such a network is quicker than a thread switch
-_SMALL_IF_SOLVED = 40  # the same, where a round calls a solver or meets channel error
+_MAX_INLINE_ENTRIES = 4096  # of the channels; such a round is quicker than a thread switch
+_MAX_INLINE_IF_SLOW = 40  # the same for cuts, ADMM and channel error, whose rounds cost more
 
 
 def _is_quick(run: Run) -> bool:
     is_light = run.method.from_paper and not run.network.error
-    return run.network.links.size <= (_SMALL if is_light else _SMALL_IF_SOLVED)
+    return run.network.links.size <= (_MAX_INLINE_ENTRIES if is_light else _MAX_INLINE_IF_SLOW)
 
 
 def _is_default_frame(frame: Frame) -> bool:
@@ -61,7 +61,7 @@ class Playback:
 
     @property
     def is_seeking_verdict(self) -> bool:
-        """Whether the run is wanted and has neither a verdict nor a frame to show yet."""
+        """Whether the run is needed, is still being computed, and has no verdict yet."""
         return self.is_needed and self._settings.busy and self._settings.verdict is None
 
     def load(self, scenario: Scenario, cursor: tuple[int, int] | None) -> None:
@@ -93,7 +93,7 @@ class Playback:
         elif not is_needed:
             self.pause()
 
-    def watch(self) -> None:
+    def keep_up_to_date(self) -> None:
         """From now on, keep the run up to date whatever the tab."""
         if not self.always_needed:
             self.always_needed = True
@@ -208,9 +208,10 @@ class Playback:
         return here, min(max(4 * here.round, 100), MAX_ROUND)
 
     def play(self, until: int | None = None) -> None:
-        """Play to the end of the run. From there, play it again; from beyond, four times as far.
+        """Play to the end of the run, or replay it if the cursor is there already.
 
-        With `until`, play from the start to that round, or to the end if it is 0.
+        From beyond the end, it plays on to four times the present round. With `until`, play from
+        the start to that round, or to the end if it is 0.
         """
         if self.playing or not self._jobs.has_loop or not self.cache.run.can_step:
             return

@@ -74,8 +74,8 @@ class State(Settings):
     playing = _result("Whether Play is on", param.Boolean)
     theme = _result("How plots are styled", default=Theme())
     notice = param.String(doc="Plain text on what just went wrong")
-    scale_changes = _result(
-        "Counts changes of scale, after which slider ranges start afresh", default=0
+    range_resets = _result(
+        "Rises when the sliders must reset their ranges, as after a file or a URL", default=0
     )
     entry = _result("The present Entry of the history")
     cursor = _result("The round and turn that the URL must name, or None")
@@ -146,22 +146,25 @@ class State(Settings):
     def _view(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in VIEW_SETTINGS}
 
-    def _show(self, entry: Entry, rescaled: bool = False) -> None:
+    def _show(self, entry: Entry, resets_ranges: bool = False) -> None:
         scenario, view, cursor = entry.location
         if max(view["pair"]) >= scenario.network.users:
             view["pair"] = (0, 1)
         values = {name: value_in(scenario, name) for name in SCENARIO_SETTINGS} | view
         values["start"] = scenario.start if isinstance(scenario.start, str) else None
         changed = {name: new for name, new in values.items() if not same(getattr(self, name), new)}
-        if rescaled:
+        if resets_ranges:
             self._dropped = {name: {} for name in self._dropped}
         with self._batch():
-            if scenario is not self.scenario and entry is not self.entry:  # not amid a drag
-                is_related = not (
-                    entry.from_browser or "lesson" in changed or (rescaled and not view["step"])
+            # A drag reuses its entry, so the run from before the drag stays the previous one.
+            if scenario is not self.scenario and entry is not self.entry:
+                keeps_previous = not (
+                    entry.from_browser
+                    or "lesson" in changed
+                    or (resets_ranges and not view["step"])
                 )
-                self._publish(previous_run=self.playback.last_run() if is_related else None)
-            self._publish(**changed, entry=entry, scale_changes=self.scale_changes + rescaled)
+                self._publish(previous_run=self.playback.last_run() if keeps_previous else None)
+            self._publish(**changed, entry=entry, range_resets=self.range_resets + resets_ranges)
             if "lesson" in changed:  # its steps set their own pace
                 self._publish(speed=self.param.speed.default)
             if self.theme != (theme := Theme(view["dark"], view["presenting"])):
@@ -179,7 +182,11 @@ class State(Settings):
         present.location = present.location._replace(cursor=self.cursor)
 
     def _go(
-        self, location: Location, upload: str, rescaled: bool = False, from_browser: bool = False
+        self,
+        location: Location,
+        upload: str,
+        resets_ranges: bool = False,
+        from_browser: bool = False,
     ) -> None:
         self._save_cursor()
         changes_view = location.view["tab"] != self.tab or location.view["lesson"] != self.lesson
@@ -188,7 +195,7 @@ class State(Settings):
             self.history = History(entry)
         else:
             self.history.add(entry)
-        self._show(self.history.present, rescaled)
+        self._show(self.history.present, resets_ranges)
 
     def _change_view(self, name: str, value: Any) -> None:
         if name == "pair":
@@ -216,8 +223,8 @@ class State(Settings):
             new = old
         view = self._view() | {"tab": tab or self.tab}
         if new is not old or view != self._view():
-            rescaled = "kind" in changes or (old.model is None) != (new.model is None)
-            self._go(Location(new, view), "" if new.model else self.entry.upload, rescaled)
+            resets_ranges = "kind" in changes or (old.model is None) != (new.model is None)
+            self._go(Location(new, view), "" if new.model else self.entry.upload, resets_ranges)
 
     def _with_dropped_users(self, old: Scenario, new: Scenario) -> Scenario:
         """Users and stations that come back get the values that they had."""
@@ -246,12 +253,12 @@ class State(Settings):
         self._go(
             Location(scenario, self._view() | {"lesson": "", "step": 0, "tab": "run"}),
             upload,
-            rescaled=True,
+            resets_ranges=True,
         )
 
     def start_lesson(self, name: str) -> None:
         self.playback.pause()
-        self._follow({"lesson": name}, Location(self.scenario, self._view()))
+        self._apply_query({"lesson": name}, Location(self.scenario, self._view()))
 
     def take_step(self, number: int) -> None:
         """Go to a step of the lesson, whatever has been changed meanwhile, and do what it says."""
@@ -261,7 +268,7 @@ class State(Settings):
             {"lesson": self.lesson, "step": str(number)},
         )
         with self._batch():
-            self._follow(
+            self._apply_query(
                 query | {"round": "0"} if step.play else query,
                 Location(self.scenario, self._view()),
             )
@@ -286,9 +293,9 @@ class State(Settings):
         view = self._view() | {name: entry.location.view[name] for name in restored}
         entry.location = entry.location._replace(view=view)
         self.history.go_to(entry)
-        rescaled = entry.location.scenario.in_watts != self.scenario.in_watts
+        resets_ranges = entry.location.scenario.in_watts != self.scenario.in_watts
         with self._batch(wait=not self.jobs.is_batching()):
-            self._show(entry, rescaled or entry.upload != self.entry.upload)
+            self._show(entry, resets_ranges or entry.upload != self.entry.upload)
 
     def on_history_move(self, token: str, search: str) -> None:
         """Follow the browser's Back or Forward. After a reload, only the URL says where to."""
@@ -299,7 +306,7 @@ class State(Settings):
             theme = {
                 SPECS[name].url: str(int(getattr(self, name))) for name in url.DISPLAY_SETTINGS
             }
-            self.follow(query | theme if token else query, from_browser=True)
+            self.open_query(query | theme if token else query, from_browser=True)
 
     def make_home(self, view: dict[str, Any] | None = None) -> None:
         """Make the present scenario, with `view` if given, the default for all URL parameters."""
@@ -311,15 +318,15 @@ class State(Settings):
         """Follow a URL's query, and keep any notice that is already on show."""
         notice = self.notice
         with self._batch():
-            self.follow(query, from_browser=True)
+            self.open_query(query, from_browser=True)
             self.notice = " ".join(filter(None, (notice, self.notice)))
 
-    def follow(self, query: Mapping[str, str], from_browser: bool = False) -> None:
+    def open_query(self, query: Mapping[str, str], from_browser: bool = False) -> None:
         """Apply a URL's query. A bad parameter is reported, and keeps its default."""
         if not (key := query.get("own")):
-            self._follow(query, self.home, from_browser)
+            self._apply_query(query, self.home, from_browser)
         elif known := next((e for e in self.history.entries if e.upload == key), None):
-            self._follow(query, self._upload_home(known.location.scenario), from_browser)
+            self._apply_query(query, self._upload_home(known.location.scenario), from_browser)
         else:
             self._pending_url = query, from_browser
             self._publish(requested_upload=key)
@@ -328,16 +335,18 @@ class State(Settings):
         network = _default_network(scenario.network.channels, scenario.network)
         return self.home._replace(scenario=Scenario(network, np.array(10.0), name=scenario.name))
 
-    def _follow(self, query: Mapping[str, str], home: Location, from_browser: bool = False) -> None:
+    def _apply_query(
+        self, query: Mapping[str, str], home: Location, from_browser: bool = False
+    ) -> None:
         location, warnings = url.read(home, query, self, self.jobs.is_served)
         upload = "" if location.scenario.model else query.get("own", "")
         if self.jobs.is_served and "own" not in query:
             shared.admit(location.scenario)
         with self._batch():
-            self._go(location, upload, rescaled=True, from_browser=from_browser)
+            self._go(location, upload, resets_ranges=True, from_browser=from_browser)
             self._publish(notice=" ".join(warnings[:10]), requested_upload="")
 
-    def restore(self, name: str, channels: Complexes | None) -> None:
+    def receive_stored_channels(self, name: str, channels: Complexes | None) -> None:
         """Take the stored channels that the browser sent, or None if it does not have them."""
         query, from_browser = self._pending_url
         if channels is None:
@@ -348,12 +357,12 @@ class State(Settings):
             )
         elif self.requested_upload:
             scenario = Scenario(_default_network(channels), np.array(10.0), name=name)
-            self._follow(query, self._upload_home(scenario), from_browser)
+            self._apply_query(query, self._upload_home(scenario), from_browser)
 
     def return_to_upload(self) -> None:
-        self.follow(dict(parse_qsl(self.upload.query)) | {"tab": "run"})
+        self.open_query(dict(parse_qsl(self.upload.query)) | {"tab": "run"})
 
-    def remember(self, upload: UploadedChannels) -> None:
+    def note_stored_upload(self, upload: UploadedChannels) -> None:
         """Take note of the upload that the browser stored before a reload."""
         self._publish(upload=self.upload or upload)
 
