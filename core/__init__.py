@@ -12,7 +12,17 @@ from .files import (
     load_scenario,
     save_scenario,
 )
-from .network import ChannelModel, Network, Solution, SolverError, Trace, Verdict, from_db, to_db
+from .network import (
+    ChannelModel,
+    InputError,
+    Network,
+    Solution,
+    SolverError,
+    Trace,
+    Verdict,
+    from_db,
+    to_db,
+)
 from .region import (
     Baseline,
     Baselines,
@@ -50,6 +60,7 @@ __all__ = [
     "CutsCertificate",
     "CvxpyModel",
     "Diagnosis",
+    "InputError",
     "Network",
     "PriceCertificate",
     "ReadingWarning",

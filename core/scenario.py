@@ -10,6 +10,7 @@ from .distributed import STARTS, Backhaul, Run, Thresholds, check_backhaul, chec
 from .network import (
     ChannelModel,
     Complexes,
+    InputError,
     Network,
     Reals,
     associate,
@@ -105,12 +106,12 @@ class Scenario:
                 self, "start", read_only(self.network.check_beams(self.start, "start"))
             )
         if not isinstance(self.name, str):
-            raise ValueError(f"name must be text, got {self.name!r:.60}")
+            raise InputError(f"name must be text, got {self.name!r:.60}")
         size = self.network.users, self.network.antennas
         if self.model and (self.model.users, self.model.antennas) != size:
-            raise ValueError(f"model must have the network's users and antennas, {size}")
+            raise InputError(f"model must have the network's users and antennas, {size}")
         if self.model and self.model.stations != self.network.stations:
-            raise ValueError(f"model must have the network's {self.network.stations} stations")
+            raise InputError(f"model must have the network's {self.network.stations} stations")
         if self.model and not _generates(self.model, self.network.channels):
             object.__setattr__(self, "model", None)  # or a later edit would swap the channels
         if self.apart is not None:
@@ -170,7 +171,7 @@ class Scenario:
     def _replacement_model(self, model_changes: dict[str, Any]) -> ChannelModel:
         """A model of the same size as given channels, if the changes ask for new channels."""
         if not model_changes.keys() & {"kind", "seed"}:
-            raise ValueError(
+            raise InputError(
                 f"Cannot change {min(model_changes)}: this scenario's channels came from a file "
                 "or an array, not from a channel model. To replace them, also choose a kind or "
                 "a seed"

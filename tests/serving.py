@@ -63,7 +63,7 @@ def server(command, port, log, cwd=ROOT, **environment):
 
 
 @contextmanager
-def panel_serve(log, *arguments, port=None):
+def panel_serve(log, *arguments, port=None, origins=None):
     """Yields the server's process and its address."""
     port = port or free_port()
     where = [
@@ -71,8 +71,7 @@ def panel_serve(log, *arguments, port=None):
         "127.0.0.1",
         "--port",
         str(port),
-        "--allow-websocket-origin",
-        f"127.0.0.1:{port}",
+        *(f"--allow-websocket-origin={origin}" for origin in origins or [f"127.0.0.1:{port}"]),
     ]
     with server([sys.executable, "-m", "panel", "serve", *arguments, *where], port, log) as process:
         yield process, f"http://127.0.0.1:{port}"

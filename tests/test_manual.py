@@ -11,6 +11,7 @@ from misobeam.views.catalogue import CARDS
 from misobeam.views.cli import main
 from misobeam.views.cli.arguments import parse
 from misobeam.views.lessons import lessons
+from misobeam.views.live_plots import PLOTS
 from misobeam.views.state.url import PARAMETERS
 from support import PAGES, ROOT, assert_prints_what_it_says, samples, text_of
 
@@ -42,7 +43,7 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize(
     ("page", "names"),
-    [("dashboard.md", PARAMETERS), ("teaching.md", lessons()), ("library.md", CARDS)],
+    [("dashboard.md", PARAMETERS), ("teaching.md", lessons()), ("panel.md", [*CARDS, *PLOTS])],
 )
 def test_every_name_is_documented(page, names):
     assert [name for name in names if f"`{name}`" not in text_of(page)] == []

@@ -1,74 +1,62 @@
 """The dashboard as Panel sees it: in a notebook cell, in someone's layout, or as a whole page."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 from urllib.parse import parse_qsl
+from weakref import WeakSet, WeakValueDictionary
 
 import numpy as np
 import panel as pn
+import param
 from numpy.typing import ArrayLike
-from panel.viewable import Viewer
+from panel.viewable import Layoutable, Viewer
 
-from misobeam.core import Network, Scenario
+from misobeam.core import InputError, Network, Scenario
 from misobeam.core.network import checks
 
+from . import server
+from .cards.custom_tab import Builder
 from .catalogue import CARDS
-from .page import CardStack, Page
-from .server import collect_closed_sessions, keep_styles_local, tune_once
+from .notebook import prepare_notebook
+from .page import EMBEDDED_HEIGHT, CardStack, Page
 from .state.session import State
+from .tab_list import TABS, with_custom_tabs
 from .widgets.screen import Screen
 
 # A first page whose run fits in this time arrives finished, rather than empty and then filled.
 _INLINE_SECONDS, _QUICK_USERS = 0.06, 8
+_LAYOUT = [name for name in Layoutable.param if name not in ("name", "stylesheets")]
 
 
-def _served_document() -> Any:
-    """The document of the visitor who is being served, if there is one."""
+def _session_id() -> str | None:
+    """That of the visitor who is being served, if there is one."""
     document = pn.state.curdoc
-    return document if document and document.session_context else None
+    return document.session_context.id if document and document.session_context else None
+
+
+def _building(state: State) -> AbstractContextManager[None]:
+    is_quick = state.users <= _QUICK_USERS and state.tab == "run"
+    return state.jobs.inline_for(_INLINE_SECONDS * is_quick)
 
 
 def _apply_url(state: State) -> None:
-    arguments = pn.state.session_args
-    state.start_at_url(
-        {name: texts[-1].decode(errors="replace") for name, texts in arguments.items()}
-    )
+    query = {
+        key: texts[-1].decode(errors="replace") for key, texts in pn.state.session_args.items()
+    }
+    state.start_at_url(query)
 
 
-def _build_with_head_start(state: State, build: Callable[[], Any]) -> Any:
-    state.jobs.inline_seconds = _INLINE_SECONDS * (
-        state.users <= _QUICK_USERS and state.tab == "run"
-    )
-    try:
-        with state.jobs.batch():
-            return build()
-    finally:
-        state.jobs.inline_seconds = 0
-
-
-def _screen(state: State, root: Any, on_served_alone: Callable[[], Any] = lambda: None) -> Screen:
+def _screen(state: State, root: Any, **options: Any) -> Screen:
     if state.jobs.is_served:
         jobs = state.jobs
         pn.state.on_session_destroyed(lambda _: jobs.cancel_all())
-        pn.state.on_session_destroyed(collect_closed_sessions)
-        # Or the page would load scripts for widgets that it does not have. Signatures are for
-        # completion in notebooks, and would be worked out again for each visitor.
-        pn.extension(apply_signatures=False)
-        keep_styles_local(pn.state.curdoc)
-        tune_once()
-    screen = Screen(root, state.user_action, state.jobs.is_batching, on_served_alone)
-    state.jobs.screens.add(screen)
-    return screen
+        server.keep_styles_local(pn.state.curdoc)
+    return Screen(root, state, **{"margin": 0, "sizing_mode": "stretch_width", **options})
 
 
-def _in_notebook() -> bool:
-    import builtins
-
-    return hasattr(builtins, "get_ipython") and not pn.state.served and not pn.state.curdoc
-
-
-class Dashboard(Viewer):
-    """The dashboard, for `panel serve` or a notebook cell.
+class Dashboard(Viewer, Layoutable):
+    """The dashboard, for `panel serve`, a notebook cell or a Panel layout.
 
     Parameters
     ----------
@@ -78,6 +66,14 @@ class Dashboard(Viewer):
         Linear SINRs, in place of the scenario's.
     link
         The URL's parameters, such as "lesson=projection" or "users=4&method=cpb".
+    tabs
+        Tabs of your own, as {label: build}. `build(state)` returns any Panel object. It is called
+        for each visitor, when the tab is first opened.
+    tune_process
+        Whether a dashboard that is served as the whole page tunes the garbage collector and the
+        thread switch interval for many visitors. One that is part of a page never does.
+    params
+        Panel's usual parameters, such as `name`, `sizing_mode`, `height` and `margin`.
 
     Attributes
     ----------
@@ -100,31 +96,39 @@ class Dashboard(Viewer):
         targets: ArrayLike | None = None,
         *,
         link: str = "",
+        tabs: Mapping[str, Builder] | None = None,
+        tune_process: bool = True,
+        **params: Any,
     ) -> None:
-        super().__init__()
+        sizing = {} if params.get("width") else {"sizing_mode": "stretch_width"}
+        super().__init__(**{"margin": 0, **sizing, **params})
         if isinstance(scenario, Network):
             scenario = Scenario(scenario, np.full(scenario.users, 10.0))
         elif not isinstance(scenario, Scenario | None):
-            raise ValueError(f"scenario must be a Scenario or a Network, got {scenario!r:.60}")
+            raise InputError(f"scenario must be a Scenario or a Network, got {scenario!r:.60}")
         if targets is not None:
             scenario = (scenario or Scenario.paper()).edit(targets=targets)
-        if _in_notebook():  # scripts come from the installed package, so that it works offline
-            pn.config.inline = True  # type: ignore[misc]
-            if not pn.extension._loaded:
-                pn.extension()
-        self._state, self._made_for = (
-            State(scenario, dict(parse_qsl(link.rpartition("?")[2]))),
-            _served_document(),
-        )
+        tabs = {} if tabs is None else tabs
+        if not isinstance(tabs, Mapping) or not all(map(callable, tabs.values())):
+            raise InputError(
+                "tabs must map each label to a function that takes the state and returns a Panel "
+                'object, as in {"Mine": lambda state: "Hello"}'
+            )
+        all_tabs = with_custom_tabs(tabs) if tabs else TABS
+        self._builders = dict(zip(list(all_tabs)[len(TABS) :], tabs.values(), strict=True))
+        prepare_notebook()
+        self._state = State(scenario, dict(parse_qsl(link.rpartition("?")[2])), all_tabs)
         self._state.make_home()
+        self._tunes_process, self._made_for = tune_process, _session_id()
+        self._visitors: WeakValueDictionary[str, State] = WeakValueDictionary()
+        self._screens: WeakSet[Screen] = WeakSet()
 
     @property
     def state(self) -> State:
         """The settings and the results, as Param parameters."""
         state = self._state
-        _build_with_head_start(
-            state, state.playback.keep_up_to_date
-        ) if state.jobs.is_served else state.playback.keep_up_to_date()
+        with _building(state) if state.jobs.is_served else nullcontext():
+            state.playback.keep_up_to_date()
         return state
 
     @property
@@ -134,22 +138,52 @@ class Dashboard(Viewer):
 
     def _visitors_state(self) -> State:
         """A dashboard that was made before its visitors came gives each a state of their own."""
-        if _served_document() in (None, self._made_for):
+        if (session := _session_id()) is None or session == self._made_for:
             return self._state
-        state = State(self._state.scenario)
-        state.make_home(self._state.entry.location.view)
+        if (state := self._visitors.get(session)) is None:
+            state = self._visitors[session] = State(self._state.scenario, tabs=self._state.tabs)
+            state.make_home(self._state.entry.location.view)
         return state
 
+    def _page(self, state: State) -> Page:
+        with _building(state):
+            page = Page(state, self._builders)
+        fills = self.height or self.sizing_mode in ("stretch_both", "stretch_height")
+        page.set_height("100%" if fills else EMBEDDED_HEIGHT)
+        return page
+
+    def _show(self, page: Page, **options: Any) -> Screen:
+        layout = {name: getattr(self, name) for name in (*_LAYOUT, "name", "stylesheets")}
+        if self.height:  # on a narrow screen, the page is one long column
+            layout["styles"] = {"overflow": "auto", **self.styles}
+        screen = _screen(page.state, page.view, panels=page.panels, **layout, **options)
+        self._screens.add(screen)
+        return screen
+
+    @param.depends(*_LAYOUT, watch=True)
+    def _update_layout(self) -> None:
+        for screen in list(self._screens):
+            screen.param.update({name: getattr(self, name) for name in _LAYOUT})
+
+    def _take_window(self, page: Page) -> None:
+        page.fill_window()
+        page.take_address()
+        if page.state.jobs.is_served and self._tunes_process:
+            server.tune_process()
+            if not self._builders:
+                # Or the page would load scripts for widgets that it does not have. Signatures are
+                # for completion in notebooks, and would be worked out again for each visitor.
+                pn.extension(apply_signatures=False)
+
     def __panel__(self) -> Any:
-        state = self._visitors_state()
-        page = _build_with_head_start(state, lambda: Page(state))
+        page = self._page(state := self._visitors_state())
 
         def on_served_alone() -> None:
             if state.jobs.is_served:
-                page.fill_window()
+                self._take_window(page)
                 _apply_url(state)
 
-        return _screen(state, page.view, on_served_alone)
+        return self._show(page, on_served_alone=on_served_alone)
 
     def card(self, *names: str) -> Any:
         """Single cards, one above the other, that follow this dashboard's state.
@@ -170,15 +204,53 @@ class Dashboard(Viewer):
         >>> cards = Dashboard().card("transport", "sinr")
         """
         state, known = self._state, [checks.one_of("card", name, CARDS) for name in names]
-        return _screen(state, _build_with_head_start(state, lambda: CardStack(state, known)).view)
+        with _building(state):
+            cards = CardStack(state, known)
+        return _screen(state, cards.view)
 
-    def servable(self, title: str | None = "misobeam", *_: Any, **__: Any) -> Any:
-        """Under `panel serve`, fill the browser window, read the URL, and keep it up to date.
+    def plot(self, name: str) -> Any:
+        """One of the dashboard's plots as a HoloViews object, which follows the state.
+
+        Parameters
+        ----------
+        name
+            Such as distance, sinr, boundary, network or feasibility.
+
+        Returns
+        -------
+        DynamicMap
+            Of overlays, with a `Curve` for each user or other series.
+
+        Examples
+        --------
+        >>> from misobeam.views import Dashboard
+        >>> overlay = Dashboard().plot("sinr")[()]
+        >>> [curve.label for curve in overlay.Curve]
+        ['user 1', 'user 2', 'user 3']
+        """
+        from .live_plots import live_plot  # HoloViews takes a second to import
+
+        return live_plot(self._visitors_state(), name)
+
+    def servable(
+        self,
+        title: str | None = "misobeam",
+        location: Any = False,
+        area: str = "main",
+        target: str | None = None,
+    ) -> Any:
+        """Under `panel serve`, show the dashboard, read the URL, and keep it up to date.
+
+        It fills the browser's window, unless `pn.extension(template=...)` has set a template.
 
         Parameters
         ----------
         title
             Of the browser's tab.
+        location
+            As in Panel. The dashboard does not need a `Location` for its own URL.
+        area, target
+            As in Panel: the part of the template to add it to, such as main, sidebar or modal.
 
         Returns
         -------
@@ -190,7 +262,12 @@ class Dashboard(Viewer):
         >>> from misobeam.views import Dashboard
         >>> page = Dashboard().servable("Lecture 5")
         """
-        return self.whole_page().servable(title, location=False)
+        if not pn.config.template:
+            return self.whole_page().servable(title, location, area, target)
+        _apply_url(state := self._visitors_state())
+        page = self._page(state)
+        page.take_address()
+        return self._show(page).servable(title, location, area, target)
 
     def whole_page(self) -> Any:
         """The layout that `servable` serves.
@@ -205,8 +282,7 @@ class Dashboard(Viewer):
         >>> from misobeam.views import Dashboard
         >>> pages = {"/": lambda: Dashboard().whole_page()}
         """
-        state = self._visitors_state()
-        _apply_url(state)
-        page = _build_with_head_start(state, lambda: Page(state))
-        page.fill_window()
-        return _screen(state, page.view)
+        _apply_url(state := self._visitors_state())
+        page = self._page(state)
+        self._take_window(page)
+        return self._show(page)

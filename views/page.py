@@ -1,11 +1,14 @@
 """The cards, laid out as a page or by themselves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import panel as pn
 import param
 
 from .cards.browser import Address, UploadStorage
+from .cards.custom_tab import Builder, CustomTab
 from .cards.header import Header
 from .cards.lesson import LessonText, Notice, Welcome
 from .cards.settings import Sidebar
@@ -16,12 +19,12 @@ from .lesson_view import LessonView
 from .lessons import lessons
 from .parts.card import Card
 from .state.session import State
-from .tab_list import TABS
-from .tabs import BUILDERS
+from .tabs import BUILDERS, alone
 from .widgets.components import HiddenNode
 from .widgets.layout import box
 
-_LESSON = "stage"  # in the place of a tab's name
+EMBEDDED_HEIGHT = "730px"
+_LESSON = "(lesson)"  # stands in the place of a tab's name
 
 
 def _connection(state: State) -> list[HiddenNode]:
@@ -29,25 +32,35 @@ def _connection(state: State) -> list[HiddenNode]:
 
 
 class Page(Card):
-    """One display of a state. A tab is built when it is first opened."""
+    """One display of a state. A tab is built when it is first opened.
 
-    def __init__(self, state: State) -> None:
+    `builders` are those of the custom tabs, by name. `panels` has a Panel column for each.
+    """
+
+    def __init__(self, state: State, builders: Mapping[str, Builder] | None = None) -> None:
         super().__init__(state)
+        self._builders, self.panels = dict(BUILDERS), list[pn.Column]()
+        for index, (name, build) in enumerate((builders or {}).items()):
+            self.panels.append(column := pn.Column(sizing_mode="stretch_width"))
+            self._builders[name] = alone(
+                partial(CustomTab, build=build, column=column, index=index)
+            )
         self.cards: dict[str, Sequence[Card]] = {}
         self._slots: dict[str, Any] = {}
-        self._height = "730px"
-        state.playback.set_needed(self._shows_lesson or TABS[state.tab].verdict)
+        self._height = EMBEDDED_HEIGHT
+        state.playback.set_needed(self._shows_lesson or state.tabs[state.tab].verdict)
         self._transport, self._verdict = Transport(state), VerdictLine(state)
         self._lesson_view: LessonView | None = None
         self._sidebar = Sidebar(state)
         self._left = box("left", LessonText(state), self._sidebar)
         above = Notice(state), self._transport, self._verdict, Welcome(state)
         self._main = box("main", *above, tag="main")
-        self._hooks = [HiddenNode("keys", self._pressed), *_connection(state)]
+        self._keys = HiddenNode("keys", self._pressed)
+        self._hooks = [*_connection(state)]
         if state.jobs.is_served:
             self._hooks += [Address(state).view, UploadStorage(state).view]
         # The run comes before the settings, so that the Tab key reaches the transport soon.
-        self.view = box("root", Header(state, TABS), self._main, self._left, *self._hooks)
+        self.view = box("root", Header(state), self._main, self._left, self._keys, *self._hooks)
         self._restyle()
         self._switch()
 
@@ -58,18 +71,26 @@ class Page(Card):
 
     def _build(self, name: str) -> tuple[Any, Sequence[Card]]:
         if name != _LESSON:
-            view, cards = BUILDERS[name](self.state)
-            return box("fill tab", view, label=TABS[name].label), cards
+            view, cards = self._builders[name](self.state)
+            return box("fill tab", view, label=self.state.tabs[name].label), cards
         self._lesson_view = LessonView(self.state)
         self._left.append(self._lesson_view.controls)
         return self._lesson_view.view, [self._lesson_view]
 
-    def fill_window(self) -> None:
-        """Take the window's height, its keys and its address."""
-        self._height = "100vh"
+    def set_height(self, height: str) -> None:
+        """`height` is a CSS length."""
+        self._height = height
         self._restyle()
+
+    def take_address(self) -> None:
+        """Keep the browser's URL and history up to date."""
         for hook in self._hooks:
             hook.whole_page = True
+
+    def fill_window(self) -> None:
+        """Take the window's height, and its keys wherever the pointer is."""
+        self.set_height("100vh")
+        self._keys.whole_page = True
 
     @param.depends("state.theme", watch=True)
     def _restyle(self) -> None:
@@ -79,7 +100,7 @@ class Page(Card):
     def _pressed(self, message: dict[str, str]) -> None:
         state = self.state
         actions = {"undo": state.undo, "redo": state.redo}
-        has_transport = TABS[state.tab].transport
+        has_transport = state.tabs[state.tab].transport
         if self._lesson_view and self._shows_lesson:
             has_transport = self._lesson_view.has_transport
         actions |= self._transport.actions if has_transport else {}
@@ -88,7 +109,7 @@ class Page(Card):
 
     @param.depends("state.tab", "state.lesson", watch=True)
     def _switch(self) -> None:
-        in_lesson, tab = self._shows_lesson, TABS[self.state.tab]
+        in_lesson, tab = self._shows_lesson, self.state.tabs[self.state.tab]
         shown = _LESSON if in_lesson else self.state.tab
         self._transport.view.visible = tab.transport and not in_lesson
         self._verdict.view.visible = tab.verdict and not in_lesson

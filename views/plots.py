@@ -9,10 +9,11 @@ import numpy as np
 import panel as pn
 
 from misobeam.core import Baselines, BestPoint, Boundary, Diagnosis, Network, Solution, Study
+from misobeam.core.network import InputError
 
 from .pictures import comparison, conflict, convergence, rates, results, studies
 from .pictures.drawing import Axis, Dots, Drawing, round_up
-from .render.overlays import overlay
+from .render.overlays import load_backends, overlay
 from .theme import Theme
 
 
@@ -21,7 +22,7 @@ def _boundary(found: Boundary) -> list[Drawing]:
     if points.shape[1] == 2:
         return [rates.region(points[np.argsort(found.profiles[:, 1])], (0, 1))]
     if points.shape[1] == 1:
-        raise ValueError("a boundary needs at least two users to be plotted")
+        raise InputError("a boundary needs at least two users to be plotted")
     axes = [
         Axis(rates.rate_label(user), 0, round_up(1.05 * top))
         for user, top in enumerate(points.max(axis=0))
@@ -67,7 +68,7 @@ def _drawings(result: Any) -> list[Drawing]:
         return [conflict.heat_map(result.link_snr, "SNR of each link at full power")]
     if isinstance(result, Study):
         return _study(result)
-    raise ValueError(
+    raise InputError(
         "plot takes a Network, a Solution, a Boundary, a Diagnosis, a Study, a BestPoint, "
         f"Baselines, or a dict of the Solutions of projection methods; got {result!r:.60}"
     )
@@ -102,8 +103,7 @@ def plot(result: Any) -> Any:
     2
     """
     drawings = _drawings(result)
-    if not hv.extension._loaded:
-        hv.extension("bokeh", inline=True, logo=False, enable_mathjax=False)
+    load_backends()
     plots = [overlay(drawing, Theme()) for drawing in drawings]
     shown = plots[0] if len(plots) == 1 else hv.Layout(plots).cols(1).opts(shared_axes=False)
     shown._repr_mimebundle_ = partial(_through_panel, shown)

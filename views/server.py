@@ -30,16 +30,22 @@ def keep_styles_local(document: Any) -> None:
         document.template_variables.setdefault("dist_url", folder + LOCAL_DIST)
 
 
-def collect_closed_sessions(_: Any) -> None:
+def _collect_closed_sessions(_: Any) -> None:
     """Panel frees closed pages only after five quiet seconds, which a busy server never has."""
     if next(_closed_sessions) % _SESSIONS_PER_COLLECTION == 0:
         gc.collect()
 
 
 @cache
-def tune_once() -> None:
+def _tune_once() -> None:
     settings.perform_document_validation = False  # it only logs, and slows each visit
     # Building a page makes many objects and little garbage, but closed pages need full collections.
     gc.set_threshold(20_000, 2, 2)
     sys.setswitchinterval(0.001)  # the loop waits this long for a busy thread at each socket write
     threading.Thread(target=_load, daemon=True).start()
+
+
+def tune_process() -> None:
+    """For each visit to a page that is the dashboard alone. These settings affect the process."""
+    _tune_once()
+    pn.state.on_session_destroyed(_collect_closed_sessions)

@@ -3,7 +3,11 @@
 What each tab holds is in `tabs.py`, which needs the state and so cannot be imported by it.
 """
 
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
+
+from misobeam.core import InputError
 
 
 class Tab(NamedTuple):
@@ -29,3 +33,16 @@ TABS = {
     "study": Tab("Study", "Averages over many random channels", verdict=False),
     "files": Tab("Files", "Open your own channels, and download results"),
 }
+
+
+def with_custom_tabs(labels: Iterable[str]) -> dict[str, Tab]:
+    """TABS, and then a tab for each label. "My plots" has the name my-plots in the URL."""
+    tabs = dict(TABS)
+    for label in labels:
+        name = "-".join(re.findall(r"\w+", label.lower())) if isinstance(label, str) else ""
+        if not name:
+            raise InputError(f"a tab's label must have a letter or a digit, got {label!r:.60}")
+        if name in tabs or label in (tab.label for tab in tabs.values()):
+            raise InputError(f"there is already a tab called {name}; give {label!r} another label")
+        tabs[name] = Tab(label, label, transport=True)
+    return tabs

@@ -24,7 +24,8 @@ from .widgets.nodes import Node
 Contents = tuple[Node, Sequence[Card]]
 
 
-def _alone(kind: Callable[[State], Card]) -> Callable[[State], Contents]:
+def alone(kind: Callable[[State], Card]) -> Callable[[State], Contents]:
+    """The builder of a tab that has a single card."""
     return lambda state: ((card := kind(state)).view, [card])
 
 
@@ -58,10 +59,10 @@ def _files(state: State) -> Contents:
 BUILDERS: dict[str, Callable[[State], Contents]] = {
     "run": _run,
     "why": _why,
-    "compare": _alone(Compare),
+    "compare": alone(Compare),
     "projections": _projections,
-    "beams": _alone(Beams),
+    "beams": alone(Beams),
     "region": _region,
-    "study": _alone(Studies),
+    "study": alone(Studies),
     "files": _files,
 }

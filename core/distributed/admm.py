@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ..network import Complexes, Network, Reals
+from ..network import Complexes, InputError, Network, Reals
 from ..sets import PriceCertificate
 from .backhaul import Wire
 from .cell import ALLOWANCE, BOUND, Cell, LocalSolution, joint_certificate
@@ -40,7 +40,7 @@ class AdmmState:
 
 def _check(network: Network) -> None:
     if network.association.joint:
-        raise ValueError(
+        raise InputError(
             "admm does not apply to joint transmission, where a user's signal comes from several "
             "stations; use the cuts method instead"
         )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import checks
+from ..network import InputError, checks
 
 CENTRE = -1  # stands for the centre where a station's index is expected
 MAX_BITS = 52  # the mantissa of a double
@@ -44,7 +44,7 @@ class Backhaul:
 
     def __post_init__(self) -> None:
         if not 0 <= checks.number("loss", self.loss) <= 1:
-            raise ValueError(f"loss must be a probability, from 0 to 1; got {self.loss!r}")
+            raise InputError(f"loss must be a probability, from 0 to 1; got {self.loss!r}")
         object.__setattr__(self, "loss", float(self.loss))
         object.__setattr__(self, "seed", checks.whole("the backhaul's seed", self.seed, 0))
         if self.bits is not None:

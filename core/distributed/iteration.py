@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Network, check_network, checks
+from ..network import InputError, Network, check_network, checks
 from ..sets import too_weak, weak_reason
 from .backhaul import Backhaul, check_backhaul
 from .driver import Driver
@@ -68,11 +68,11 @@ def iterate(
     chosen = method_named(method)
     obstacle = why_no_split(network, wanted, chosen)
     if split and obstacle:
-        raise ValueError(f"split=True cannot run here. {obstacle}")
+        raise InputError(f"split=True cannot run here. {obstacle}")
     if not split and (weak := np.flatnonzero(too_weak(network, wanted))).size:
         reason = weak_reason(network, int(weak[0]), wanted[weak[0]])
         advice = "" if obstacle else " Pass split=True to iterate anyway."
-        raise ValueError(f"A station's feasible set is empty. {reason}{advice}")
+        raise InputError(f"A station's feasible set is empty. {reason}{advice}")
     first = start_point(network, start)
     driver = Driver(network, wanted, chosen, first, check_backhaul(backhaul), split)
     return (finished for finished in driver)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from importlib import import_module
 
-from ..network import checks
+from ..network import InputError, checks
 from .apb import average
 from .backhaul import Backhaul
 from .cpb import cycle
@@ -60,7 +60,7 @@ def check_rule(method: Method, rule: str, backhaul: Backhaul) -> None:
         )
     else:
         why = f"belongs to the paper's methods, and {method.label} is not one of them"
-    raise ValueError(f"the paper's stopping rule {why}; use the certified rule")
+    raise InputError(f"the paper's stopping rule {why}; use the certified rule")
 
 
 def check_choices(

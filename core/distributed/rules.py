@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network import Certificate, Reals, Verdict, checks
+from ..network import Certificate, InputError, Reals, Verdict, checks
 from ..sets import AnyBudgets, SeparationCertificate, separates
 from .rounds import Round
 
@@ -45,7 +45,7 @@ class Thresholds:
         for name in ("tolerance", "epsilon", "xi"):
             object.__setattr__(self, name, checks.positive(name, getattr(self, name)))
         if self.tolerance >= 1:
-            raise ValueError(f"tolerance must be below 1, got {self.tolerance:g}")
+            raise InputError(f"tolerance must be below 1, got {self.tolerance:g}")
 
     def least_sinr(self, targets: Reals) -> Reals:
         """The lowest SINRs at which the targets count as met.

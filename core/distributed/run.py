@@ -7,7 +7,17 @@ from copy import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, Solution, Trace, Verdict, checks, with_count
+from ..network import (
+    Complexes,
+    InputError,
+    Network,
+    Reals,
+    Solution,
+    Trace,
+    Verdict,
+    checks,
+    with_count,
+)
 from ..sets import WeightCertificate, budgets_of, too_weak, weak_reason
 from .backhaul import Backhaul, Traffic, check_backhaul
 from .driver import Driver, Position
@@ -83,7 +93,7 @@ class Run:
         self.rules = rules_for(self.method, self.backhaul)
         self.start = start_point(network, start)
         if split and (obstacle := why_no_split(network, self.targets, self.method)):
-            raise ValueError(f"split=True cannot run here. {obstacle}")
+            raise InputError(f"split=True cannot run here. {obstacle}")
         self.stops = self._stops_at_start()
         self.can_step = split or not self.stops
         min_sinr, budgets = self.thresholds.least_sinr(self.targets), budgets_of(network)

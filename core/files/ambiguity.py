@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from ..network import InputError
+
 # Writes an option and its value as the user would type them, in Python or on the command line.
 OptionFormatter = Callable[[str, str], str]
 
@@ -53,7 +55,7 @@ class Ambiguity(NamedTuple):
         return f"{self.cause}; pass {' or '.join(choices)}" if choices else self.cause
 
 
-class AmbiguityError(ValueError):
+class AmbiguityError(InputError):
     """An ambiguity that the user must resolve, because no reading is a sensible default."""
 
     def __init__(self, ambiguity: Ambiguity) -> None:
@@ -74,9 +76,9 @@ def prefix_errors(name: str) -> Iterator[None]:
             error.ambiguity._replace(cause=f"{name}: {error.ambiguity.cause}")
         ) from None
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
     except MemoryError:
-        raise ValueError(f"{name}: there is not enough free memory to read it") from None
+        raise InputError(f"{name}: there is not enough free memory to read it") from None
 
 
 def format_ambiguities(

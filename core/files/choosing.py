@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..network import InputError
 from . import names
 from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .stored import LazyArray, Unusable
@@ -170,5 +171,5 @@ def choose_by_name(variables: Variables, name: str) -> Candidate:
     found = variables.find(name)
     if not isinstance(found, LazyArray):
         rest = f" ({found.reason})" if found else f"; it holds {describe_variables(variables)}"
-        raise ValueError(f"it has no numeric variable {name!r}{rest}")
+        raise InputError(f"it has no numeric variable {name!r}{rest}")
     return Candidate(name, found)

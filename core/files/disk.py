@@ -7,6 +7,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
+from ..network import InputError
 from .ambiguity import prefix_errors
 from .limits import MAX_UNPACKED, check_bytes
 
@@ -25,7 +26,7 @@ def content_of(path: PathLike) -> Content:
                     return Path(path).resolve()
                 data = file.read(MAX_UNPACKED + 1)  # a pipe has no size, and can be read only once
         except OSError as error:
-            raise ValueError(f"cannot be read: {error.strerror}") from None
+            raise InputError(f"cannot be read: {error.strerror}") from None
         check_bytes(len(data), MAX_UNPACKED, "the file")
         return data
 

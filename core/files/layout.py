@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import MAX_ANTENNAS, MAX_USERS, Complexes, checks, with_count
+from ..network import MAX_ANTENNAS, MAX_USERS, Complexes, InputError, checks, with_count
 from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .limits import MAX_CHANNELS, check_bytes
 
@@ -44,7 +44,7 @@ def _parse_factor(word: str, roles: Sequence[str]) -> Factor:
     match = _FACTOR.fullmatch(word)
     if not match or (match[1].isalpha() and match[1] not in roles):
         hint = "; to take one draw, give its index in that place" * word.startswith("draw")
-        raise ValueError(f"axes takes {', '.join(roles)} or an index, got {word!r:.40}{hint}")
+        raise InputError(f"axes takes {', '.join(roles)} or an index, got {word!r:.40}{hint}")
     size = match[2] or match[3]
     return Factor(
         match[1] if match[1].isalpha() else int(match[1]),
@@ -64,7 +64,7 @@ def parse_axes(axes: Axes, draws: bool) -> Entries:
     named = [factor.role for entry in entries for factor in entry]
     for role in roles:
         if named.count(role) > 1 or (role not in named and role in ("draw", "rx")):
-            raise ValueError(f"axes must name {role} once, got {','.join(format_entries(entries))}")
+            raise InputError(f"axes must name {role} once, got {','.join(format_entries(entries))}")
     return entries
 
 
@@ -72,7 +72,7 @@ def _fit_shape(entries: Entries, shape: tuple[int, ...]) -> tuple[int, ...]:
     """Pad or trim the shape to one axis per entry, since MATLAB drops trailing axes of length 1."""
     extra_roles = {factor.role for entry in entries[len(shape) :] for factor in entry}
     if extra_roles - {0, "antenna", "draw"} or math.prod(shape[len(entries) :]) > 1:
-        raise ValueError(f"axes has {len(entries)} entries, but the shape {shape} has {len(shape)}")
+        raise InputError(f"axes has {len(entries)} entries, but the shape {shape} has {len(shape)}")
     return (shape + (1,) * len(entries))[: len(entries)]
 
 
@@ -122,7 +122,7 @@ def _infer_sizes(entries: Entries, shape: tuple[int, ...]) -> list[int]:
         is_single = len(entry) == 1 and entry[0].size in (None, length)
         splits = [[length]] if is_single else _possible_splits(entry, length, known)
         if not splits:
-            raise ValueError(
+            raise InputError(
                 f"axis {axis + 1}, of length {length}, does not split into {name} with as many "
                 "stations as users; state a size, as in tx=3*antenna"
             )
@@ -150,7 +150,7 @@ def _kept_indices(name: str, wanted: Sequence[int] | None, count: int) -> Sequen
         return range(count)
     kept = [checks.whole(name, index, 0) for index in np.atleast_1d(wanted).tolist()]
     if not kept or max(kept) >= count or len(set(kept)) < len(kept):
-        raise ValueError(f"{name} must be chosen, without repeats, among the {count} that it holds")
+        raise InputError(f"{name} must be chosen, without repeats, among the {count} that it holds")
     return kept
 
 
@@ -170,11 +170,11 @@ class Layout:
         axes = [axis for axis, entry in enumerate(entries, 1) for _ in entry]
         for axis, role, length in zip(axes, self.roles, self._sizes, strict=True):
             if isinstance(role, int) and not -length <= role < length:
-                raise ValueError(
+                raise InputError(
                     f"axes selects index {role} of axis {axis}, whose length is only {length}"
                 )
             if role == "part" and length != 2:
-                raise ValueError(
+                raise InputError(
                     f"an axis of real and imaginary parts must have length 2, but axis {axis} "
                     f"has length {length}"
                 )
@@ -218,7 +218,7 @@ class Layout:
         keeps_all = isinstance(self.tx, range) and isinstance(self.rx, range)
         kept = array if keeps_all else array[:, np.array(self.tx)[:, None], np.array(self.rx)]
         if "part" in named and np.iscomplexobj(kept):
-            raise ValueError(
+            raise InputError(
                 "its numbers are complex already, so no axis can hold real and imaginary parts"
             )
         return kept[..., 0] + 1j * kept[..., 1] if "part" in named else kept[..., 0]
@@ -227,7 +227,7 @@ class Layout:
         if not (finite := np.isfinite(channels)).all():
             draw, j, i, k = map(int, np.unravel_index(finite.argmin(), finite.shape))
             place = f"station {self.tx[j] + 1} to user {self.rx[i] + 1}, antenna {k + 1}"
-            raise ValueError(
+            raise InputError(
                 f"the link from {place}{f', draw {draw + 1}' if 'draw' in self.roles else ''} "
                 "is NaN or infinite (counting from 1)"
             )

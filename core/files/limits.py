@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from ..network import InputError
+
 MEGABYTE = 1_000_000
 MAX_UPLOAD = 100 * MEGABYTE
 MAX_SCENARIO_UPLOAD = 250 * MEGABYTE  # the largest network is 4.2 million pairs of 26 characters
@@ -18,7 +20,7 @@ MAX_DEPTH = 32
 
 def check_bytes(size: float, limit: int, what: str) -> None:
     if size > limit:
-        raise ValueError(
+        raise InputError(
             f"{what} exceeds the limit of {limit // MEGABYTE} MB; save just the channels you need"
         )
 
@@ -38,7 +40,7 @@ class SizeBudget:
         self.pieces += 1
         check_bytes(self.size, MAX_UNPACKED, "its unpacked size")
         if self.pieces > MAX_PIECES or depth > MAX_DEPTH:
-            raise ValueError(
+            raise InputError(
                 f"it holds more than {MAX_PIECES:,} variables and cells, or nests them more than "
                 f"{MAX_DEPTH} deep; save the channels as one array"
             )

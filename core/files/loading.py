@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Serving, parse_quantities, warn_if_below_noise
+from ..network import Complexes, InputError, Network, Serving, parse_quantities, warn_if_below_noise
 from .ambiguity import format_ambiguities, prefix_errors, warn
 from .channels import ChannelFile
 from .disk import PathLike
@@ -153,7 +153,7 @@ def load_network(
     levels = {"noise": 1.0, **stored, **given}
     if "power" not in levels:
         message = format_ambiguities(file.name, filter(None, [reading.levels["power"].ambiguity]))
-        raise ValueError(message or f"{file.name} gives no power; pass power")
+        raise InputError(message or f"{file.name} gives no power; pass power")
     with prefix_errors(file.name):
         network_options = reading.arguments(
             serving=serving, antenna_power=antenna_power, error=error

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from ..distributed import Backhaul, Thresholds
-from ..network import MAX_ANTENNAS, MAX_USERS, ChannelModel, Complexes, Network, checks
+from ..network import MAX_ANTENNAS, MAX_USERS, ChannelModel, Complexes, InputError, Network, checks
 from ..scenario import Scenario
 from .ambiguity import Ambiguity, prefix_errors, warn
 from .disk import Content, PathLike, bytes_of, content_of, write_atomically
@@ -32,12 +32,12 @@ def split_complex(array: Complexes) -> dict[str, Any]:
 
 def _join_complex(name: str, parts: Any) -> Complexes:
     if not isinstance(parts, dict) or parts.keys() != {"real", "imag"}:
-        raise ValueError(f"{name} must have the parts real and imag")
+        raise InputError(f"{name} must have the parts real and imag")
     real, imaginary = (
         checks.finite(f"{name}.{key}", parts[key], float) for key in ("real", "imag")
     )
     if real.shape != imaginary.shape:
-        raise ValueError(f"{name} has parts of shapes {real.shape} and {imaginary.shape}")
+        raise InputError(f"{name} has parts of shapes {real.shape} and {imaginary.shape}")
     return real + 1j * imaginary
 
 
@@ -73,7 +73,7 @@ def is_scenario(content: Content) -> bool:
 def _lower_case_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries = {key.strip().lower(): value for key, value in pairs}
     if len(entries) < len(dict(pairs)):
-        raise ValueError(
+        raise InputError(
             "two of its entries have names that differ only in letter case; remove one"
         )
     return entries
@@ -90,20 +90,20 @@ def _normalize(value: Any) -> Any:
 
 def _parse(text: str) -> tuple[dict[str, Any], int]:
     if text.count(",") > _MAX_NUMBERS or text.count("[") + text.count("{") > _MAX_LISTS:
-        raise ValueError(
+        raise InputError(
             f"it is larger than a scenario of {MAX_USERS} users and {MAX_ANTENNAS} antennas"
         )
     try:
         entries = json.loads(text, object_pairs_hook=_lower_case_keys)
     except (json.JSONDecodeError, RecursionError) as error:
-        raise ValueError(f"it is not valid JSON: {error}") from None
+        raise InputError(f"it is not valid JSON: {error}") from None
     if not isinstance(entries, dict) or _normalize(entries.pop("format", None)) != FORMAT:
-        raise ValueError(f'it is not a scenario: it lacks "format": "{FORMAT}"')
+        raise InputError(f'it is not a scenario: it lacks "format": "{FORMAT}"')
     version = _normalize(entries.pop("version", None))
     if type(version) is not int or version < 1:
-        raise ValueError(f"version must be a whole number from 1, got {version!r:.40}")
+        raise InputError(f"version must be a whole number from 1, got {version!r:.40}")
     if version > VERSION:
-        raise ValueError(
+        raise InputError(
             f"it has format version {version}, and this misobeam reads up to version {VERSION}; "
             "upgrade misobeam to open it"
         )
@@ -115,7 +115,7 @@ def _known_entries(
 ) -> dict[str, Any]:
     """Keep the entries in `keys`, and report the first few others in `ambiguities`."""
     if not isinstance(entries, dict):
-        raise ValueError(f"{parent} must be an object with the entries {', '.join(keys)}")
+        raise InputError(f"{parent} must be an object with the entries {', '.join(keys)}")
     for key in [key for key in entries if key not in keys][:_MAX_UNKNOWN_REPORTED]:
         hints = "".join(f" (did you mean {k}?)" for k in get_close_matches(key, keys, 1))
         name = f"{parent}.{key}".lstrip(".")
@@ -141,7 +141,7 @@ def parse_scenario(content: Content, name: str) -> tuple[Scenario, list[Ambiguit
         entries = _known_entries(entries, _REQUIRED + _OPTIONAL + _SINCE_VERSION_2, "", ambiguities)
         if missing := [key for key in _REQUIRED if key not in entries]:
             causes = [f"the entry {missing[0]!r} is missing", *(a.cause for a in ambiguities)]
-            raise ValueError("; ".join(causes))
+            raise InputError("; ".join(causes))
         channels = _join_complex("channels", entries.pop("channels"))
         entries |= {k: _normalize(entries[k]) for k in ("serving", "apart") if k in entries}
         network_options = {

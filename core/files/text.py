@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from io import TextIOWrapper
 
+from ..network import InputError
 from .disk import Content, opened
 
 _BYTE_ORDER_MARKS = (
@@ -41,7 +42,7 @@ def _reader(content: Content) -> TextIOWrapper:
     reader = TextIOWrapper(opened(content), encoding, errors="replace")
     if re.search(r"[\x00-\x08\x0e-\x19]", reader.read(100_000)):
         reader.close()
-        raise ValueError("it is not a MATLAB, NumPy or text file, nor HDF5 or a workbook")
+        raise InputError("it is not a MATLAB, NumPy or text file, nor HDF5 or a workbook")
     reader.seek(0)
     return reader
 
@@ -57,7 +58,7 @@ def blocks(content: Content, longest: int = -1) -> Iterator[str]:
         while block := reader.read(_BLOCK_SIZE):
             rest = reader.readline(longest)
             if len(rest) == longest:
-                raise ValueError(f"a line exceeds the limit of {longest:,} characters")
+                raise InputError(f"a line exceeds the limit of {longest:,} characters")
             yield (block + rest).translate(_TO_ASCII)
 
 

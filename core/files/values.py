@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..network import InputError
 from . import names
 from .ambiguity import Alternative, Ambiguity
 
@@ -61,10 +62,10 @@ def amplitudes(values: str, numbers: np.ndarray) -> np.ndarray:
     if values == "amplitude":
         return numbers
     if np.iscomplexobj(numbers) and numbers.imag.any():
-        raise ValueError(f"its numbers are complex, so they cannot be {VALUES[values].label}")
+        raise InputError(f"its numbers are complex, so they cannot be {VALUES[values].label}")
     real = numbers.real.astype(float, copy=False)
     if values == "gain" and (real < 0).any():
-        raise ValueError(
+        raise InputError(
             f"a power gain cannot be negative, but it holds {np.nanmin(real):g}; "
             "if the numbers are decibels, read them as gains in dB (gain-db)"
         )

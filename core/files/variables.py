@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ..network import InputError
 from .pieces import from_cells, joined_links, joined_parts, joined_polar
 from .stored import LazyArray, Tree, Unusable
 
@@ -63,5 +64,5 @@ def _cell(name: str, cells: np.ndarray, subscripts: str) -> Tree:
         0 <= index < length for index, length in zip(place, grid.shape, strict=True)
     ):
         size = " × ".join(map(str, cells.shape))
-        raise ValueError(f"{name} has {size} cells, counted from 1, and none is {{{subscripts}}}")
+        raise InputError(f"{name} has {size} cells, counted from 1, and none is {{{subscripts}}}")
     return grid[tuple(place)]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .checks import Complexes, Flags, Reals, read_only, whole
+from .errors import InputError
 
 Serving = str | Sequence[int | Sequence[int]] | np.ndarray | None
 
@@ -111,7 +112,7 @@ def _serving_mask(serving: Any, users: int, stations: int) -> Flags:
             return serving.astype(bool)
     entries = serving.tolist() if isinstance(serving, np.ndarray) else serving
     if not isinstance(entries, list | tuple | range) or len(entries) != users:
-        raise ValueError(
+        raise InputError(
             f'serving must be "all", or give a station for each of the {users} users; '
             f"got {serving!r:.60}"
         )
@@ -120,7 +121,7 @@ def _serving_mask(serving: Any, users: int, stations: int) -> Flags:
         own = list(entry) if isinstance(entry, list | tuple | set | range | np.ndarray) else [entry]
         row[[whole("each station in serving", s, 0, stations - 1) for s in own]] = True
         if not own or row.sum() < len(own):
-            raise ValueError(f"serving must give each user different stations, got {entry!r:.60}")
+            raise InputError(f"serving must give each user different stations, got {entry!r:.60}")
     return serves
 
 
@@ -131,7 +132,7 @@ def associate(serving: Serving | Association, shape: tuple[int, ...]) -> Associa
         return serving
     if serving is None or (isinstance(serving, _Unstated) and len(serving) != users):
         if stations not in (1, users):
-            raise ValueError(
+            raise InputError(
                 f"channels of shape {shape} have {stations} stations and {users} users, so serving "
                 f"must give each user's station, as in serving={round_robin(users, stations)}, "
                 'or be "all" for joint transmission'
@@ -147,7 +148,7 @@ def parse_serving(name: str, text: str) -> Serving:
         return "all"
     entries = [entry.replace("+", " ").split() for entry in text.split(",")]
     if not all(entry and all(n.isdecimal() and int(n) for n in entry) for entry in entries):
-        raise ValueError(
+        raise InputError(
             f"{name} takes each user's station, counted from 1, such as 1,1,2; 1+2 for two "
             f"stations; or all. Got {text!r:.60}"
         )
@@ -163,7 +164,7 @@ def check_parsed_serving(name: str, serving: Serving, users: int, stations: int)
     """Check the result of `parse_serving`, with messages that count stations from 1."""
     if isinstance(serving, list):
         if len(serving) != users:
-            raise ValueError(f"{name} lists {len(serving)} users, but the network has {users}")
+            raise InputError(f"{name} lists {len(serving)} users, but the network has {users}")
         if (last := max(map(np.max, serving)) + 1) > stations:
-            raise ValueError(f"{name} names station {last}, but there are only {stations}")
+            raise InputError(f"{name} names station {last}, but there are only {stations}")
     return serving

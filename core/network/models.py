@@ -17,6 +17,7 @@ from .checks import (
     per_user,
     whole,
 )
+from .errors import InputError
 from .units import from_db
 
 MODEL_KINDS = ("rayleigh", "rician", "line-of-sight", "cellular")
@@ -45,7 +46,7 @@ def _hexagonal_sites(count: int) -> Complexes:
 def _places(given: ArrayLike) -> tuple[tuple[int, float, float], ...]:
     rows = finite("places", given, float)
     if rows.size and (rows.shape[1:] != (3,) or (rows[:, 0] % 1).any()):
-        raise ValueError(f"places must have a row (user, x, y) for each user, got {given!r:.60}")
+        raise InputError(f"places must have a row (user, x, y) for each user, got {given!r:.60}")
     by_user = {
         whole("a user in places", int(u), 0, MAX_USERS - 1): (x, y) for u, x, y in rows.tolist()
     }

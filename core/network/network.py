@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import checks
 from .association import Association, Serving, associate, format_serving
 from .checks import MAX_ANTENNAS, MAX_SNR, Complexes, Reals, read_only
+from .errors import InputError
 from .models import ChannelModel
 from .noise_warning import warn_maker_if_below_noise
 from .power import fit_to_limits, single_user_amplitude
@@ -23,7 +24,7 @@ def clean_channels(channels: ArrayLike) -> Complexes:
         checks.check_size(*channels.shape)  # before any copy
     array = checks.finite("channels", channels, complex)
     if array.ndim != 3:
-        raise ValueError(
+        raise InputError(
             f"channels must have three axes, as in (M, M, K): station, user, antenna; "
             f"got shape {array.shape}"
         )
@@ -37,13 +38,13 @@ def check_combination(association: Association, has_antenna_limits: bool, error:
         what, remedy = "several users on a station", "give each user a station of its own"
         if association.joint:
             what, remedy = "joint transmission", "switch joint transmission off"
-        raise ValueError(
+        raise InputError(
             f"channel error has no exact answer with {what}; {remedy}, or set error to 0"
         )
     antennas = association.stations * association.antennas
     if (association.joint or has_antenna_limits) and antennas > MAX_ANTENNAS:
         what = "joint transmission" if association.joint else "antenna_power"
-        raise ValueError(f"{what} takes at most {MAX_ANTENNAS} antennas in all, got {antennas}")
+        raise InputError(f"{what} takes at most {MAX_ANTENNAS} antennas in all, got {antennas}")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -127,7 +128,7 @@ class Network(Tabular):
         with np.errstate(over="ignore", invalid="ignore"):
             strongest = self.link_snr.max()
         if not strongest <= MAX_SNR:
-            raise ValueError(
+            raise InputError(
                 f"power × channel gain / noise must be at most {to_db(MAX_SNR):.0f} dB, got "
                 f"{to_db(strongest):.0f} dB; check the units of channels, power and noise"
             )
@@ -274,7 +275,7 @@ class Network(Tabular):
         array, shape = checks.finite(name, beams, complex), self.beam_shape
         if (array.shape[-len(shape) :] if many else array.shape) != shape:
             axes = "(users, stations, K)" if self.association.joint else "(M, K)"
-            raise ValueError(f"{name} must have shape {axes} = {shape}, got {array.shape}")
+            raise InputError(f"{name} must have shape {axes} = {shape}, got {array.shape}")
         return array
 
     def received(self, beams: Complexes) -> Reals:
@@ -355,7 +356,7 @@ class Network(Tabular):
         """
         array = self.check_beams(beams, many=True)
         if self.association.joint and array[..., ~self.association.serves, :].any():
-            raise ValueError("beams must be zero on the stations that do not serve their user")
+            raise InputError("beams must be zero on the stations that do not serve their user")
         return self.unchecked_sinr(array)
 
     def rates(self, beams: ArrayLike) -> Reals:

@@ -39,22 +39,6 @@ class Verdict(StrEnum):
     UNDECIDED = "undecided"
 
 
-class SolverError(RuntimeError):
-    """The numbers could not be computed reliably. It says nothing about feasibility.
-
-    Parameters
-    ----------
-    message
-        What failed.
-
-    Examples
-    --------
-    >>> from misobeam.core import SolverError
-    >>> issubclass(SolverError, RuntimeError)
-    True
-    """
-
-
 class Certificate(Protocol):
     def verify(self, network: Network, targets: ArrayLike) -> bool:
         """Whether this proves that no beams meet the targets."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .checks import MAX_SNR, Reals
+from .errors import InputError
 
 LN2 = math.log(2)
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
@@ -80,7 +81,7 @@ def parse_quantity(name: str, text: str, *, watts: bool = True) -> float:
     allowed = [*_DECIBEL_OFFSETS, *_LINEAR_FACTORS] if watts else ["", "db"]
     if not match or match[2] not in allowed:
         examples = "10, 10dB, 43dBm or 20W" if watts else "10 or 10dB"
-        raise ValueError(f"{name} must be a number such as {examples}, got {text!r:.60}")
+        raise InputError(f"{name} must be a number such as {examples}, got {text!r:.60}")
     value, unit = float(match[1]), match[2]
     if unit in _DECIBEL_OFFSETS:
         with np.errstate(over="ignore"):
@@ -88,7 +89,7 @@ def parse_quantity(name: str, text: str, *, watts: bool = True) -> float:
     else:
         value *= _LINEAR_FACTORS[unit]
     if not math.isfinite(value):
-        raise ValueError(f"{name} is too large: {text!r:.60}")
+        raise InputError(f"{name} is too large: {text!r:.60}")
     return value
 
 
@@ -101,7 +102,7 @@ def parse_fraction(name: str, text: str) -> float:
     """`0.05` or `5%`. Decibels are refused, since they might be of an amplitude or of a power."""
     match = _QUANTITY.fullmatch(text.strip().lower().removesuffix("%"))
     if not match or match[2]:
-        raise ValueError(f"{name} must be a number such as 0.05 or 5%, got {text!r:.60}")
+        raise InputError(f"{name} must be a number such as 0.05 or 5%, got {text!r:.60}")
     return float(match[1]) / (100 if "%" in text else 1)
 
 

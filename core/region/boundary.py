@@ -12,6 +12,7 @@ from ..exact import Progress, Rays, flat_stretches, in_closed_form, ray_bounds, 
 from ..network import (
     Complexes,
     Flags,
+    InputError,
     Network,
     Reals,
     Tabular,
@@ -324,12 +325,12 @@ def pareto_boundary(
     check_network(network)
     settings = _bisection_settings(method, rule, tolerance, max_rounds, epsilon, xi)
     if not (progress is None or callable(progress)):
-        raise ValueError(f"progress must be a function, got {progress!r:.60}")
+        raise InputError(f"progress must be a function, got {progress!r:.60}")
     max_points = min(MAX_POINTS, _MAX_BEAM_NUMBERS // network.direct.size)
     if profiles is not None:
         given = checks.finite("profiles", profiles, float)
         if given.ndim != 2 or given.shape[1] != network.users or not 1 <= len(given) <= max_points:
-            raise ValueError(
+            raise InputError(
                 f"profiles must have shape (1 to {max_points}, {network.users}), got {given.shape}"
             )
         shares = np.array([checks.shares("profiles", row, network.users) for row in given])

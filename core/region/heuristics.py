@@ -8,7 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, Tabular, by_user, check_network, checks, rate_of
+from ..network import (
+    Complexes,
+    InputError,
+    Network,
+    Reals,
+    Tabular,
+    by_user,
+    check_network,
+    checks,
+    rate_of,
+)
 from .schemes import NoSuchBeamsError, max_slnr, wmmse, zero_forcing
 
 
@@ -139,7 +149,7 @@ def time_sharing_hull(rates: ArrayLike) -> Reals:
 
     points = checks.finite("rates", rates, float)
     if points.ndim != 2 or points.shape[1] != 2 or not len(points):
-        raise ValueError(f"rates must have shape (n, 2), got {points.shape}")
+        raise InputError(f"rates must have shape (n, 2), got {points.shape}")
     axes = np.diag(points.max(axis=0))
     if not axes.diagonal().all():
         return axes

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..network import Complexes, Network, Reals
+from ..network import Complexes, InputError, Network, Reals
 from .serving import has_no_direct_channel
 
 _SAMPLES = 120
@@ -20,7 +20,7 @@ class Plane:
 
     def __init__(self, network: Network, targets: Reals) -> None:
         if not self.applies_to(network):
-            raise ValueError(f"network must have M = 2 and K = 1, got {network.summary()}")
+            raise InputError(f"network must have M = 2 and K = 1, got {network.summary()}")
         self.network, self.targets = network, targets
         self.box: Reals = np.sqrt(network.power)
         self._gains = np.abs(network.channels[..., 0]) ** 2 / network.noise

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, SolverError, check_network, checks
+from ..network import Complexes, InputError, Network, SolverError, check_network, checks
 from .kernels.projection import FloatKernel
 from .robust_cone import cone_of
 from .rows import ConicConstraint, minimise
@@ -77,7 +77,7 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
     targets = checks.sinr_targets(checks.number("target", target), network.users)
     point = network.check_beams(beams)
     if too_weak(network, targets)[user]:
-        raise ValueError(
+        raise InputError(
             "No beams within the power limits meet this target, so there is nothing to project "
             f"onto. {weak_reason(network, user, target)} Lower the target or raise the power."
         )

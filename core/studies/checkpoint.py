@@ -13,6 +13,7 @@ from functools import partial
 
 from ..distributed import Backhaul
 from ..files import PathLike, prefix_errors
+from ..network import InputError
 from .plan import Draw, Plan, Record
 from .variant import NetworkVariant
 
@@ -43,12 +44,12 @@ class Checkpoint:
             try:
                 self._database = sqlite3.connect(":memory:" if path is None else path)
             except sqlite3.Error as error:
-                raise ValueError(f"cannot be opened as a checkpoint: {error}") from None
+                raise InputError(f"cannot be opened as a checkpoint: {error}") from None
             try:
                 self._create_or_verify(json.loads(json.dumps(plan.identity())))
             except (sqlite3.Error, ValueError) as error:
                 self.close()
-                raise ValueError(f"cannot be used as this study's checkpoint: {error}") from None
+                raise InputError(f"cannot be used as this study's checkpoint: {error}") from None
 
     def _scalar(self, query: str) -> int | str:
         return self._database.execute(query).fetchone()[0]
@@ -67,9 +68,9 @@ class Checkpoint:
                     "PRIMARY KEY (users, antennas, power, draw))"
                 )
         if self._scalar("PRAGMA application_id") != _APPLICATION_ID:
-            raise ValueError("it is another program's database")
+            raise InputError("it is another program's database")
         if int(self._scalar("PRAGMA user_version")) > VERSION:
-            raise ValueError("a newer misobeam wrote it; upgrade to resume")
+            raise InputError("a newer misobeam wrote it; upgrade to resume")
         defaults = asdict(NetworkVariant()) | {"backhaul": asdict(Backhaul())}
         stored = defaults | json.loads(str(self._scalar("SELECT identity FROM study")))
         for key, value in identity.items():
@@ -78,7 +79,7 @@ class Checkpoint:
                     change = "other channels"
                 else:
                     change = f"{key} = {stored.get(key)}, not {value}"
-                raise ValueError(f"it was run with {change}; name a new file")
+                raise InputError(f"it was run with {change}; name a new file")
 
     @contextmanager
     def _reporting_errors(self) -> Iterator[None]:

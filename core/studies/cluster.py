@@ -8,6 +8,8 @@ from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..network import InputError
+
 _CONNECT_SECONDS = 10
 _REPLY_SECONDS = 30  # a scheduler that is merely busy answers sooner
 _NO_WORKERS_SECONDS = 3  # workers started along with their scheduler have joined by then
@@ -78,12 +80,12 @@ def cluster(scheduler: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("scheduler needs Dask: install misobeam with its cluster extra") from None
+        raise InputError("scheduler needs Dask: install misobeam with its cluster extra") from None
     with _quiet_logs():
         try:
             client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
         except OSError:
-            raise ValueError(f"scheduler: no Dask scheduler answered at {scheduler}") from None
+            raise InputError(f"scheduler: no Dask scheduler answered at {scheduler}") from None
         pool = Cluster(client, scheduler)
         try:
             yield pool

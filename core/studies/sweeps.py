@@ -15,6 +15,7 @@ from ..network import (
     MAX_ANTENNAS,
     MAX_USERS,
     MODEL_KINDS,
+    InputError,
     Serving,
     associate,
     checks,
@@ -39,7 +40,7 @@ def _axis(name: str, values: Any, check: Callable[[Any], Entry]) -> tuple[Entry,
     """One axis of the grid: the distinct checked values, from one value or several."""
     entries = tuple(dict.fromkeys(map(check, [values] if np.ndim(values) == 0 else values)))
     if not entries:
-        raise ValueError(f"{name} must have at least one value")
+        raise InputError(f"{name} must have at least one value")
     return entries
 
 
@@ -47,7 +48,7 @@ def _checked_draws(channels: ArrayLike) -> np.ndarray:
     """Check the given channel draws, and return them as one contiguous complex array."""
     array = np.asarray(channels)
     if array.ndim != 4 or not array.size or array.dtype.kind not in "iufc":
-        raise ValueError(
+        raise InputError(
             f"channels must be numbers of shape (draws, stations, users, K), got {array.shape}"
         )
     return np.ascontiguousarray(array, complex)
@@ -153,7 +154,7 @@ def sweep(
     20
     """
     if targets is not None and target is not _DEFAULT_TARGET:
-        raise ValueError("target and targets mean the same; give just one of them")
+        raise InputError("target and targets mean the same; give just one of them")
     target = target if targets is None else targets
     given = None if channels is None else _checked_draws(channels)
     default_draws, _, default_users, default_antennas = (
@@ -206,7 +207,7 @@ def sweep(
             METHODS[name].check(network)
     results = len(plan) * len(settings.targets) * len(settings.methods)
     if results > MAX_RESULTS:
-        raise ValueError(f"the grid has {results:,} results; the limit is {MAX_RESULTS:,}")
+        raise InputError(f"the grid has {results:,} results; the limit is {MAX_RESULTS:,}")
     if workers is not None:
         checks.whole("workers", workers, 0, 1024)
     warn_if_below_noise(_strongest_snr(plan), stacklevel=2)

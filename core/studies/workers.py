@@ -10,6 +10,7 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
+from ..network import InputError
 from .cluster import cluster
 from .kernels.batches import is_batched, measure_batch
 from .plan import Draw, Plan, Record
@@ -74,7 +75,7 @@ def _check_sendable(plan: Plan) -> None:
         try:
             cloudpickle.dumps(method)
         except Exception as error:  # whatever an object's own __reduce__ raises
-            raise ValueError(
+            raise InputError(
                 f"the method {name} cannot be sent to the workers ({error}); pass workers=0 to "
                 "run it in this process"
             ) from None

@@ -100,7 +100,7 @@ def test_every_step_can_be_taken_undone_and_linked(lesson):
     for number in range(1, len(lesson.steps) + 1):
         state.take_step(number)
         assert state.query() == f"lesson={lesson.name}&step={number}" and not state.notice
-    assert list(page.cards) == ["stage"]
+    assert list(page.cards) == ["(lesson)"]
     state.undo()
     assert state.step == len(lesson.steps) - 1
 

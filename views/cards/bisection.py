@@ -6,7 +6,15 @@ from html import escape
 import numpy as np
 import param
 
-from misobeam.core.network import Complexes, Reals, beam_power, name_users, parse_quantity, rate_of
+from misobeam.core.network import (
+    Complexes,
+    InputError,
+    Reals,
+    beam_power,
+    name_users,
+    parse_quantity,
+    rate_of,
+)
 from misobeam.core.region import OBJECTIVES, BestPoint
 
 from ..parts.buttons import play_button
@@ -57,7 +65,7 @@ class Trials(RegionCard):
     def _share(self, axis: int, percent: float) -> None:
         """Set one share; the others split the rest in their present ratio."""
         if not 0 <= percent <= 100:
-            raise ValueError(f"a share must be from 0 to 100%, got {percent:g}")
+            raise InputError(f"a share must be from 0 to 100%, got {percent:g}")
         rest = np.delete(self.region.profile, axis)
         rest = rest / rest.sum() if rest.any() else np.full(len(rest), 1 / len(rest))
         self.region.set_profile(np.insert(rest * (100 - percent), axis, percent))

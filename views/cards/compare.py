@@ -9,7 +9,7 @@ import param
 
 from misobeam.core import Scenario, Solution, Verdict, solve
 from misobeam.core.distributed import METHODS, rules_for, why_no_split
-from misobeam.core.network import from_db
+from misobeam.core.network import InputError, from_db
 from misobeam.core.sets import name_weak, too_weak
 
 from ..parts.card import Card, while_shown
@@ -40,7 +40,7 @@ def _every_method(scenario: Scenario, served: bool) -> Entries:
             if served:
                 check_served_size(scenario, {"method": name})
             entries[method.label] = scenario.edit(method=name, rule=rule)
-        except ValueError as error:
+        except InputError as error:
             entries[method.label] = f"Left out: {error}."
     return entries
 

@@ -3,6 +3,7 @@
 from misobeam.core import pareto_boundary
 from misobeam.core.distributed import METHODS
 from misobeam.core.files import beams_bytes, csv_bytes, scenario_bytes
+from misobeam.core.network import InputError
 from misobeam.core.region import Slice, boundary_slice
 
 from ..parts.card import Card
@@ -26,7 +27,7 @@ DOWNLOADS = {
 
 def _slice(frame: Frame, pair: tuple[int, int]) -> Slice:
     if frame.scenario.network.users < 2:
-        raise ValueError("A slice needs at least two users")
+        raise InputError("A slice needs at least two users")
     *_, finest = boundary_slice(frame.scenario.network, frame.scenario.targets, pair)
     return finest
 
@@ -72,5 +73,5 @@ class Downloads(Card):
             self.download(self._list, name, lambda: scenario_bytes(scenario))
             return
         if frame is None or frame.scenario is not scenario:
-            raise ValueError("The run is still being computed; try again in a moment")
+            raise InputError("The run is still being computed; try again in a moment")
         self.download(self._list, name, lambda: content(name, frame, pair))

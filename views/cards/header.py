@@ -1,8 +1,5 @@
 """The top bar: tabs, Undo and Redo, lessons, and how the page looks."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import param
 
 from ..parts.card import Card
@@ -33,9 +30,8 @@ class UndoRedo(Card):
 
 
 class Header(Card):
-    def __init__(self, state: State, tabs: Mapping[str, Any]) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._known = tabs
         self._tabs = Markup(classes="grow", tab=lambda name: setattr(state, "tab", name))
         lessons = choice(state, "lesson", styles={"max-width": "13em"})
         self._switches = Markup(
@@ -52,7 +48,7 @@ class Header(Card):
         state, declared = self.state, self.state.param
         tabs = (
             markup.button(f"tab:{name}", tab.label, tab.tip, current=name == state.tab)
-            for name, tab in self._known.items()
+            for name, tab in state.tabs.items()
         )
         self._tabs.html = f'<nav aria-label="Views">{markup.toolbar("Tabs", *tabs)}</nav>'
         size, shade = (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
-from misobeam.core import Scenario
+from misobeam.core import InputError, Scenario
 from misobeam.core.distributed import METHODS
 from misobeam.core.files import (
     MAX_UPLOAD,
@@ -77,7 +77,7 @@ class FileOpener(Card):
         def parse() -> Any:
             try:
                 return parse_scenario(data, name) if is_scenario(data) else ChannelFile(data, name)
-            except ValueError as error:
+            except InputError as error:
                 return error
 
         self._pending, self._attempt, self.state.notice = None, Attempt(), ""
@@ -93,7 +93,7 @@ class FileOpener(Card):
 
     def _parsed(self, name: str, found: Any) -> None:
         self._result.html = ""
-        if isinstance(found, ValueError):
+        if isinstance(found, InputError):
             self._result.html = markup.paragraph(str(found), "bad")
         elif isinstance(found, ChannelFile):
             self._read(PendingImport(found))
@@ -149,7 +149,7 @@ class FileOpener(Card):
             network = reading.network(
                 *(level.values for level in levels.values()), serving=pending.serving
             )
-        except ValueError as error:
+        except InputError as error:
             html += markup.paragraph(f"{error}.", "bad")
         else:
             origins = []

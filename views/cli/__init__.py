@@ -2,8 +2,10 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
+from misobeam.core import InputError
 from misobeam.core.files import AmbiguityError
 
 from . import commands
@@ -37,10 +39,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("error", error.ambiguity.sentence(as_flag))
     except MemoryError:
         say("error", "there is not enough free memory")
-    except (ValueError, RuntimeError, OSError) as error:
+    except (InputError, RuntimeError, OSError) as error:
         say("error", error)
         try:
             sys.stdout.flush()
         except OSError:  # the output itself is on a full disk
             _drop_output()
+    except Exception:
+        traceback.print_exc()
+        say("error", "this is a fault in misobeam, not in your input; the traceback is above")
     return 1

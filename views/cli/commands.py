@@ -10,6 +10,7 @@ from misobeam.core import Backhaul, Solution, diagnose, least_power, pareto_boun
 from misobeam.core.distributed import METHODS, check_choices, rules_for
 from misobeam.core.files import beams_bytes, csv_bytes, write_atomically
 from misobeam.core.network import (
+    InputError,
     checks,
     name_antennas,
     name_users,
@@ -51,7 +52,7 @@ def run_serve(options: Namespace) -> None:
             verbose=False,
         )
     except OSError as error:
-        raise ValueError(f"cannot listen on {options.address}:{port}: {error.strerror}") from None
+        raise InputError(f"cannot listen on {options.address}:{port}: {error.strerror}") from None
     print(
         "\n".join(filter(None, [reading, f"The dashboard is at http://{options.address}:{port}/"])),
         flush=True,
@@ -176,7 +177,7 @@ def run_sweep(options: Namespace) -> None:
         and options.output
         and Path(checkpoint).resolve() == Path(options.output).resolve()
     ):
-        raise ValueError("--checkpoint and --output must be different files")
+        raise InputError("--checkpoint and --output must be different files")
     channels, reading = load_sweep_draws(options, _SWEEP_LEVELS) if options.file else (None, "")
     methods = (options.method or "exact").split(",")
     study = sweep(

@@ -19,6 +19,7 @@ from misobeam.core.files import (
 )
 from misobeam.core.network import (
     Complexes,
+    InputError,
     check_parsed_serving,
     parse_fraction,
     parse_quantities,
@@ -39,7 +40,7 @@ def integers(name: str, text: str | None) -> list[int] | None:
         return None
     parts = [part.strip() for part in text.split(",")]
     if not all(part.isdecimal() and int(part) > 0 for part in parts):
-        raise ValueError(f"{name} takes whole numbers from 1, such as 1,3; got {text!r}")
+        raise InputError(f"{name} takes whole numbers from 1, such as 1,3; got {text!r}")
     return [int(part) for part in parts]
 
 
@@ -96,7 +97,7 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     content = b"" if name is None else content_of(name)
     if name is None or is_scenario(content):
         if any(how.values()):
-            raise ValueError("the reading options are for channel files, not scenarios")
+            raise InputError("the reading options are for channel files, not scenarios")
         scenario, ambiguities = (
             (Scenario.paper(), []) if name is None else parse_scenario(content, name)
         )
@@ -112,7 +113,7 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
         if kind not in levels:
             ambiguity = reading.levels[kind].ambiguity if kind in reading.levels else None
             why = format_ambiguities(name, filter(None, [ambiguity]), as_flag)
-            raise ValueError(why or f"{name} gives no {kind}; pass --{kind}")
+            raise InputError(why or f"{name} gives no {kind}; pass --{kind}")
     with prefix_errors(name):
         general = reading.arguments(**given_variant(options, reading.channels.shape))
     _warn(name, ambiguities := reading.all_ambiguities(given | general))

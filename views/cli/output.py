@@ -13,7 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from misobeam.core.files import split_complex
-from misobeam.core.network import Tabular
+from misobeam.core.network import InputError, Tabular
 
 
 def _plain(value: Any) -> Any:
@@ -58,9 +58,9 @@ def check_output(path: str | None, source: str | None) -> None:
         return
     target = Path(path).resolve()
     if not target.parent.is_dir() or target.is_dir():
-        raise ValueError(f"--output must be a file in a folder that exists, got {path}")
+        raise InputError(f"--output must be a file in a folder that exists, got {path}")
     if source is not None and target == Path(source).resolve():
-        raise ValueError(f"--output would overwrite the input file {source}")
+        raise InputError(f"--output would overwrite the input file {source}")
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from misobeam.core.network import Reals, from_db, parse_quantity, significant, t
 from ..state import shared
 from ..state.jobs import throttled
 from ..state.limits import ALL, FINDERS, Limits, find_limits, still_valid
-from ..state.scaling import change_between, mean_db
+from ..state.scaling import change_between, mean_db, with_mean_db
 from ..state.session import State
 from ..theme import user_color
 from ..widgets.components import Slider
@@ -83,17 +83,13 @@ class LevelSliders(Card):
 
     def _shift(self, position: float) -> None:
         if np.ptp(self.values):
-            self._set(slice(None), significant(self._shifted_to(position), 5))
+            self._set(slice(None), significant(with_mean_db(self.values, position), 5))
         else:
             self._slide(slice(None), position)
 
-    def _shifted_to(self, position: float) -> Reals:
-        ratios = self.values if self.values.any() else np.ones_like(self.values)
-        return ratios * from_db(position - mean_db(ratios))
-
     def _go_to_limit(self, row: int) -> None:
         if math.isfinite(limit := self._limits.get(row, math.nan)):
-            exact = self._shifted_to(limit) if row == ALL else from_db([limit])
+            exact = with_mean_db(self.values, limit) if row == ALL else from_db([limit])
             rows = slice(None) if row == ALL else slice(row, row + 1)
             self._set(rows, _rounded_towards(exact, up=self.field == "power"))
 

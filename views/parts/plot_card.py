@@ -64,9 +64,11 @@ class Chart(PlotCard):
         dropped: Callable[[], Any] = lambda: None,
     ) -> None:
         super().__init__(card, name, title, Plot(name, clicked, dragged, dropped), *controls)
+        self.on_draw: Callable[[], Any] = lambda: None
         card.plot_cards.append(self)
         self.mark(Status.WORKING)
 
     def draw(self, drawing: Drawing) -> None:
         self.caption(drawing)
         self.plot.show(drawing, self._card.state.theme)
+        self.on_draw()

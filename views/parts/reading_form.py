@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from misobeam.core.files import VALUES, ChannelFile, ranked_candidates
+from misobeam.core.network import InputError
 
 from ..state.pending_import import Attempt, PendingImport
 from ..state.url import parse_whole
@@ -119,7 +120,7 @@ class ReadingForm:
         words = text.replace(",", " ").replace("all", "").split()
         kept = [parse_whole(role, word) - 1 for word in words]
         if kept and min(kept) < 0:
-            raise ValueError(f"{role} are counted from 1, got {text!r:.60}")
+            raise InputError(f"{role} are counted from 1, got {text!r:.60}")
         self._changed(**{role: kept or None})
 
     def show_axes(self, axes: Sequence[str | None], shape: tuple[int, ...]) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh.core.properties import field, value
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
+from bokeh.models import ColumnDataSource, CustomJS, FixedTicker, HoverTool, Range1d
 from bokeh.models.glyphs import MultiLine, Patches, Scatter, Text
 from bokeh.plotting import figure
 
@@ -15,6 +15,7 @@ from ..pictures.drawing import Area, Axis, Dots, Drawing, Label, Line
 from ..theme import Theme, owner
 
 PLOT_NAME = "@plot"  # a placeholder, which the browser replaces with each plot's name
+_NOTIFY_OF_LAYOUT = "document.dispatchEvent(new CustomEvent('misobeam-layout', {detail: cb_obj}))"
 Columns = dict[str, Any]
 FONT = "Helvetica, Arial, sans-serif"
 # The value of each column in the invisible rows that `pad` adds.
@@ -207,6 +208,10 @@ def _figure(name: str, kind: FigureKind, theme: Theme, data: dict[str, Columns])
 
 
 def as_json(plot: Any) -> str:
+    """Return the figure as JSON for plot.js, which it tells whenever its frame changes size."""
+    notify = CustomJS(code=_NOTIFY_OF_LAYOUT)
+    for size in ("inner_width", "inner_height"):
+        plot.js_on_change(size, notify)
     return json.dumps(json_item(plot, theme=None))
 
 

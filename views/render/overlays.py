@@ -1,5 +1,7 @@
-"""A drawing as a HoloViews overlay, for notebooks and studies."""
+"""A drawing as a HoloViews overlay of ordinary elements, styled for Bokeh and for Matplotlib."""
 
+from functools import cache
+from importlib import import_module
 from threading import Lock
 from typing import Any
 
@@ -8,78 +10,126 @@ import numpy as np
 from bokeh.document import Document
 from holoviews.plotting.bokeh import BokehRenderer
 
-from ..pictures.drawing import Area, Dots, Drawing, Label, Mark
+from ..notebook import prepare_notebook
+from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line, Mark
 from ..theme import Theme
 from .live import as_json, style_figure
 
 _RENDER_LOCK = Lock()  # HoloViews keeps options in global tables
+Options = dict[str, Any]
 
 
-def _element(mark: Mark, dimensions: list[Any], theme: Theme, legend: bool) -> Any:
-    """Convert a mark to a HoloViews element."""
-    color = theme.color(mark.color)
+@cache
+def load_backends() -> None:
+    """Load both backends. Bokeh becomes the current one, unless the program has chosen its own."""
+    if hv.Store.current_backend not in hv.Store.loaded_backends():
+        hv.Store.set_current_backend("bokeh")
+    import_module("holoviews.plotting.mpl")
+    prepare_notebook()
+
+
+def _element(mark: Mark, dimensions: list[Any]) -> Any:
+    """A series of data is a Curve. Any other line, such as a target, is a Path."""
     if isinstance(mark, Label):
-        text = hv.Text(mark.x, mark.y, mark.text, halign=mark.align, kdims=dimensions, fontsize=9)
-        return text.opts(text_color=color, text_baseline=mark.baseline, backend="bokeh")
-    points = np.column_stack((mark.x, mark.y))
-    label = mark.name if mark.key else ""
-    common = {"show_legend": legend and mark.key, "backend": "bokeh"}
-    hover = {"hover_tooltips": f"{mark.name}: $snap_x, $snap_y"}
+        align = {"halign": mark.align, "valign": mark.baseline.replace("middle", "center")}
+        return hv.Text(mark.x, mark.y, mark.text, kdims=dimensions, fontsize=9, **align)
+    points, label = np.column_stack((mark.x, mark.y)), mark.name if mark.key else ""
     if isinstance(mark, Area):
-        shape = hv.Polygons([points], kdims=dimensions, label=label)
-        return shape.opts(fill_color=color, fill_alpha=mark.alpha, line_color=None, **common)
+        return hv.Polygons([points], kdims=dimensions, label=label)
     if isinstance(mark, Dots):
-        dots = hv.Scatter(points, *dimensions, label=label)
+        return hv.Scatter(points, *dimensions, label=label)
+    if mark.key or mark.grows:
+        return hv.Curve(points, *dimensions, label=mark.name)
+    return hv.Path([points], kdims=dimensions)
+
+
+def _bokeh_style(mark: Mark, color: str) -> Options:
+    if isinstance(mark, Label):
+        return {"text_color": color}
+    if isinstance(mark, Area):
+        return {"fill_color": color, "fill_alpha": mark.alpha, "line_color": None}
+    if isinstance(mark, Dots):
         shape = {"marker": mark.marker, "size": mark.size, "fill_alpha": 0 if mark.hollow else 1}
-        return dots.opts(color=color, **shape, **hover, **common)
-    line = hv.Curve(points, *dimensions, label=label)
-    return line.opts(
-        color=color, line_dash=mark.dash, line_width=mark.width, alpha=mark.alpha, **common
-    )
+        return {"color": color, "hover_tooltips": f"{mark.name}: $snap_x, $snap_y", **shape}
+    return {"color": color, "line_dash": mark.dash, "line_width": mark.width, "alpha": mark.alpha}
 
 
-def overlay(drawing: Drawing, theme: Theme, in_card: bool = False) -> Any:
-    """Convert a drawing to a HoloViews overlay.
+def _matplotlib_style(mark: Mark, color: str) -> Options:
+    if isinstance(mark, Label):
+        return {"color": color}
+    if isinstance(mark, Area):
+        return {"color": color, "facecolor": color, "alpha": mark.alpha, "linewidth": 0}
+    if isinstance(mark, Dots):
+        face = (
+            {"facecolors": "none", "edgecolors": color}
+            if mark.hollow
+            else {"color": color, "edgecolors": "face"}
+        )
+        return {"marker": MARKERS[mark.marker][0], "s": (0.6 * mark.size) ** 2, **face}
+    return {"color": color, "linestyle": mark.dash, "linewidth": mark.width, "alpha": mark.alpha}
 
-    With `in_card`, the title, the legend and the size are left to the card that shows it.
-    """
+
+def _marks(drawing: Drawing) -> list[Mark]:
+    """Empty marks are only entries of the page's legend, but an empty series is still a Curve."""
+    return [
+        mark
+        for mark in drawing.marks
+        if isinstance(mark, Label) or len(mark.x) or (isinstance(mark, Line) and mark.grows)
+    ]
+
+
+def _axes(drawing: Drawing) -> Options:
+    """The options that both backends share."""
     x, y = drawing.x, drawing.y
-    dimensions = [hv.Dimension(axis.label or name) for axis, name in ((x, "x"), (y, "y"))]
-    marks = [mark for mark in drawing.marks if isinstance(mark, Label) or len(mark.x)]
-    elements = [_element(mark, dimensions, theme, not in_card) for mark in marks]
-    standalone_options = {
-        "title": drawing.title,
-        "frame_width": 400,
-        "frame_height": 280,
-        "legend_position": "right",
+    is_picture = drawing.diagram and not all(isinstance(mark, Label) for mark in drawing.marks)
+    return {
+        "xlim": (x.low, x.high),
+        "ylim": (y.low, y.high),
+        "logx": x.log,
+        "logy": y.log,
+        "xticks": list(x.ticks.items()) if x.ticks else None,
+        "yticks": list(y.ticks.items()) if y.ticks else None,
+        "show_grid": not (x.ticks or is_picture),
+        "framewise": True,
+        **({"xaxis": None, "yaxis": None} if is_picture else {}),
     }
-    card_options = {
-        "title": "",
-        "responsive": True,
-        "toolbar": None,
-        "show_legend": False,
-        "active_tools": [],
+
+
+def _styled(drawing: Drawing, theme: Theme, options: dict[str, Options]) -> Any:
+    """`options` are by backend. They go on the elements, since `*` drops those of an overlay."""
+    dimensions = [hv.Dimension(drawing.x.label or "x"), hv.Dimension(drawing.y.label or "y")]
+    styles, axes = {"bokeh": _bokeh_style, "matplotlib": _matplotlib_style}, _axes(drawing)
+    elements = []
+    for mark in _marks(drawing) or [Line([], [], "ink")]:
+        elements.append(element := _element(mark, dimensions))
+        legend = {} if isinstance(mark, Label) else {"show_legend": mark.key}
+        for backend, own in options.items():
+            style = styles[backend](mark, theme.color(mark.color))
+            element.opts(**axes | legend | style | own, backend=backend)
+    return hv.Overlay(elements)
+
+
+def overlay(drawing: Drawing, theme: Theme, legend_position: str = "right") -> Any:
+    """Convert a drawing to an overlay with its own title and legend. See `load_backends`."""
+    common = {"title": drawing.title, "bgcolor": theme.color("paper")}
+    options = {
+        "bokeh": {**common, "width": 560, "height": 340, "shared_axes": False},
+        "matplotlib": {**common, "aspect": "auto", "fig_inches": (5.2, 3.6)},
     }
-    return hv.Overlay(elements or [hv.Curve([], *dimensions)]).opts(
-        xlim=(x.low, x.high),
-        ylim=(y.low, y.high),
-        logx=x.log,
-        logy=y.log,
-        xticks=list(x.ticks.items()) if x.ticks else None,
-        yticks=list(y.ticks.items()) if y.ticks else None,
-        show_grid=not x.ticks,
-        shared_axes=False,
-        hooks=[lambda plot, _: style_figure(plot.state, theme)],
-        backend="bokeh",
-        **(card_options if in_card else standalone_options),
-    )
+    plot = _styled(drawing, theme, options)
+    for backend in options:
+        plot.opts(legend_position=legend_position, backend=backend)
+    return plot
 
 
 def card_figure(name: str, drawing: Drawing, theme: Theme) -> str:
-    """Render the overlay as a Bokeh figure in JSON. This is slow, but safe in a worker thread."""
+    """Render a card's plot as a Bokeh figure in JSON. This is slow, but safe in a worker thread."""
+    frame = {"title": "", "responsive": True, "toolbar": None, "active_tools": []}
     with _RENDER_LOCK:
+        plot = _styled(drawing, theme, {"bokeh": {}})
+        plot.opts(show_legend=False, shared_axes=False, **frame, backend="bokeh")
         # Without a new document, HoloViews would restyle the current one, which is some visitor's.
-        renderer = BokehRenderer.instance(mode="server")
-        figure = renderer.get_plot(overlay(drawing, theme, in_card=True), doc=Document()).state
+        figure = BokehRenderer.instance(mode="server").get_plot(plot, doc=Document()).state
+        style_figure(figure, theme)
         figure.name = name
         return as_json(figure)

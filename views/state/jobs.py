@@ -10,14 +10,14 @@ from contextlib import contextmanager
 from contextvars import Context
 from enum import Enum
 from functools import partial
-from threading import Event
+from threading import Event, RLock
 from typing import Any, TypeVar
 from weakref import WeakSet
 
 import panel as pn
 from panel.io.state import set_curdoc
 
-from misobeam.core import SolverError
+from misobeam.core import InputError, SolverError
 from misobeam.core.network import Cancelled, cancellation_check
 
 Item = TypeVar("Item")
@@ -37,6 +37,17 @@ class Status(Enum):
     READY = ""
     WORKING = "Working…"
     FAILED = "This could not be computed."
+
+
+def explain(error: Exception) -> str:
+    """The text that a visitor sees for an error. An unexpected one is also logged."""
+    if isinstance(error, InputError | SolverError):
+        return f"{str(error).removesuffix('.')}."
+    logging.getLogger("misobeam").error("An unexpected error", exc_info=error)
+    return (
+        "Something went wrong. This is a fault in misobeam, not in your input. The details are in "
+        "the log of the server or the notebook."
+    )
 
 
 def throttled(items: Iterable[Item], seconds: float = 0.2) -> Iterator[Item]:
@@ -84,8 +95,10 @@ class Jobs:
         self._running: dict[Any, Event] = {}
         self._tasks: set[asyncio.Task[None]] = set()
         self._batch_depth, self._waits = 0, False
-        self.screens: WeakSet[Any] = WeakSet()
-        self.inline_seconds = 0.0  # seconds that a new job may run in the caller's thread
+        self._lock = RLock()  # with --num-threads, Panel calls a program's callbacks in threads
+        self.displays: WeakSet[Any] = WeakSet()  # each has a `flush`, called after every batch
+        self.awaited: set[Any] = {RUN}  # the names of the jobs for which a batch may wait
+        self._inline_seconds = 0.0
 
     @property
     def is_served(self) -> bool:
@@ -105,17 +118,28 @@ class Jobs:
     def batch(self, wait: bool = False) -> Iterator[None]:
         """Send the changes made inside as one message.
 
-        With `wait`, the run is computed before this returns, unless that would delay a server's
+        With `wait`, the `awaited` jobs end before this does, unless that would delay a server's
         other visitors.
         """
-        before, self._waits = self._waits, self._waits or (wait and not self.is_served)
-        self._batch_depth += 1
-        try:
-            yield
-        finally:
-            self._batch_depth, self._waits = self._batch_depth - 1, before
-            for screen in () if self._batch_depth else list(self.screens):
-                screen.flush()
+        with self._lock:
+            before, self._waits = self._waits, self._waits or (wait and not self.is_served)
+            self._batch_depth += 1
+            try:
+                yield
+            finally:
+                self._batch_depth, self._waits = self._batch_depth - 1, before
+                for display in () if self._batch_depth else list(self.displays):
+                    display.flush()
+
+    @contextmanager
+    def inline_for(self, seconds: float) -> Iterator[None]:
+        """A batch in which each new job runs in the caller's thread, for up to `seconds`."""
+        with self.batch():
+            before, self._inline_seconds = self._inline_seconds, seconds
+            try:
+                yield
+            finally:
+                self._inline_seconds = before
 
     def is_running(self, name: Any) -> bool:
         return name in self._running
@@ -129,7 +153,7 @@ class Jobs:
         for name in list(self._running):
             self.cancel(name)
 
-    def _on_loop(self, call: Callable[[], None]) -> None:
+    def on_loop(self, call: Callable[[], None]) -> None:
         """Call it on the event loop, under the document's lock if there is one."""
 
         async def soon() -> None:  # Bokeh 3.10 would run a plain function in a thread
@@ -155,7 +179,7 @@ class Jobs:
                 done.set_exception(error)
 
         if not cancelled.is_set():
-            self._on_loop(locked)
+            self.on_loop(locked)
         while not done.done() and not cancelled.is_set():  # a closed page never runs its callbacks
             await asyncio.wait([done], timeout=1)
         if done.done():
@@ -176,7 +200,7 @@ class Jobs:
             try:
                 await bodies.pop()(cancelled)
             except Exception as error:
-                message = self._explain(error)
+                message = explain(error)
                 traceback.clear_frames(error.__traceback__)  # they and the error form a cycle
                 await self.apply(cancelled, partial(self._fail, message, status))
             finally:
@@ -189,18 +213,11 @@ class Jobs:
             self._tasks.add(task)
             task.add_done_callback(self._tasks.discard)
 
-        self._on_loop(launch)
+        self.on_loop(launch)
 
     def _fail(self, message: str, status: Callable[[Status], Any]) -> None:
         status(Status.FAILED)
         self._failed(message)
-
-    @staticmethod
-    def _explain(error: Exception) -> str:
-        if isinstance(error, ValueError | SolverError):
-            return str(error)
-        logging.getLogger("misobeam").error("A job failed", exc_info=error)
-        return f"That could not be computed ({type(error).__name__}: {error})."
 
     def start(
         self,
@@ -219,15 +236,15 @@ class Jobs:
             show(item)
 
         self.cancel(name)
-        waits = not self.has_loop or (self._waits and name == RUN)
-        deadline = time.monotonic() + (float("inf") if waits else self.inline_seconds)
+        waits = not self.has_loop or (self._waits and name in self.awaited)
+        deadline = time.monotonic() + (float("inf") if waits else self._inline_seconds)
         try:
             while time.monotonic() < deadline:
                 if (item := next(work, _END)) is _END:
                     return
                 arrive(item)
         except Exception as error:
-            self._fail(self._explain(error), status)
+            self._fail(explain(error), status)
             return
 
         async def body(cancelled: Event) -> None:

@@ -16,6 +16,7 @@ from misobeam.core.files import (
 )
 from misobeam.core.network import (
     Association,
+    InputError,
     Reals,
     Serving,
     associate,
@@ -74,7 +75,7 @@ class PendingImport:
             reading = self.file.read(**self.options)
         except AmbiguityError as error:
             return found._replace(question=error.ambiguity)
-        except ValueError as error:
+        except InputError as error:
             return found._replace(error=str(error))
         return found._replace(reading=reading, question=self._question(reading))
 

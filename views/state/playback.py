@@ -60,6 +60,11 @@ class Playback:
         return self._cache
 
     @property
+    def requested_round(self) -> int:
+        """The round that was last asked for, which may be ahead of the one on show."""
+        return self._cursor.round
+
+    @property
     def is_seeking_verdict(self) -> bool:
         """Whether the run is needed, is still being computed, and has no verdict yet."""
         return self.is_needed and self._settings.busy and self._settings.verdict is None

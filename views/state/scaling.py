@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from misobeam.core import Scenario
-from misobeam.core.network import Reals, to_db
+from misobeam.core.network import Reals, from_db, to_db
 
 _SAME_RATIO_DB = 1e-3  # the All sliders round each value to five digits
 
@@ -55,3 +55,9 @@ def common_target_rise_db(change: Change, targets: Reals) -> float | None:
 def mean_db(values: Reals) -> float:
     """Where an All slider stands: the mean, in dB, of the values that are not zero."""
     return float(to_db(values[values > 0]).mean()) if values.any() else -np.inf
+
+
+def with_mean_db(values: Reals, mean: float) -> Reals:
+    """The values, scaled to have this mean in dB. If all are zero, they become equal."""
+    ratios = values if values.any() else np.ones_like(values)
+    return ratios * from_db(mean - mean_db(ratios))

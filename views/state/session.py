@@ -1,7 +1,8 @@
 """One visitor's state. The scenario is replaced whole, so a bad edit loses nothing."""
 
+import re
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,21 +13,23 @@ import param
 
 from misobeam.core import Network, Scenario, Verdict
 from misobeam.core.distributed import METHODS
-from misobeam.core.network import Complexes, round_robin
+from misobeam.core.network import Complexes, InputError, round_robin, significant
 
 from ..lessons import lessons
+from ..tab_list import TABS, Tab
 from ..theme import Theme
 from . import shared, url
 from .history import Entry, History
-from .jobs import Jobs, Status
+from .jobs import Jobs, Status, explain
 from .playback import Playback
+from .scaling import mean_db, with_mean_db
 from .settings import (
+    MEAN_LEVELS,
     PAPER,
     SCENARIO_SETTINGS,
     SPECS,
     VIEW_SETTINGS,
     Settings,
-    check,
     same,
     value_in,
 )
@@ -45,6 +48,15 @@ class UploadedChannels(NamedTuple):
 
 def _result(doc: str, kind: Any = param.Parameter, **options: Any) -> Any:
     return kind(doc=doc, constant=True, **options)
+
+
+def _action(round_for: Callable[[Any], int], label: str, doc: str) -> Any:
+    """An Action that moves to a round. Panel calls it with the state."""
+
+    def move(state: Any) -> None:
+        state.round = round_for(state)
+
+    return param.Action(move, label=label, doc=doc)  # type: ignore[arg-type]
 
 
 class State(Settings):
@@ -67,6 +79,12 @@ class State(Settings):
     busy = _result("Whether the results are still being computed", param.Boolean)
     scenario = _result("The settings as a Scenario")
 
+    # For `Button.from_param`.
+    next_round = _action(
+        lambda state: state.playback.requested_round + 1, "Step", "Go one round forward"
+    )
+    first_round = _action(lambda _: 0, "Reset", "Go back to round 0")
+
     # For the cards.
     frame = _result("The Frame on show; None until the first is ready")
     previous_run = _result("The last Frame before the latest change, or None")
@@ -85,9 +103,12 @@ class State(Settings):
     )
 
     def __init__(
-        self, scenario: Scenario | None = None, query: Mapping[str, str] | None = None
+        self,
+        scenario: Scenario | None = None,
+        query: Mapping[str, str] | None = None,
+        tabs: Mapping[str, Tab] = TABS,
     ) -> None:
-        super().__init__()
+        super().__init__(tabs)
         self.jobs, self.gesture = Jobs(self.report), ""
         self.playback = Playback(self.jobs, self, self._publish)
         self.home = Location(scenario or PAPER, self._view())
@@ -98,21 +119,36 @@ class State(Settings):
         self.start_at_url(query or {})
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name not in SPECS and name != "round":
+        if name not in SPECS and name not in MEAN_LEVELS and name != "round":
             super().__setattr__(name, value)
             return
-        if name != "start" or isinstance(value, str):
-            check(self.param[name], value)
         with self._batch(wait=not self.jobs.is_batching()):
+            self._check(name, value)
             if name == "round":
                 self.notice = ""
                 self.playback.seek(int(value))
+            elif levels := MEAN_LEVELS.get(name):
+                setattr(self, levels, significant(with_mean_db(getattr(self, levels), value), 6))
             elif name in SCENARIO_SETTINGS:
                 self.edit(**{SPECS[name].field: value})
             elif name == "lesson" and value:
                 self.start_lesson(value)
             else:
                 self._change_view(name, value)
+
+    def _check(self, name: str, value: Any) -> None:
+        """Have Param check a value, by setting it and putting the old one back unobserved."""
+        is_beams = name == "start" and not isinstance(value, str)
+        if is_beams or isinstance(self.param[name], param.Array):
+            return  # `Scenario.edit` checks these, since that takes the network's size
+        old = getattr(self, name)
+        try:
+            with param.discard_events(self):
+                super().__setattr__(name, value)
+                super().__setattr__(name, old)
+        except ValueError as error:
+            message = re.sub(r"\w+ parameter '\w+\.(\w+)'", r"\1", str(error))
+            raise InputError(message.removesuffix(".")) from None
 
     def _publish(self, **values: Any) -> None:
         """Set parameters without side effects, even read-only ones, and notify watchers once."""
@@ -130,13 +166,13 @@ class State(Settings):
 
     @contextmanager
     def user_action(self, gesture: str = "") -> Iterator[None]:
-        """Wrap a visitor's action: its changes are sent together, and bad input is reported."""
+        """Wrap a visitor's action: its changes are sent together, and an error is reported."""
         with self.jobs.batch():
             self.gesture = gesture
             try:
                 yield
-            except ValueError as error:
-                self.report(f"{error}.")
+            except Exception as error:
+                self.report(explain(error))
             finally:
                 self.gesture = ""
 
@@ -152,6 +188,8 @@ class State(Settings):
             view["pair"] = (0, 1)
         values = {name: value_in(scenario, name) for name in SCENARIO_SETTINGS} | view
         values["start"] = scenario.start if isinstance(scenario.start, str) else None
+        for name, levels in MEAN_LEVELS.items():
+            values[name] = round(mean_db(values[levels]), 4)
         changed = {name: new for name, new in values.items() if not same(getattr(self, name), new)}
         if resets_ranges:
             self._dropped = {name: {} for name in self._dropped}

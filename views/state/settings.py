@@ -1,6 +1,6 @@
 """Each setting, declared once. Its checks, its control and its name in the URL follow."""
 
-import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from misobeam.core.distributed import METHODS, RULES
 from misobeam.core.network import MAX_ANTENNAS, MAX_USERS, MODEL_KINDS
 
 from ..lessons import lessons
-from ..tab_list import TABS
+from ..tab_list import TABS, Tab
 
 MAX_ROUND = 1_000_000
 PAPER = Scenario.paper()
@@ -44,15 +44,9 @@ class PerUser(param.Array):
         super().__init__(default, instantiate=False, **others)
         self.bounds, self.owners, self.examples = (0, None), owners, examples
 
-    def _validate(self, value: Any) -> None:
-        """`Scenario.edit` checks it, since that takes the number of users."""
-
 
 class AntennaLimits(param.Array):
     """A limit for each antenna of each station, or None. A single number stands for all."""
-
-    def _validate(self, value: Any) -> None:
-        """`Scenario.edit` checks it."""
 
 
 class Stations(param.Parameter):
@@ -302,11 +296,27 @@ class Settings(param.Parameterized):
     )
     pair = param.Tuple((0, 1), doc="The two users on the axes of a slice, from 0", **_spec())
 
-    round = param.Integer(bounds=(0, MAX_ROUND), doc="The round on show")
+    # These two stand for `targets` and `power`, for stock sliders, which take one number.
+    target_db = param.Number(
+        softbounds=(-5, 30),
+        step=0.1,
+        label="SINR targets (dB)",
+        doc="The mean of the targets in dB. Assigning moves them all, and keeps their ratios",
+    )
+    power_db = param.Number(
+        softbounds=(-10, 30),
+        step=0.1,
+        label="Power budgets (dB)",
+        doc="The mean of the budgets in dB. Assigning moves them all, and keeps their ratios",
+    )
+    round = param.Integer(bounds=(0, MAX_ROUND), softbounds=(0, 200), doc="The round on show")
     speed = param.Number(15, bounds=(0.1, None), doc="Steps a second when playing")
 
-    def __init__(self) -> None:
+    def __init__(self, tabs: Mapping[str, Tab] = TABS) -> None:
         super().__init__()
+        self.tabs = tabs
+        if tabs is not TABS:
+            self.param.tab.objects = {tab.label: name for name, tab in tabs.items()}
         if len(METHODS) != len(self.param.method.objects):  # a program has added its own
             self.param.method.objects, self.param.method.doc = _methods(), _describe_methods()
 
@@ -316,18 +326,10 @@ SPECS: dict[str, Spec] = {
     for name, declared in Settings.param.objects().items()
     if (spec := (declared.metadata or {}).get("spec"))
 }
+MEAN_LEVELS = {"target_db": "targets", "power_db": "power"}
 SCENARIO_SETTINGS = [name for name, spec in SPECS.items() if spec.field]
 MODEL_SETTINGS = [name for name, spec in SPECS.items() if spec.models]
 VIEW_SETTINGS = [name for name, spec in SPECS.items() if not spec.field]
-
-
-def check(declared: param.Parameter, value: Any) -> None:
-    """Run Param's check, and remove the names of classes from its message."""
-    try:
-        declared._validate(value)
-    except ValueError as error:
-        message = re.sub(r"\w+ parameter '\w+\.(\w+)'", r"\1", str(error))
-        raise ValueError(message.removesuffix(".")) from None
 
 
 def value_in(scenario: Scenario, name: str) -> Any:

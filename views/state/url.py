@@ -12,6 +12,7 @@ import param
 from misobeam.core import ChannelModel, Scenario
 from misobeam.core.distributed import METHODS, STARTS
 from misobeam.core.network import (
+    InputError,
     check_parsed_serving,
     checks,
     format_serving,
@@ -74,7 +75,7 @@ class Location(NamedTuple):
 def parse_whole(name: str, text: str) -> int:
     """Read a whole number. Commas may separate thousands, so 1,200 is read but 1,2 is not."""
     if not re.fullmatch(r"[-+]?(\d+|\d{1,3}(,\d{3})+)", text.strip()):
-        raise ValueError(f"{name} must be a whole number, got {text!r:.60}")
+        raise InputError(f"{name} must be a whole number, got {text!r:.60}")
     return int(text.replace(",", ""))
 
 
@@ -90,7 +91,7 @@ def parse(name: str, text: str) -> Any:
     if isinstance(declared, Places):
         numbers = [parse_quantity(url, part, watts=False) for part in text.split(",") if text]
         if len(numbers) % 3:
-            raise ValueError(f"{url} takes user,x,y for each user, got {text!r:.60}")
+            raise InputError(f"{url} takes user,x,y for each user, got {text!r:.60}")
         return np.reshape(numbers, (-1, 3)) - [1, 0, 0]
     if isinstance(declared, Stations):
         return parse_serving(url, text)
@@ -144,7 +145,7 @@ def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
         changes.get("serving", scenario.serving)
     )
     if (draws or scenario.model) and coupled and stations * antennas > MAX_SERVED_COUPLED:
-        raise ValueError(
+        raise InputError(
             "with joint transmission, antenna limits or channel error, a served page allows "
             f"{MAX_SERVED_COUPLED} antennas in all, and {stations} × {antennas} is more. "
             f"{_USE_THE_LIBRARY}"
@@ -154,12 +155,12 @@ def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
         stations if changes.get("joint", scenario.network.association.joint) else 1
     )
     if method and not method.from_paper and users * length > MAX_SERVED_SOLVED:
-        raise ValueError(
+        raise InputError(
             f"a served page runs {method.label} on beams of up to {MAX_SERVED_SOLVED} entries in "
             f"all, and {users} × {length} is more. {_USE_THE_LIBRARY}"
         )
     if draws and max(stations, users) * users * antennas > MAX_SERVED_ENTRIES:
-        raise ValueError(
+        raise InputError(
             f"a served page draws channels up to the limit M² × K = {MAX_SERVED_ENTRIES:,}, and "
             f"M = {users} with K = {antennas} is more. {_USE_THE_LIBRARY}"
         )
@@ -168,7 +169,7 @@ def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
 def check_pair(pair: Any, users: int) -> None:
     different = isinstance(pair, tuple) and len(pair) == len(set(pair)) == 2
     if not different or not set(pair) <= set(range(max(users, 2))):
-        raise ValueError(f"pair must name two different users among the {users}")
+        raise InputError(f"pair must name two different users among the {users}")
 
 
 def _start_beams(scenario: Scenario, text: str) -> np.ndarray:
@@ -176,7 +177,7 @@ def _start_beams(scenario: Scenario, text: str) -> np.ndarray:
         return np.reshape([complex(p) for p in text.split(",")], scenario.network.beam_shape)
     except ValueError:
         starts = ", ".join(STARTS)
-        raise ValueError(f"start must be {starts} or M × K numbers, got {text!r:.60}") from None
+        raise InputError(f"start must be {starts} or M × K numbers, got {text!r:.60}") from None
 
 
 def _generated(base: Scenario) -> Scenario:
@@ -204,7 +205,7 @@ def _scenario(
     for name, text in sorted(texts, key=lambda entry: entry not in _SWITCHED_OFF):
         try:
             base = applied(name, text)
-        except ValueError as error:
+        except InputError as error:
             warnings.append(f"The URL's {SPECS[name].url} was ignored: {error}.")
     return base, tuple(warnings)
 
@@ -251,8 +252,8 @@ def read(
                 most = MAX_ROUND if url == "round" else scenario.network.users - 1
                 cursor[url] = checks.whole(url, parse_whole(url, text), 0, most)
             elif name is None and url not in _OTHERS and not _TRACKING.fullmatch(url.lower()):
-                raise ValueError("there is no such setting")
-        except ValueError as error:
+                raise InputError("there is no such setting")
+        except InputError as error:
             warnings.append(f"The URL's {url:.40} was ignored: {error}.")
     at = (cursor.get("round", 0), cursor.get("turn", 0)) if cursor else home.cursor
     return Location(scenario, view, at), warnings

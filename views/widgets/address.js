@@ -3,10 +3,10 @@ const REPLACE_INTERVAL = 350  // ms; Safari refuses more than a hundred changes 
 // A dashboard embedded in another page must not change the URL. Its state is kept in sessionStorage instead,
 // across the reload that follows a lost connection.
 function resumeAfterReload(node) {
-  const key = `misobeam-resume ${location.pathname} ${node.id}`, search = sessionStorage.getItem(key)
-  sessionStorage.removeItem(key)
+  const key = `misobeam-resume ${location.pathname} ${node.id}`, search = tabStorage.get(key)
+  tabStorage.remove(key)
   if (search !== null) node.send({ entry: "", search })
-  node.connection.beforeReload.push(() => node.props.whole_page || sessionStorage.setItem(key, node.props.place.query))
+  node.connection.beforeReload.push(() => node.props.whole_page || tabStorage.set(key, node.props.place.query))
 }
 
 function setPageDefaults() {
@@ -27,7 +27,11 @@ KINDS.address = (node) => {
   function writeEntry(push = false) {
     const position = currentPosition() + push, { entry } = node.props.place
     positions.set(entry, position)
-    history[push ? "pushState" : "replaceState"]({ position, entry }, "", url())
+    try {
+      history[push ? "pushState" : "replaceState"]({ position, entry }, "", url())
+    } catch {
+      positions.clear()  // a sandboxed frame may not change its URL
+    }
     writtenAt = performance.now()
   }
   function update() {

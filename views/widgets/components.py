@@ -6,8 +6,9 @@ state is therefore the only owner of a value, and a late reply cannot undo a dra
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from importlib.resources import files
 from typing import Any
+
+from misobeam.core import InputError
 
 from ..theme import owner
 from .nodes import Node, NodeProperty
@@ -90,7 +91,7 @@ class Choice(Node):
     """A choice of one value: a drop-down list, or with `buttons=True`, a row of buttons.
 
     `aria_label` is the label for screen readers, and `options` maps each value to its label.
-    `chosen` receives the selected value, and can reject it by raising ValueError.
+    `chosen` receives the selected value, and can reject it by raising InputError.
     """
 
     kind = "choice"
@@ -117,7 +118,7 @@ class Choice(Node):
             before, self.index = self.index, message["index"]
             try:
                 self._chosen(self._values[self.index])
-            except ValueError:
+            except InputError:
                 self.index = before
                 raise
 
@@ -161,13 +162,13 @@ class Upload(Node):
 
 @cache
 def _plotly_source() -> str:
-    folder = files("panel") / "dist" / "bundled" / "plotlyplot"
-    library = next(entry for entry in folder.iterdir() if entry.name.startswith("plotly-"))
-    return library.read_text(encoding="utf-8")
+    from plotly.offline import get_plotlyjs
+
+    return get_plotlyjs()
 
 
 class Surface(Node):
-    """A 3-D Plotly scene. Panel's copy of Plotly is sent only when a page first needs it."""
+    """A 3-D Plotly scene. Plotly's script is sent only when a page first needs it."""
 
     kind = "surface"
     figure = NodeProperty(None)
@@ -181,6 +182,13 @@ class Surface(Node):
             self.send({"library": _plotly_source()})
         else:
             self._clicked(message["point"])
+
+
+class PanelSlot(Node):
+    """The place of the screen's Panel object with this `index`."""
+
+    kind = "panel"
+    dark = NodeProperty(False)
 
 
 class HiddenNode(Node):

@@ -3,7 +3,7 @@ const REPLY_TIMEOUT = 2500  // ms without a reply before the connection is shown
 const SESSION_TIMEOUT = 12000  // ms without a reply; if the server still answers HTTP requests, it has lost our session
 
 // Shows a banner when the connection is lost, and reloads the page when the server is back. The URL holds the state.
-function watchConnection(model, root) {
+function watchConnection(model, root, send) {
   const banner = element("p", { className: "lost", role: "alert" })
   let receivedAt = performance.now(), askedAt = null, closed = false, probing = false, timer = null
   const connection = {
@@ -40,7 +40,7 @@ function watchConnection(model, root) {
     const now = performance.now(), waited = askedAt ? now - askedAt : 0
     if (!closed && !askedAt && now - receivedAt > HEARTBEAT_AFTER) {
       askedAt = now
-      model.send_msg({ version: null })
+      send({ version: null })
     }
     if (waited > REPLY_TIMEOUT) showLost(true)
     if ((closed || waited > SESSION_TIMEOUT) && !probing) probe()

@@ -16,7 +16,7 @@ function handles(plot, ranges) {
     if (dragged) plot.node.send({ dragged: dragged.name, point: dragged.point, gesture })
   }
   function moveTo(name, [x, y]) {
-    const { left, right, top, bottom } = plot.view.frame.bbox
+    const { left, right, top, bottom } = frameOf(plot)
     dragged = { name, point: dataAt(plot, [Math.max(left, Math.min(right, x)), Math.max(top, Math.min(bottom, y))]) }
     movedAt = performance.now()
     plot.draw("dots")
@@ -71,7 +71,7 @@ function handles(plot, ranges) {
         if (rowOf(name) < 0) continue
         const [x, y] = pixelAt(plot, pointOf(name))
         Object.assign(button.style, { left: `${x}px`, top: `${y}px` })
-        button.hidden = !plot.dragging && !plot.view.frame.bbox.grow_by(1).contains(x, y)
+        button.hidden = !plot.dragging && !frameOf(plot).contains(x, y, 1)
       }
     },
     // Returns the dots' coordinates, with the dragged dot at its local position.

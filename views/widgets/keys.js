@@ -6,7 +6,8 @@ const KEY_ACTIONS = {
 // Returns the action for a key press, or nothing if the focused element needs the key itself.
 function actionOf(event) {
   const target = event.composedPath()[0], key = event.key.toLowerCase()
-  if (event.altKey || target.isContentEditable) return null
+  const isInCustomTab = event.composedPath().some((each) => each.dataset?.kind === "panel")
+  if (isInCustomTab || event.altKey || target.isContentEditable) return null
   if (event.ctrlKey || event.metaKey) {
     // A text box that is being edited has its own undo.
     if (target.matches?.("textarea, [data-typing=true]")) return null

@@ -5,45 +5,60 @@ const DIMMED_ALPHA = 0.18  // scales the opacity of other users' marks while one
 
 const decodeDoubles = (packed) => new Float64Array(bytesOf(packed).buffer)
 
+// Returns a shared figure's JSON item with its own name and ids. BokehJS needs ids to be unique across documents.
+function copyOfFigure(json, name) {
+  const suffix = Math.random().toString(36).slice(2)
+  return JSON.parse(json.replaceAll("@plot", name), (key, value) => key === "id" || key === "root_id" ? `${value}-${suffix}` : value)
+}
+
 KINDS.plot = (node) => {
   const { props } = node
   const el = element("div", { innerHTML: '<div class="canvas" role="img"></div><p class="cover"></p>' })
   const [canvas, cover] = el.children
-  // The state shared with zoom.js, handles.js and pointing.js: the Bokeh view, and the data as the server sent them.
-  const plot = { node, el, canvas, view: null, data: {}, draw }
+  // The state shared with zoom.js, handles.js and pointing.js: the Bokeh figure, and the data as the server sent them.
+  const plot = { node, el, canvas, model: null, data: {}, draw, placeHandles: () => dragHandles.place() }
   const ranges = zoomControl(plot), dragHandles = handles(plot, ranges)
-  let built = "", removed = false, queue = Promise.resolve(), highlightedUser = null
+  let built = "", fault = "", removed = false, queue = Promise.resolve(), highlightedUser = null
 
   function clear() {
-    const old = plot.view?.model.document
-    plot.view = null
-    if (!old) return
-    old.clear()
-    Bokeh.documents.splice(Bokeh.documents.indexOf(old), 1)
+    if (plot.model) disposeDocument(plot.model.document)
+    plot.model = null
   }
   // Builds are queued to run one at a time, and each uses the latest figure.
   async function build() {
     while (!removed && (!el.isConnected || !el.clientHeight)) await new Promise(requestAnimationFrame)
     const wanted = props.figure
     if (removed || wanted === built) return
-    const idSuffix = Math.random().toString(36).slice(2)  // Bokeh finds views by id, across documents
-    const item = JSON.parse(wanted.replaceAll(/"(p\d+)"/g, `"$1-${idSuffix}"`).replaceAll("@plot", props.name))
-    const target = canvas.appendChild(element("div"))
-    const [newView] = (await Bokeh.embed.embed_item(item, target)).roots
+    const item = copyOfFigure(wanted, props.name), target = canvas.appendChild(element("div"))
+    await Bokeh.embed.embed_item(item, target)
     clear()
-    if (canvas.firstChild !== target) canvas.firstChild.remove()
-    Object.assign(plot, { view: newView, data: {} })
+    while (canvas.firstChild !== target) canvas.firstChild.remove()
+    Object.assign(plot, { model: Bokeh.documents.map((each) => each.get_model_by_id(item.root_id)).find(Boolean), data: {} })
     built = wanted
+    fault = ""
+    showCover()
     ranges.attach()
-    newView.repainted.connect(() => { if (plot.view === newView) { ranges.resized(); dragHandles.place() } })
     if (built === props.figure) show(props)
+  }
+  function fail(error) {
+    fault = faultText("This plot", error)
+    showCover()
+  }
+  function showCover() {
+    cover.textContent = fault || props.cover
+    el.dataset.covered = cover.textContent ? (plot.model ? "stale" : "blank") : ""
+  }
+  // The figure sends this event when its frame changes size. See `as_json` in render/live.py.
+  function onLayout({ detail }) {
+    if (detail === plot.model) ranges.resized()
   }
   function draw(layer) {
     const data = plot.data[layer]
-    if (!data || !plot.view) return
+    if (!data || !plot.model) return
     const alpha = data.alpha.map((a, n) => highlightedUser === null || [highlightedUser, -1].includes(data.user[n]) ? a : a * DIMMED_ALPHA)
     const dots = layer === "dots" ? { fill: data.fill.map((f, n) => f * alpha[n]), ...dragHandles.override(data) } : {}
-    plot.view.model.renderers[LAYERS.indexOf(layer)].data_source.data = { ...data, alpha, ...dots }
+    plot.model.renderers[LAYERS.indexOf(layer)].data_source.data = { ...data, alpha, ...dots }
+    if (layer === "dots") dragHandles.place()
   }
   function show(changed) {
     if (changed.x || changed.y) ranges.setAxes(props.x, props.y)
@@ -55,12 +70,15 @@ KINDS.plot = (node) => {
     }
   }
   function update(changed) {
-    cover.textContent = props.cover
-    el.dataset.covered = props.cover ? (props.figure ? "stale" : "blank") : ""
+    showCover()
     canvas.ariaLabel = props.title
     canvas.hidden = !props.figure
-    if (changed.figure) queue = queue.then(build).catch(console.error)
-    if (plot.view && built === props.figure) show(changed.figure ? props : changed)
+    if (changed.figure) queue = queue.then(build).catch(fail)
+    try {
+      if (plot.model && built === props.figure) show(changed.figure ? props : changed)
+    } catch (error) {
+      fail(error)
+    }
   }
   function point(user) {
     const hasUsers = LAYERS.some((layer) => plot.data[layer]?.user.some((owner) => owner >= 0))
@@ -69,22 +87,19 @@ KINDS.plot = (node) => {
   }
 
   canvas.addEventListener("click", (event) => {
-    if (!plot.view || !props.clickable || ranges.justPanned()) return
+    if (!plot.model || !props.clickable || ranges.justPanned()) return
     const at = pixelOf(plot, event)
-    if (plot.view.frame.bbox.contains(...at)) node.send({ point: dataAt(plot, at) })
+    if (frameOf(plot).contains(...at)) node.send({ point: dataAt(plot, at) })
   })
   for (const type of ["pointermove", "pointerdown"]) {
-    canvas.addEventListener(type, (event) => plot.view && node.pointing.highlight(userNear(plot, pixelOf(plot, event))))
+    canvas.addEventListener(type, (event) => plot.model && node.pointing.highlight(userNear(plot, pixelOf(plot, event))))
   }
   canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && node.pointing.highlight(null))
-  return { el, update, point, remove: () => { removed = true; queue.then(clear) } }
+  document.addEventListener("misobeam-layout", onLayout)
+  function remove() {
+    removed = true
+    document.removeEventListener("misobeam-layout", onLayout)
+    queue.then(clear)
+  }
+  return { el, update, point, remove }
 }
-
-// Returns a pointer event's position in pixels from the plot's top left corner.
-function pixelOf({ view }, { clientX, clientY }) {
-  const { left, top } = view.el.getBoundingClientRect()
-  return [clientX - left, clientY - top]
-}
-
-const dataAt = ({ view: { frame } }, [x, y]) => [frame.x_scale.invert(x), frame.y_scale.invert(y)]
-const pixelAt = ({ view: { frame } }, [x, y]) => [frame.x_scale.compute(x), frame.y_scale.compute(y)]

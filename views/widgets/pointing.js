@@ -47,7 +47,8 @@ function watchPointing(root, nodes) {
 // Returns the user who owns the nearest dot or line, or else the bar or cell under the pointer.
 function userNear(plot, [px, py]) {
   const { dots, lines, areas } = plot.data
-  const pixels = (layer, n) => Array.from(layer.xs[n], (x, k) => pixelAt(plot, [x, layer.ys[n][k]]))
+  const [across, up] = scalesOf(plot)
+  const pixels = (layer, n) => Array.from(layer.xs[n], (x, k) => [across.toPixel(x), up.toPixel(layer.ys[n][k])])
   let best = { distance: HOVER_RADIUS, user: null }
   const consider = (distance, user) => { if (distance < best.distance) best = { distance, user } }
   dots?.user.forEach((user, n) => {

@@ -5,16 +5,34 @@ const KINDS = { box: (node) => ({ el: document.createElement(node.props.tag) }) 
 
 const element = (tag, properties = {}) => Object.assign(document.createElement(tag), properties)
 
+// Logs an unexpected error, and returns the text that the page shows for it.
+function faultText(what, error) {
+  console.error(error)
+  return `${what} could not be shown. This is a fault in misobeam; the details are in the browser's console.`
+}
+
 export function render({ model }) {
   const root = element("div", { className: "screen" })
   const nodes = new Map()
-  const connection = watchConnection(model, root)
+  // Messages are numbered, so that a server with several threads can handle them in order.
+  const sender = Math.random().toString(36).slice(2)
+  let sent = 0
+  const send = (message) => model.send_msg({ ...message, sender, number: sent++ })
+  // Panel renders only the children that are in the page, so they wait there until their tabs are opened.
+  const panels = model.get_child("panels")
+  root.appendChild(element("div", { hidden: true })).append(...panels)
+  const connection = watchConnection(model, root, send)
   const pointing = watchPointing(root, nodes)
   let version = null
 
   function build({ id, kind, props, children }) {
-    const node = { id, props, children: [], root, connection, pointing, send: (message) => model.send_msg({ ...message, id }) }
-    nodes.set(id, Object.assign(node, KINDS[kind](node)))
+    const node = { id, props, children: [], root, connection, pointing, panels, send: (message) => send({ ...message, id }) }
+    try {
+      Object.assign(node, KINDS[kind](node))
+    } catch (error) {
+      node.el = element("p", { className: "bad", textContent: faultText("A part of this page", error) })
+    }
+    nodes.set(id, node)
     node.el.dataset.kind = kind
     apply(node, { ...props, children })
     return node
@@ -62,14 +80,14 @@ export function render({ model }) {
       version += 1
       for (const [id, changed] of message.patches) if (nodes.has(id)) apply(nodes.get(id), changed)
     } else if (message.version > version) {
-      model.send_msg({ version })
+      send({ version })
     }
-    for (const [id, payload] of message.mail ?? []) nodes.get(id)?.receive(payload)
+    for (const [id, payload] of message.mail ?? []) nodes.get(id)?.receive?.(payload)
   }
 
   handleMessage(model.tree)
   model.on("msg:custom", (text) => { connection.received(); handleMessage(text) })
   model.on("remove", () => { nodes.forEach((node) => node.remove?.()); connection.stop() })
-  model.send_msg({ version })
+  send({ version })
   return root
 }

@@ -1,22 +1,36 @@
 """A page's only Panel component. It sends changes to the browser, and events to the nodes."""
 
 import json
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from itertools import count
-from typing import Any
+from typing import Any, Protocol
 
+import panel as pn
 import param
-from panel.custom import JSComponent
-from panel.io.state import set_curdoc
+from panel.custom import Children
 
 from .nodes import Node
+from .panel_adapter import QuietComponent
+from .reorder import ReorderBuffer
 
 # These are concatenated into one module, so they share their top-level names.
 _SCRIPTS = (
-    *("screen", "connection", "transfer", "focus", "markup", "slider", "choice", "upload"),
+    *(
+        "screen",
+        "storage",
+        "connection",
+        "transfer",
+        "focus",
+        "markup",
+        "slider",
+        "choice",
+        "upload",
+    ),
+    *("bokeh_adapter", "frame", "panel_slot"),
     *("pointing", "zoom", "handles", "plot", "surface", "keys", "address", "upload_storage"),
 )
 _STYLESHEETS = ("base", "layout", "controls", "plot", "markup")
@@ -28,36 +42,51 @@ def asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-class Screen(JSComponent):
+@cache
+def _stylesheet() -> str:
+    return "\n".join(asset(f"{name}.css") for name in _STYLESHEETS)
+
+
+class Visitor(Protocol):
+    """What a screen needs of the state that it shows."""
+
+    jobs: Any
+
+    def user_action(self, gesture: str = "") -> AbstractContextManager[None]: ...
+
+
+class Screen(QuietComponent):
     """The Panel component that shows a tree of nodes, and keeps it up to date with patches.
 
     Patches are numbered. A browser that has missed one, for example while loading, is sent the
-    whole tree.
+    whole tree. During a batch of the visitor's jobs, changes are queued until its end.
 
-    Each event is handled inside the context `user_action(gesture)`. While `is_batching()` is true,
-    changes are queued for a later `flush`. `on_served_alone` is called when this component is
-    served as a page of its own.
+    `on_served_alone` is called when this component is served as a page of its own.
     """
 
-    tree = param.String(doc="The nodes as they stood when the component was last rendered.")
+    tree = param.String(doc="The nodes as JSON, for a browser to show until it is connected.")
+    panels = Children(doc="The Panel objects that `PanelSlot` nodes show.")
 
     _esm = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
 
     def __init__(
         self,
         root: Node,
-        user_action: Callable[[str], AbstractContextManager[Any]],
-        is_batching: Callable[[], bool],
+        visitor: Visitor,
         on_served_alone: Callable[[], Any] = lambda: None,
+        **params: Any,
     ) -> None:
-        sheets = ["\n".join(asset(f"{name}.css") for name in _STYLESHEETS)]
-        super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=sheets)
-        self.root, self._user_action, self._is_batching = root, user_action, is_batching
+        sheets = [_stylesheet(), *params.pop("stylesheets", ())]
+        super().__init__(stylesheets=sheets, **params)
+        self.root, self._visitor, self._jobs = root, visitor, visitor.jobs
         self._on_served_alone = on_served_alone
         self._nodes: dict[int, Node] = {}
-        self._ids, self._version = count(1), 0
+        self._ids, self._version, self._is_connected = count(1), 0, False
         self._changes: dict[Node, set[str]] = {}
         self._messages: list[tuple[int, dict[str, Any]]] = []
+        self._queues: defaultdict[str, ReorderBuffer] = defaultdict(ReorderBuffer)
+        self._jobs.displays.add(self)
+        self._store_tree()
 
     def _describe(self, node: Node) -> dict[str, Any]:
         """Return a node and its descendants as plain data, giving an id to any that are new."""
@@ -72,13 +101,15 @@ class Screen(JSComponent):
         self.flush()
         return json.dumps({"version": self._version, "tree": self._describe(self.root)})
 
-    def _get_model(self, *arguments: Any, **options: Any) -> Any:
-        with param.discard_events(self):
+    def _store_tree(self) -> None:
+        with param.discard_events(self):  # browsers that have an older tree follow the patches
             self.tree = self._snapshot()
-        return super()._get_model(*arguments, **options)
+        self._stored_version = self._version
 
     def server_doc(self, *arguments: Any, **options: Any) -> Any:
         self._on_served_alone()
+        if self._stored_version != self._version:
+            self._store_tree()
         return super().server_doc(*arguments, **options)
 
     def forget(self, node: Node) -> None:
@@ -90,13 +121,13 @@ class Screen(JSComponent):
     def changed(self, node: Node, name: str) -> None:
         """Queue a changed property for the browser."""
         self._changes.setdefault(node, set()).add(name)
-        if not self._is_batching():
+        if not self._jobs.is_batching():
             self.flush()
 
     def post(self, node: Node, message: dict[str, Any]) -> None:
         """Queue a message for a node's script."""
         self._messages.append((node.id, message))
-        if not self._is_batching():
+        if not self._jobs.is_batching():
             self.flush()
 
     def _patch(self, node: Node, name: str) -> Any:
@@ -119,18 +150,24 @@ class Screen(JSComponent):
             self._send_msg(
                 json.dumps({"version": self._version, "patches": patches, "mail": messages})
             )
-
-    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
-        """Handle an event without setting Panel's busy flag.
-
-        The flag would take an eighth of each step's time, and be cleared before it could show.
-        """
-        with set_curdoc(doc):
-            self._process_event(event)
+            if not (self._is_connected or self._jobs.is_served):  # it may be saved as HTML
+                self._store_tree()
 
     def _handle_msg(self, data: Any) -> None:
+        if pn.config.nthreads:  # Panel's threads overlap, and can overtake each other
+            self._jobs.on_loop(partial(self._receive_in_order, data))
+        else:
+            self._receive(data)
+
+    def _receive_in_order(self, data: Any) -> None:
+        with self._jobs.batch():
+            for message in self._queues[data["sender"]].add(data["number"], data):
+                self._receive(message)
+
+    def _receive(self, data: Any) -> None:
+        self._is_connected = True
         if "id" not in data:  # a heartbeat, which may carry the number of the browser's last patch
             self._send_msg("{}" if data["version"] in (None, self._version) else self._snapshot())
         elif node := self._nodes.get(data["id"]):
-            with self._user_action(data.get("gesture", "")):
+            with self._visitor.user_action(data.get("gesture", "")):
                 node.handle(data)

@@ -18,7 +18,8 @@ function withStore(work) {
 }
 
 KINDS.upload_storage = (node) => {
-  const tab = sessionStorage.misobeamTab ??= crypto.getRandomValues(new Uint32Array(4)).join("-")
+  const tab = tabStorage.get("misobeamTab") ?? crypto.getRandomValues(new Uint32Array(4)).join("-")
+  tabStorage.set("misobeamTab", tab)
   const latestUploadKey = `misobeam-own ${location.pathname}`
   let outgoing = null
 
@@ -29,14 +30,14 @@ KINDS.upload_storage = (node) => {
       result?.continue()
     },
   })).catch(() => {})
-  if (sessionStorage[latestUploadKey]) node.send({ remembered: JSON.parse(sessionStorage[latestUploadKey]) })
+  if (tabStorage.get(latestUploadKey)) node.send({ remembered: JSON.parse(tabStorage.get(latestUploadKey)) })
 
   const storeFile = fileReceiver(node, (label, blob) => {
     const [key, name] = JSON.parse(label)
     withStore((store) => store.put({ name, blob, time: Date.now() }, `${tab} ${key}`)).catch(() => node.send({ not_stored: true }))
   })
   async function update({ wanted, own }) {
-    if (own) sessionStorage[latestUploadKey] = JSON.stringify(own)
+    if (own) tabStorage.set(latestUploadKey, JSON.stringify(own))
     if (!wanted) return
     const stored = await withStore((store) => store.get(`${tab} ${wanted}`)).catch(() => null)
     outgoing = stored?.blob

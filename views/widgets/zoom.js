@@ -6,10 +6,10 @@ function zoomControl(plot) {
   const { el, canvas, node } = plot
   // On a log axis, ranges are stored as logarithms, so that zooming and panning are linear.
   let fullRanges = null, zoomed = null, isLog = [false, false], axisLabels = "", size = "", pannedAt = -Infinity
-  const axes = () => [plot.view.model.below[0], plot.view.model.left[0]]
-  const spans = () => [plot.view.model.x_range, plot.view.model.y_range]
+  const axes = () => [plot.model.below[0], plot.model.left[0]]
+  const spans = () => [plot.model.x_range, plot.model.y_range]
   const toLinear = (value, n) => isLog[n] ? Math.log10(value) : value
-  const frameSize = () => { const { width, height } = plot.view.frame.bbox; return [width, height] }
+  const frameSize = () => { const { width, height } = frameOf(plot); return [width, height] }
 
   function withEqualScales(ranges) {
     const pixels = frameSize()
@@ -20,7 +20,7 @@ function zoomControl(plot) {
   const shown = () => withEqualScales(zoomed ?? fullRanges)
 
   function apply() {
-    if (!plot.view || !fullRanges || plot.dragging) return
+    if (!plot.model || !fullRanges || plot.dragging) return
     shown().forEach((range, n) => {
       const [start, end] = range.map((value) => isLog[n] ? 10 ** value : value)
       spans()[n].setv({ start, end })
@@ -28,9 +28,10 @@ function zoomControl(plot) {
     el.classList.toggle("zoomed", zoomed !== null)
     tools.lastChild.disabled = tools.children[1].disabled = zoomed === null
     setRovingFocus(tools)
+    plot.placeHandles()
   }
   function zoom(factor, about = null) {
-    if (!plot.view || !fullRanges) return
+    if (!plot.model || !fullRanges) return
     const next = shown().map(([low, high], n) => {
       const pivot = about ? toLinear(about[n], n) : (low + high) / 2
       return [low, high].map((end) => pivot + (end - pivot) / factor)
@@ -50,7 +51,7 @@ function zoomControl(plot) {
   // If the page can scroll, the wheel zooms only with Ctrl. A touchpad pinch arrives as the wheel with Ctrl.
   canvas.addEventListener("wheel", (event) => {
     const scrolls = [el.closest(".main"), document.scrollingElement].some((e) => e && e.scrollHeight > e.clientHeight + 1)
-    if (!plot.view || (scrolls && !event.ctrlKey)) return
+    if (!plot.model || (scrolls && !event.ctrlKey)) return
     event.preventDefault()
     zoom(ZOOM_STEP ** (-Math.max(-1, Math.min(1, event.deltaY / 120))), dataAt(plot, pixelOf(plot, event)))
   }, { passive: false })
@@ -69,11 +70,11 @@ function zoomControl(plot) {
   return {
     // Takes the ranges from a newly built figure.
     attach() {
-      isLog = [plot.view.model.x_scale, plot.view.model.y_scale].map((scale) => scale.type === "LogScale")
+      isLog = [plot.model.x_scale, plot.model.y_scale].map(isLogScale)
       fullRanges = spans().map(({ start, end }, n) => [start, end].map((value) => toLinear(value, n)))
       zoomed = null
       size = ""
-      apply()
+      this.resized()
     },
     // Takes the axes from the server. The zoom is reset if their labels have changed.
     setAxes(...sides) {

@@ -4,6 +4,7 @@ import re
 import zipfile
 from pathlib import PurePath
 
+from ...network import InputError
 from ..disk import Content, bytes_of, opened, size_of
 from ..stored import Tree
 from ..tables import read_table
@@ -58,14 +59,14 @@ def _read_archive(content: Content, name: str) -> dict[str, Tree]:
         raise _pickle_error("PyTorch file", name)
     if any(member.startswith("xl/") or member == "content.xml" for member in members):
         return read_workbook(content, sum(members.values()))
-    raise ValueError("it is a zip archive with no NumPy arrays and no workbook; unpack it first")
+    raise InputError("it is a zip archive with no NumPy arrays and no workbook; unpack it first")
 
 
 def read_tree(content: Content, name: str) -> dict[str, Tree]:
     """Detect the format of the file called `name`, and return its variables by name."""
     head, suffix = bytes_of(content, 2000), PurePath(name).suffix.lower()
     if not head:
-        raise ValueError("it is empty")
+        raise InputError("it is empty")
     if head.startswith(b"\x93NUMPY"):
         return read_npy(content)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -80,13 +81,13 @@ def read_tree(content: Content, name: str) -> dict[str, Tree]:
         raise _pickle_error("PyTorch file" if _TORCH_MAGIC in head[:32] else "pickle", name)
     for signature, message in _UNSUPPORTED_FORMATS.items():
         if head.startswith(signature):
-            raise ValueError(message)
+            raise InputError(message)
     if _OCTAVE_TEXT.search(head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")):
         return read_octave(content)
     if starts_like_json(head):
-        raise ValueError("it is JSON, not a channel file; open a scenario with load_scenario")
+        raise InputError("it is JSON, not a channel file; open a scenario with load_scenario")
     if suffix == ".mat" and 0 in head[:4]:
         return read_mat4(content)
     if table := read_table(content, "table"):
         return table
-    raise ValueError("it has no rows of numbers")
+    raise InputError("it has no rows of numbers")

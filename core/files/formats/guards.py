@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ...network import InputError
 from ..disk import Content, opened
 
 TIMEOUT_SECONDS = 120
@@ -34,7 +35,7 @@ def reporting_damage(file_type: str) -> Iterator[None]:
     except (ValueError, MemoryError):
         raise
     except Exception as error:
-        raise ValueError(f"{damage_message(file_type)} ({error})") from None
+        raise InputError(f"{damage_message(file_type)} ({error})") from None
 
 
 def child_main(function: Callable[..., ChildResult]) -> None:
@@ -85,11 +86,11 @@ def run_in_child(
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread reserves memory
         )
     except subprocess.TimeoutExpired:
-        raise ValueError(
+        raise InputError(
             f"{damage_message(file_type)}, or takes over {TIMEOUT_SECONDS} s to read"
         ) from None
     if child.returncode:
-        raise ValueError(
+        raise InputError(
             f"the library that reads this {file_type} crashed or ran out of memory, so the file is "
             "damaged or too large; save just the channels to a new file"
         )
@@ -97,5 +98,5 @@ def run_in_child(
     if not (header := json.loads(output.readline())):
         raise MemoryError
     if "error" in header:
-        raise ValueError(header["error"])
+        raise InputError(header["error"])
     return header["value"], [np.load(output, allow_pickle=False) for _ in range(header["arrays"])]

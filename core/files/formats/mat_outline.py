@@ -14,6 +14,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from ...network import InputError
 from ..limits import SizeBudget
 from ..stored import NOT_NUMERIC, SPARSE, Tree, deferred
 from .guards import damage_message
@@ -29,7 +30,7 @@ Loader = Callable[[], Any]
 
 def _require(condition: bool, problem: str) -> None:
     if not condition:
-        raise ValueError(f"{damage_message('MATLAB file')}: {problem}")
+        raise InputError(f"{damage_message('MATLAB file')}: {problem}")
 
 
 class _Stream:

@@ -10,6 +10,7 @@ from typing import IO
 
 import numpy as np
 
+from ...network import InputError
 from ..disk import Content, opened, size_of
 from ..limits import SizeBudget
 from ..stored import Tree, Unusable, deferred_fields
@@ -48,7 +49,7 @@ def _read_outline(open_file: Opener, size: int, budget: SizeBudget) -> Tree:
         return Unusable("pickled objects, which are never loaded; save a numeric array")
     budget.add(shape, dtype.itemsize)
     if math.prod(shape) * dtype.itemsize > data_bytes:
-        raise ValueError(
+        raise InputError(
             f"it is truncated: it has too little data for the shape {shape} in its header"
         )
     return deferred_fields(shape, dtype, partial(_load, open_file))

@@ -9,6 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from ...network import InputError
 from ..disk import Content, size_of
 from ..limits import MAX_TEXT, SizeBudget, check_bytes
 from ..stored import NOT_NUMERIC, SPARSE, Tree, deferred
@@ -33,7 +34,7 @@ class _Record:
     def integer(self, keyword: str) -> int:
         text = self.keywords.get(keyword, "")
         if not text.isdecimal():
-            raise ValueError(f"{_DAMAGE_MESSAGE}: {self.name} has no valid '# {keyword}:' line")
+            raise InputError(f"{_DAMAGE_MESSAGE}: {self.name} has no valid '# {keyword}:' line")
         return int(text)
 
     def pop_shape(self) -> tuple[int, ...]:
@@ -45,7 +46,7 @@ class _Record:
         lengths, _, rest = "".join(self.text[:3]).lstrip().partition("\n")
         self.text[:3] = [rest]
         if not re.fullmatch(r"(\d+\s*){1,32}", lengths):
-            raise ValueError(f"{_DAMAGE_MESSAGE}: {self.name} has no shape")
+            raise InputError(f"{_DAMAGE_MESSAGE}: {self.name} has no shape")
         return tuple(map(int, lengths.split()))
 
 
@@ -73,7 +74,7 @@ def _parse_numbers(record: _Record, count: int) -> np.ndarray:
     except ValueError:
         parts = []
     if sum(map(len, parts)) != count:
-        raise ValueError(
+        raise InputError(
             f"{_DAMAGE_MESSAGE}: {record.name} does not hold the {count:,} numbers "
             "that its shape requires"
         )
@@ -102,7 +103,7 @@ def _read_variable(
     def members(count: int) -> Iterator[tuple[str, Tree]]:
         for _ in range(count):
             if (member := next(rest, None)) is None:
-                raise ValueError(f"{_DAMAGE_MESSAGE}: {record.name} is incomplete")
+                raise InputError(f"{_DAMAGE_MESSAGE}: {record.name} is incomplete")
             yield member.name, _read_variable(member, rest, budget, depth + 1)
 
     budget.add([], 0, depth)

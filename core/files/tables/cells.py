@@ -6,6 +6,8 @@ import math
 import re
 from typing import NamedTuple
 
+from ...network import InputError
+
 _DOUBLE_SIGNS = {"+-": "-", "-+": "-", "--": "+", "++": "+"}
 _UNSIGNED = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eEfF][-+]?\d+)?"
 _DECIMAL_POINT_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|[-+]?(?i:nan|inf)"
@@ -85,7 +87,7 @@ class Dialect(NamedTuple):
 def detect_dialect(lines: list[str]) -> Dialect:
     """Return the dialect under which the largest share of the cells parse as numbers."""
     if lines and all(re.fullmatch(r"-?\d+,\d{3,}", line.strip()) for line in lines):
-        raise ValueError(
+        raise InputError(
             f"{lines[0].strip()!r} could be one number with a decimal comma, or two numbers; "
             "write decimal points"
         )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...network import InputError
 from .. import names
 from ..ambiguity import Alternative, Ambiguity
 from ..pieces import from_parts, part_pairs, polar_pairs
@@ -162,7 +163,7 @@ def _by_magnitude_and_phase(columns: list[Column]) -> Iterator[ColumnChoice]:
         if not names.in_decibels(magnitudes[0].heading) and any(
             (c.sample < 0).any() for c in magnitudes
         ):
-            raise ValueError(
+            raise InputError(
                 f"column {magnitudes[0].heading!r:.40} has negative numbers, so it cannot be a "
                 "magnitude; the header needs the columns real and imag, or dB in that heading"
             )
@@ -236,7 +237,7 @@ def _column_choices(columns: list[Column]) -> dict[str, ColumnChoice]:
     """Return the plausible choices of columns by label, with the likeliest first."""
     choices = next(filter(None, (list(finder(columns)) for finder in _FINDERS)), [])
     if not choices:
-        raise ValueError("it has no column of channel values")
+        raise InputError("it has no column of channel values")
     best, *others = choices
     if any(column.heading for column in columns):
         with np.errstate(all="ignore"):

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...network import MAX_ANTENNAS
+from ...network import MAX_ANTENNAS, InputError
 from ..stored import LazyArray
 from .cells import parse_number
 from .columns import (
@@ -69,7 +69,7 @@ def _read_indices(body: Body, index_columns: dict[str, int]) -> dict[str, np.nda
             bad_row, bad_column = np.argwhere(bad)[0]
             row = next(islice(body.rows(), sum(map(len, blocks)) + bad_row, None))
             column = columns[bad_column]
-            raise ValueError(
+            raise InputError(
                 f"line {row.line}, column {column + 1}: {row.cell(column)!r:.40} "
                 f"is not an index from 0 to {MAX_ANTENNAS}"
             )
@@ -111,7 +111,7 @@ def read_indexed(sheet: Sheet, name: str) -> dict[str, LazyArray] | None:
         if role in ("tx", "rx", "antenna", "real", "imag")
     ]
     if duplicate := next((role for role in roles if roles.count(role) > 1), None):
-        raise ValueError(
+        raise InputError(
             f"line {header.line}: two columns are both read as {duplicate}; rename or remove one"
         )
     for row in body.sample:
@@ -131,7 +131,7 @@ def read_indexed(sheet: Sheet, name: str) -> dict[str, LazyArray] | None:
     columns = value_columns(body.sample, headings, other_columns)
     lacks_coefficient = "antenna" in index_columns and not has_single_coefficient(columns)
     if lacks_coefficient or ("real" in roles) != ("imag" in roles):
-        raise ValueError(
+        raise InputError(
             f"line {header.line}: the header needs the columns real and imag, magnitude and phase, "
             f"or value; it has {', '.join(header.cells):.200}"
         )

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from ...network import InputError
 from .sheet import Body
 
 
@@ -44,8 +45,8 @@ def row_positions(body: Body, indices: dict[str, np.ndarray]) -> tuple[np.ndarra
     if (duplicates := ordered[1:] == ordered[:-1]).any():
         position = ordered[duplicates.argmax()]
         first, second = _line_numbers(body, *np.flatnonzero(positions == position)[:2])
-        raise ValueError(f"{describe(position)} is repeated, on lines {first} and {second}")
+        raise InputError(f"{describe(position)} is repeated, on lines {first} and {second}")
     if len(positions) < math.prod(shape):
         gap = int((np.diff(ordered, prepend=-1, append=math.prod(shape)) > 1).argmax())
-        raise ValueError(f"{describe(gap)} is missing; give an absent link as zeros")
+        raise InputError(f"{describe(gap)} is missing; give an absent link as zeros")
     return positions, shape

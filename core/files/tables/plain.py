@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...network import InputError
 from .. import names
 from ..pieces import link_label
 from ..stored import LazyArray, is_square
@@ -85,7 +86,7 @@ def _width(rows: list[Row]) -> int:
     first = min(len(rows[0].cells), width)
     for row in rows:
         if (count := min(len(row.cells), width)) != first:
-            raise ValueError(
+            raise InputError(
                 f"line {row.line} has {count} values, but line {rows[0].line} has {first}"
             )
     return width
@@ -101,7 +102,7 @@ def _headings(preamble: list[Row], rows: list[Row], width: int, space_delimited:
         cells = ["", *cells]  # R and pandas can leave the row numbers without a heading
     last_stems = {re.sub(r"\d+", "#", cell) for cell in cells[-2:]}
     if len(cells) == width + 1 > 2 and len(last_stems) == 1 and cells[-1] != cells[-2]:
-        raise ValueError(f"column {width + 1}, {cells[-1]!r:.40}, has no values")
+        raise InputError(f"column {width + 1}, {cells[-1]!r:.40}, has no values")
     is_title = names.is_plain_title(" ".join(cells)) and (
         space_delimited or looks_like_value(cells[-1])
     )
@@ -130,7 +131,7 @@ def _without_row_numbers(columns: list[Column], has_headings: bool) -> list[Colu
         if not has_index_heading and rows < 4 and not _is_channel_shape(rows, len(rest)):
             break
         if not has_headings and all(column.is_integer for column in rest):
-            raise ValueError("its first column looks like row numbers; remove it, or add a header")
+            raise InputError("its first column looks like row numbers; remove it, or add a header")
         columns = rest
 
     def is_index(column: Column) -> bool:
@@ -142,7 +143,7 @@ def _without_row_numbers(columns: list[Column], has_headings: bool) -> list[Colu
 
     if sum(map(is_index, columns)) >= 2 and not all(column.is_integer for column in columns):
         advice = "name them tx and rx" if has_headings else "add the header tx,rx,antenna,real,imag"
-        raise ValueError(f"some columns look like indices; {advice}")
+        raise InputError(f"some columns look like indices; {advice}")
     return columns
 
 
@@ -181,7 +182,7 @@ def _axes_from_labels(
 def _positions_from_labels(body: Body, column: int) -> tuple[np.ndarray, tuple[int, ...]]:
     def indices(row: Row) -> tuple[int, int]:
         if not (label := link_label(row.cell(column))) or max(label[1:]) > body.count:
-            raise ValueError(
+            raise InputError(
                 f"line {row.line}: {row.cell(column)!r:.40} is not a valid link label, such as h12"
             )
         return label[1:]
@@ -212,7 +213,7 @@ def read_plain(sheet: Sheet, name: str) -> dict[str, LazyArray]:
         columns = value_columns(rows, headings, rest if row_stem else [first, *rest])
         if headings and not row_stem and first not in [column.column_index for column in columns]:
             # Unrecognized labels cannot be ignored, since they may give the rows another order.
-            raise ValueError(
+            raise InputError(
                 f"line {rows[0].line}: row labels such as {labels[0]!r:.40} must count up, as in "
                 "UE1, UE2, or name links, as in h12; or name two columns tx and rx"
             )

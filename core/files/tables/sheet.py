@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...network import check_cancelled
+from ...network import InputError, check_cancelled
 from ..disk import Content
 from ..limits import MAX_COLUMNS, MAX_LINE, MAX_ROWS
 from ..text import blocks
@@ -37,7 +37,7 @@ class Row(NamedTuple):
             problem = f"{cell!r:.40} is not a finite number" if cell else "the value is missing"
             bracketed = bool(re.fullmatch(r"\([\d.,]+\)", cell))
             advice = "; write a negative number with a minus sign, not in parentheses" * bracketed
-            raise ValueError(f"line {self.line}, column {column + 1}: {problem}{advice}")
+            raise InputError(f"line {self.line}, column {column + 1}: {problem}{advice}")
         return value
 
 
@@ -61,7 +61,7 @@ class Sheet:
             rows = [entry for entry in lines if not _is_comment(entry[1])]
             self.count += len(rows)
             if self.count > MAX_ROWS:
-                raise ValueError(f"a table exceeds the limit of {MAX_ROWS:,} rows")
+                raise InputError(f"a table exceeds the limit of {MAX_ROWS:,} rows")
             last.extend(rows)
             for entry in lines[: _SAMPLE_ROWS - len(first)]:
                 if size < _SAMPLE_CHARACTERS or len(first) < 4:
@@ -74,7 +74,7 @@ class Sheet:
         first_rows = (self.row(*entry) for entry in first)
         self.head = [row for row in first_rows if row.cells]
         if any(len(row.cells) > MAX_COLUMNS for row in self.head):
-            raise ValueError(f"a table exceeds the limit of {MAX_COLUMNS:,} columns")
+            raise InputError(f"a table exceeds the limit of {MAX_COLUMNS:,} columns")
 
     def _nonblank_lines(self) -> Iterator[Lines]:
         lines_read = 0
@@ -109,7 +109,7 @@ class Body:
 
     def check_width(self, row: Row) -> None:
         if any(map(looks_like_value, row.cells[self.width :])):
-            raise ValueError(
+            raise InputError(
                 f"line {row.line} has {len(row.cells)} values under {self.width} headings; "
                 "with decimal commas, separate the columns by semicolons"
                 if self._header
@@ -149,7 +149,7 @@ class Body:
             rows = slice(filled, filled := filled + len(block))
             array[rows if positions is None else positions[rows]] = block
         if filled != len(array):
-            raise ValueError(
+            raise InputError(
                 "the number of rows read differs from the number counted; remove any rows with "
                 "only empty cells, and check that no other program is writing to the file"
             )
