@@ -21,9 +21,10 @@ def on_path(*names):
 
 
 def tracebacks(log_text):
-    """The failures in a server's log. Panel also logs one when a visitor leaves in mid-message."""
+    """The failures in a server's log. Panel and Bokeh also log one when a visitor just leaves."""
     records = re.split(r"^(?=\d{4}-\d\d-\d\d )", log_text, flags=re.MULTILINE)
     left = "future: <Task finished name='Task-\\d+' coro=<WebSocketProtocol13.write_message"
+    left += r"|in on_close\n +self.connection.session.notify_connection_lost"
     return [record for record in records if "Traceback" in record and not re.search(left, record)]
 
 

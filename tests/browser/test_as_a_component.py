@@ -183,11 +183,13 @@ def test_without_storage_only_a_reload_loses_an_upload(browser, browse, app, tmp
     user.sees("a reload will lose them")
 
 
-def test_it_works_in_a_sandboxed_frame(browser, browse, tmp_path):
-    with panel_serve(tmp_path / "log", "app.py", origins=["*"]) as (_, address):
-        user = browse(f"{address}/favicon.ico")
-        frame = f'<iframe sandbox="allow-scripts" src="{address}/app" width=1300 height=700>'
-        user.page.set_content(frame)
+def test_it_works_in_a_sandboxed_frame(browse, tmp_path):
+    frame = '<link rel=icon href="data:,"><iframe sandbox=allow-scripts src=/app '
+    frame += "width=1300 height=700></iframe>"
+    (tmp_path / "course.html").write_text(frame)
+    options = "app.py", "--static-dirs", f"site={tmp_path}"
+    with panel_serve(tmp_path / "log", *options, origins=["*"]) as (_, address):
+        user = browse(f"{address}/site/course.html")
         inner = user.page.frame_locator("iframe")
         inner.get_by_role("button", name="Step", exact=True).click()
         expect(inner.get_by_role("textbox", name="Round, typed")).to_have_value("122")

@@ -63,7 +63,7 @@ def _matplotlib_style(mark: Mark, color: str) -> Options:
         face = (
             {"facecolors": "none", "edgecolors": color}
             if mark.hollow
-            else {"color": color, "edgecolors": "face"}
+            else {"color": color, "edgecolors": None}
         )
         return {"marker": MARKERS[mark.marker][0], "s": (0.6 * mark.size) ** 2, **face}
     return {"color": color, "linestyle": mark.dash, "linewidth": mark.width, "alpha": mark.alpha}
