@@ -58,7 +58,8 @@ def _matplotlib_style(mark: Mark, color: str) -> Options:
     if isinstance(mark, Label):
         return {"color": color}
     if isinstance(mark, Area):
-        return {"color": color, "facecolor": color, "alpha": mark.alpha, "linewidth": 0}
+        # Matplotlib 3.9 cannot put a collection of patches in a legend.
+        return {"color": color, "alpha": mark.alpha, "linewidth": 0, "show_legend": False}
     if isinstance(mark, Dots):
         face = (
             {"facecolors": "none", "edgecolors": color}

@@ -10,7 +10,7 @@ class QuietComponent(JSComponent):
     """A component whose events do not raise `pn.state.busy`.
 
     Panel has no setting for this. The flag is cleared before a browser could show it, and yet it
-    makes the server's part of a step over a tenth slower, which a whole class then waits for.
+    makes the server's part of a step about a fifth slower, which a whole class then waits for.
     """
 
     def _process_bokeh_event(self, doc: Any, event: Any) -> None:
