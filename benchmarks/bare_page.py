@@ -11,7 +11,7 @@ sources = [ColumnDataSource() for _ in range(3)]
 
 def draw(points: int) -> None:
     x = np.arange(points)
-    with pn.io.set_children():
+    with pn.io.hold():
         for source in sources:
             source.data = {"x": x, **{f"y{n}": np.exp(-x / (20 + 10 * n)) for n in range(LINES)}}
 
