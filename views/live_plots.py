@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 import holoviews as hv
-from bokeh.models import Legend
+from bokeh.models.annotations.legends import Legend
 
 from misobeam.core.network import checks
 

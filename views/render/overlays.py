@@ -113,7 +113,7 @@ def _styled(drawing: Drawing, theme: Theme, options: dict[str, Options]) -> Any:
 def overlay(drawing: Drawing, theme: Theme, legend_position: str = "right") -> Any:
     """Convert a drawing to an overlay with its own title and legend. See `load_backends`."""
     common = {"title": drawing.title, "bgcolor": theme.color("paper")}
-    options = {
+    options: dict[str, Options] = {
         "bokeh": {**common, "width": 560, "height": 340, "shared_axes": False},
         "matplotlib": {**common, "aspect": "auto", "fig_inches": (5.2, 3.6)},
     }
