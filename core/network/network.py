@@ -13,7 +13,7 @@ from .checks import MAX_ANTENNAS, MAX_SNR, Complexes, Reals, read_only
 from .errors import InputError
 from .models import ChannelModel
 from .noise_warning import warn_maker_if_below_noise
-from .power import fit_to_limits, single_user_amplitude
+from .power import matched_beams, single_user_amplitude
 from .tables import Tabular, with_count
 from .units import rate_of, to_db
 from .vectors import squared_norm, unit
@@ -396,10 +396,8 @@ class Network(Tabular):
         """
         if self.is_plain:
             return unit(self.direct) * np.sqrt(self.power)[:, None]
-        association = self.association
-        matched = association.stack(unit(association.unstack(self.direct)))
-        full_power = fit_to_limits(matched, association, self.power, self.antenna_power, np.inf)
-        return association.unstack(full_power)
+        beams = matched_beams(self.direct, self.association, self.power, self.antenna_power)
+        return self.association.unstack(beams)
 
     def antenna_load(self, beams: ArrayLike) -> Reals:
         """The power that each antenna sends.

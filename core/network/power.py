@@ -6,11 +6,12 @@ import numpy as np
 
 from .association import Association
 from .checks import Complexes, Reals
+from .vectors import unit
 
 
 def usable_power(power: Reals, limits: Reals | None) -> Reals:
     """The most that each station can send."""
-    return power if limits is None else np.minimum(power, limits.sum(axis=1))
+    return power if limits is None else np.minimum(power, limits.sum(axis=-1))
 
 
 def largest_factor(load: Reals, limits: Any, budget: Any) -> Reals:
@@ -54,6 +55,14 @@ def fit_to_limits(
     factor = np.minimum(largest_factor(load, limits, power), max_factor)
     gains = np.broadcast_to(_gains(load, limits, factor), load.shape)
     return association.stack(beams) * association.per_beam_entry(gains)
+
+
+def matched_beams(
+    direct: Complexes, association: Association, power: Reals, limits: Reals | None
+) -> Complexes:
+    """Stacked maximum-ratio beams at full power, which a station shares equally among its users."""
+    matched = association.stack(unit(association.unstack(direct)))
+    return fit_to_limits(matched, association, power, limits, np.inf)
 
 
 def single_user_amplitude(

@@ -1,14 +1,17 @@
 """Baselines: the usual beamforming heuristics, for comparison with the Pareto boundary."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import schemes
 from ..network import (
+    Flags,
+    NetworkBatch,
+    name_users,
     Complexes,
     InputError,
     Network,
@@ -19,7 +22,9 @@ from ..network import (
     checks,
     rate_of,
 )
-from .schemes import NoSuchBeamsError, max_slnr, wmmse, zero_forcing
+
+BASELINES = ("mrt", "zf", "slnr", "tdma", "wmmse")
+NOT_CONVERGED = "WMMSE did not converge, so a local maximum may lie higher."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +41,8 @@ class Baseline:
         The beams that give these rates. None if the scheme does not exist, and for time division,
         which has different beams in each slot.
     note
-        A remark on the scheme. If the scheme does not exist, this says why.
+        A remark on the scheme. It says why if the scheme does not exist, and says so if WMMSE
+        did not converge.
 
     Examples
     --------
@@ -76,7 +82,8 @@ class Baselines(Tabular, dict[str, Baseline]):
     """
 
     def summary(self) -> str:
-        return " ".join(["Rates in bit/s/Hz.", *(b.note for b in self.values() if b.rates is None)])
+        notes = (b.note for b in self.values() if b.rates is None or b.note == NOT_CONVERGED)
+        return " ".join(["Rates in bit/s/Hz.", *notes])
 
     def columns(self) -> dict[str, Any]:
         rates = {b.label: b.rates for b in self.values() if b.rates is not None}
@@ -108,22 +115,57 @@ def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
     """
     check_network(network)
     shares = checks.shares("weights", weights, network.users)
+    return batch_baselines([network], shares)[0]
 
-    def evaluate(label: str, scheme: Callable[[Network], Complexes]) -> Baseline:
-        try:
-            beams = scheme(network)
-        except NoSuchBeamsError as reason:
-            return Baseline(label, None, note=f"{label} is ruled out: {reason}.")
-        return Baseline(label, rate_of(network.unchecked_sinr(beams)), beams)
 
-    tdma_rates = rate_of(network.alone) / network.users
-    return Baselines(
-        mrt=evaluate("MRT (Nash)" if network.is_plain else "MRT", Network.mrt),
-        zf=evaluate("Zero forcing", zero_forcing),
-        slnr=evaluate("Max SLNR", max_slnr),
-        tdma=Baseline("Time division", tdma_rates, note="Equal slots, each within its own budget."),
-        wmmse=evaluate("WMMSE", partial(wmmse, weights=shares)),
-    )
+def _why_no_zero_forcing(network: Network, blocked: Flags) -> str:
+    antennas, users = network.antennas, network.users
+    min_antennas = antennas * network.association.serves.sum(axis=1).min()
+    if min_antennas >= users:
+        noun = "station" if network.association.is_one_to_one else "beam"
+        who = name_users(np.flatnonzero(blocked), noun)
+        return f"{who} cannot null the interference without also nulling the wanted signal"
+    if network.association.joint:
+        return (
+            f"it needs each beam to use at least {users} antennas, one for each user, "
+            f"and here a beam has only {min_antennas}"
+        )
+    return f"it needs K ≥ M, and here K = {antennas} and M = {users}"
+
+
+def batch_baselines(
+    networks: Sequence[Network], weights: Reals, names: Collection[str] = BASELINES
+) -> list[Baselines]:
+    """The named baselines of networks that differ only in their channels, power and noise.
+
+    Under CSI error, the schemes take the channel estimates for true, and get worst-case rates.
+    """
+    batch, found = NetworkBatch.of(*networks), [Baselines() for _ in networks]
+
+    def add(name: str, label: str, stacked: Complexes) -> None:
+        for entries, network, beams in zip(found, networks, stacked, strict=True):
+            beams = network.association.unstack(beams)
+            entries[name] = Baseline(label, rate_of(network.unchecked_sinr(beams)), beams)
+
+    if "mrt" in names:
+        add("mrt", "MRT (Nash)" if networks[0].is_plain else "MRT", schemes.mrt(batch))
+    if "zf" in names:
+        beams, blocked = schemes.zero_forcing(batch)
+        add("zf", "Zero forcing", beams)
+        for draw in np.flatnonzero(blocked.any(axis=1)):
+            note = f"Zero forcing is ruled out: {_why_no_zero_forcing(networks[draw], blocked[draw])}."
+            found[draw]["zf"] = Baseline("Zero forcing", None, note=note)
+    if "slnr" in names:
+        add("slnr", "Max SLNR", schemes.max_slnr(batch))
+    for entries, network in zip(found, networks, strict=True) if "tdma" in names else ():
+        rates, note = rate_of(network.alone) / network.users, "Equal slots, each within its own budget."
+        entries["tdma"] = Baseline("Time division", rates, note=note)
+    if "wmmse" in names:
+        result = schemes.wmmse(batch, np.tile(weights, (len(batch), 1)))
+        add("wmmse", "WMMSE", result.beams)
+        for draw in np.flatnonzero(~result.converged):
+            found[draw]["wmmse"] = replace(found[draw]["wmmse"], note=NOT_CONVERGED)
+    return found
 
 
 def time_sharing_hull(rates: ArrayLike) -> Reals:

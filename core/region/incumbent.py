@@ -5,11 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..exact import Rays, Reduced, ray_bounds
-from ..network import Complexes, Network, Reals, SolverError, rate_of, unit
-from ..sets import shared_budgets
+from ..network import Complexes, Network, NetworkBatch, Reals, SolverError, rate_of, unit
+from ..schemes import wmmse_from
 from .objectives import Mean
-from .schemes import has_wmmse
-from .wmmse import wmmse_iterations
 
 _MAX_STARTS = 24
 _MULTISTART_ROUNDS, _POLISH_ROUNDS = 20, 40  # WMMSE iterations
@@ -43,36 +41,31 @@ class Incumbent:
         self.consider(self.reduced.to_original(beams))
 
     def _run_wmmse(self, starts: Complexes, rounds: int) -> None:
-        """Run WMMSE from each start, with the objective's gradient as the users' weights."""
-        mean, nominal = self.mean, self.reduced.network.replace(error=0.0)
-
-        def weights_for(rates: Reals) -> Reals:
-            gradient = mean.gradient(np.maximum(rates, 1e-6)) if mean.fairness else mean.weights
-            return gradient / gradient.sum(axis=-1, keepdims=True)
-
-        self.consider_reduced(
-            shared_budgets(nominal).project(wmmse_iterations(nominal, starts, weights_for, rounds))
-        )
+        """Run WMMSE from each of these stacked beams, on the objective's utility."""
+        copies = NetworkBatch.of(self.network)[np.zeros(len(starts), int)]
+        weights = np.tile(self.mean.weights, (len(starts), 1))
+        found = wmmse_from(copies, starts, weights, self.mean.fairness, rounds)
+        self.consider(self.network.association.unstack(found))
 
     def multistart(self) -> None:
         """Run WMMSE from seeded starts, each with a different set of users at high power.
 
         The starts differ in this way because the best point often switches some users off.
         """
-        network = self.reduced.network
-        if has_wmmse(network) and network.users > _FEW_USERS:
-            count = int(np.clip(_MAX_WORK // (network.users * network.antennas**3), 1, _MAX_STARTS))
+        network = self.network
+        if network.users > _FEW_USERS:
+            entries = self.reduced.network.direct.shape[1]
+            count = int(np.clip(_MAX_WORK // (network.users * entries**3), 1, _MAX_STARTS))
             rng = np.random.default_rng(0)
             is_on = rng.random((count, network.users)) < rng.uniform(0.2, 0.9, (count, 1))
-            starts = unit(network.direct) * np.where(is_on, 1, 0.03)[..., None]
-            self._run_wmmse(shared_budgets(network).project(starts), _MULTISTART_ROUNDS)
+            matched = network.association.stack(network.mrt())
+            self._run_wmmse(matched * np.where(is_on, 1, 0.03)[..., None], _MULTISTART_ROUNDS)
 
     def polish(self) -> None:
         """Improve the best beams by WMMSE, then scale their rates out onto the boundary."""
         if self.value <= self._polished_value * (1 + 1e-4) or not self.rates.any():
             return
-        if has_wmmse(self.network):
-            self._run_wmmse(self.reduced.from_original(self.beams)[None], _POLISH_ROUNDS)
+        self._run_wmmse(self.network.association.stack(self.beams)[None], _POLISH_ROUNDS)
         rates = np.where(self.rates > 1e-6 * self.rates.max(), self.rates, 0)
         with suppress(SolverError):  # if the solver fails, keep the current beams
             self.consider(ray_bounds(self.network, Rays.of_rates(rates)).beams)

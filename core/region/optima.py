@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..exact import Rays, ray_bounds
-from ..network import Complexes, Network, Reals, Tabular, beam_power, check_network, checks, rate_of
+from ..network import Complexes, Network, Reals, Tabular, TimeUp, time_limit, beam_power, check_network, checks, rate_of
 from .branch_and_bound import branch_and_bound
-from .heuristics import Baselines, baselines
+from .heuristics import Baselines, baselines, batch_baselines
 from .incumbent import Incumbent
 from .kernels.dual_bound_boxes import DualBoundBoxes
 from .kernels.power_boxes import PowerBoxes
@@ -63,27 +63,39 @@ class BestPoint(Tabular):
         return {"user": users, "rate": self.rates, "power_used": beam_power(self.beams)}
 
 
-def _search(
-    network: Network, objective: str, weights: Reals, gap: float, precomputed: Baselines | None
-) -> Iterator[BestPoint]:
-    """Yield the incumbent and its upper bound after each batch of branch and bound."""
-    best = Incumbent(network, mean_of(objective, weights))
-    schemes = [*(precomputed or baselines(network)).values()]
-    if np.ptp(weights):  # unequal weights give WMMSE another answer
-        schemes += baselines(network, weights).values()
-    best.consider(np.array([scheme.beams for scheme in schemes if scheme.beams is not None]))
-    has_no_channel = network.alone[weights > 0] == 0
+def _upper_bounds(best: Incumbent, gap: float) -> Iterator[float]:
+    """Improve the incumbent, and yield an upper bound after each batch of branch and bound."""
+    has_no_channel = best.network.alone[best.mean.weights > 0] == 0
     # One user with no direct channel makes a fair mean zero, but not the sum rate.
-    optimum_is_zero = has_no_channel.any() if best.mean.fairness else has_no_channel.all()
-    if optimum_is_zero:
-        yield BestPoint(objective, 0.0, 0.0, best.rates, best.beams)
+    if has_no_channel.any() if best.mean.fairness else has_no_channel.all():
+        best.value = 0.0
+        yield 0.0
         return
     best.multistart()
     best.polish()
     box_type = next((box_type for box_type in KERNELS if box_type.supports(best)), RateBoxes)
     for upper in branch_and_bound(box_type(best), best, gap):
         best.polish()
-        yield BestPoint(objective, best.value, max(upper, best.value), best.rates, best.beams)
+        yield upper
+
+
+def _search(best: Incumbent, objective: str, gap: float, deadline: float) -> Iterator[BestPoint]:
+    """Yield the incumbent after each batch, and once more if the deadline cuts a batch short."""
+    bounds, upper = _upper_bounds(best, gap), float(best.mean(rate_of(best.network.alone)))
+
+    def point() -> BestPoint:
+        return BestPoint(objective, best.value, max(upper, best.value), best.rates, best.beams)
+
+    while True:
+        try:
+            with time_limit(deadline):
+                upper = next(bounds)
+        except StopIteration:
+            return
+        except TimeUp:
+            yield point()
+            return
+        yield point()
 
 
 def improving_points(
@@ -108,10 +120,12 @@ def improving_points(
         yield BestPoint(objective, lower, upper, rate_of(bounds.sinr[0]), bounds.beams[0])
         return
     user_weights = checks.per_user("weights", weights, network.users)
-    for point in _search(network, objective, user_weights, gap * (1 - 1e-9), known):
-        yield point
-        if time.monotonic() > deadline:
-            return
+    best = Incumbent(network, mean_of(objective, user_weights))
+    schemes = [*(known or baselines(network)).values()]
+    if np.ptp(share):  # unequal weights give WMMSE another answer
+        schemes += batch_baselines([network], share, ["wmmse"])[0].values()
+    best.consider(np.array([scheme.beams for scheme in schemes if scheme.beams is not None]))
+    yield from _search(best, objective, gap * (1 - 1e-9), deadline)
 
 
 def best_point(
@@ -137,7 +151,8 @@ def best_point(
     gap
         The relative gap at which to stop.
     seconds
-        The time limit. A search that reaches it stops with a wider gap.
+        The time limit. A search that reaches it stops with a wider gap. The baselines are always
+        finished first, so that none of them beats the result.
 
     Returns
     -------

@@ -15,7 +15,7 @@ from misobeam.core.network import (
     parse_quantity,
     rate_of,
 )
-from misobeam.core.region import OBJECTIVES, BestPoint
+from misobeam.core.region import NOT_CONVERGED, OBJECTIVES, BestPoint
 
 from ..parts.buttons import play_button
 from ..parts.card import while_shown
@@ -204,7 +204,7 @@ class BestPoints(RegionCard):
             if found.rates is not None
         ]
         gap = "The gap is the most by which the true optimum could be better."
-        notes = [found.note for found in region.baselines.values() if found.rates is None]
+        notes = [found.note for found in region.baselines.values() if found.rates is None or found.note == NOT_CONVERGED]
         self.view.html = (
             markup.heading("Best points and baselines")
             + markup.table(("", "Rates (bit/s/Hz)", "Sum", "Gap"), rows)

@@ -1,0 +1,1 @@
+"""Tuned forms of the schemes. Tests hold each to its plain form."""
