@@ -7,7 +7,7 @@ from importlib import import_module
 # On matrices this small, more BLAS threads only add noise. This must precede NumPy's import.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-SPEED = ("solver", "scaling", "jobs", "million", "page", "classroom", "memory")
+SPEED = ("solver", "scaling", "jobs", "batches", "million", "page", "classroom", "memory")
 TABLES = ("verdicts", "traffic")
 
 

@@ -1,6 +1,7 @@
 """Beamforming in MISO interference channels: the numbers, with no user interface."""
 
 from . import former_names
+from .batches import BeamformingResult, beamform, evaluate
 from .diagnosis import Cause, Diagnosis, diagnose
 from .distributed import Backhaul, Round, Run, Thresholds, Turn, iterate, iterate_stations
 from .exact import CvxpyModel, as_cvxpy
@@ -52,6 +53,7 @@ __all__ = [
     "Backhaul",
     "Baseline",
     "Baselines",
+    "BeamformingResult",
     "BestPoint",
     "Boundary",
     "BoundaryPoint",
@@ -79,10 +81,12 @@ __all__ = [
     "WeightCertificate",
     "as_cvxpy",
     "baselines",
+    "beamform",
     "best_point",
     "bisect",
     "boundary_point",
     "diagnose",
+    "evaluate",
     "from_db",
     "iterate",
     "iterate_stations",

@@ -24,7 +24,8 @@ from .network import (
 # On this draw, equal targets of 5, 10 and 20 are feasible, and [50, 40, 60] fails only jointly.
 PAPER_SEED = 144
 PAPER_POWER = (15.0, 18.0, 21.0)
-CELLULAR_POWER, CELLULAR_NOISE = 20.0, 10**-12.5  # watts: 43 dBm and −95 dBm
+# The power and the noise, in watts, with which a model starts: 43 and −95 dBm, or 23 and −94 dBm.
+_PHYSICAL_LEVELS = {"cellular": (20.0, 10**-12.5), "cell-free": (0.2, 10**-12.4)}
 _PHYSICAL_NOISE = 1e-6
 _MODEL_FIELDS = {entry.name for entry in fields(ChannelModel)}
 _NETWORK_FIELDS = {"power", "noise", "serving", "antenna_power", "error", "joint"}
@@ -212,16 +213,21 @@ class Scenario:
 
     def _parts_for_model(self, model: ChannelModel) -> dict[str, Any]:
         """The arguments of `Network.replace` that give the network a new model's channels."""
-        network, in_watts = self.network, model.kind == "cellular"
+        network, levels = self.network, _PHYSICAL_LEVELS.get(model.kind)
         power, noise, limits = network.power, network.noise, network.antenna_power
-        if in_watts != (self.model.kind == "cellular" if self.model else self.in_watts):
-            power = np.array([CELLULAR_POWER] if in_watts else PAPER_POWER)
-            noise = np.array([CELLULAR_NOISE if in_watts else 1.0])
+        suits = (
+            levels == _PHYSICAL_LEVELS.get(self.model.kind)
+            if self.model
+            else model.in_watts == self.in_watts
+        )
+        if not suits:
+            power = np.array(levels[:1] if levels else PAPER_POWER)
+            noise = np.array(levels[1:] if levels else [1.0])
             limits = None if limits is None else limits * power[0] / network.power[0]
         if limits is not None:
             limits = _resize(_resize(limits, model.stations).T, model.antennas).T
         kept = self.serving if self.model and model.stations == network.stations else ()
-        serving = [*kept, *model.serving[len(kept) :]][: model.users]
+        serving = [*kept, *round_robin(model.users, model.stations)[len(kept) :]][: model.users]
         return {
             "channels": model.channels(),
             "power": _resize(power, model.stations),
@@ -233,8 +239,8 @@ class Scenario:
     def edit(self, **changes: Any) -> "Scenario":
         """A copy with other settings.
 
-        New users copy the last one's power, noise and target. Entering or leaving the cellular
-        model, which is in watts, brings power and noise that suit the new channels. Given channels
+        New users copy the last one's power, noise and target. Entering or leaving a model in
+        watts brings power and noise that suit the new channels. Given channels
         have no model to change: only `kind` or `seed` replaces them, with others of their size.
 
         Parameters
@@ -262,6 +268,11 @@ class Scenario:
             parts = self._parts_for_model(model)
             changes = {"targets": _resize(self.targets, model.users), "name": "", **changes}
             changes["model"] = model
+            if model_changes.get("kind") == "cell-free" and not changes.keys() & {
+                "joint",
+                "serving",
+            }:
+                changes["joint"] = True
         all_serve = isinstance(changes.get("serving"), str) and changes["serving"] == "all"
         if all_serve:
             del changes["serving"]

@@ -1,6 +1,7 @@
 """Why targets are infeasible, what would make them feasible, and where feasibility ends."""
 
 from .causes import diagnose
+from .deferred import completed
 from .findings import Cause, Diagnosis
 from .frontier import (
     FeasibilityFrontier,

@@ -1,14 +1,18 @@
 """Why targets are infeasible, and what would make them feasible."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..exact import NoiseMarginSocp, Rays, Reduced, ray_bounds, solve_exactly
+from ..exact import Rays, least_power_factor, ray_bounds, solve_exactly
 from ..network import Network, Reals, SolverError, Verdict, check_network, checks, name_users, to_db
 from ..sets import too_weak, weak_reason, weak_summary
+from .deferred import completed, later
 from .findings import Cause, Diagnosis
 from .limits import highest_target
 
+_MAX_EAGER_USERS = 16
 _BINDING_LOAD = 1 - 1e-5  # a limit is binding if the power exceeds this fraction of it
 
 
@@ -38,9 +42,7 @@ def _power_increase_db(network: Network, targets: Reals) -> float | None:
     served = targets > 0
     if not network.alone[served].all():
         return None
-    factor = NoiseMarginSocp(Reduced.of(network, served).network).least_power_factor(
-        targets[served]
-    )
+    factor = least_power_factor(network, targets)
     return None if factor is None else float(to_db(factor))
 
 
@@ -72,38 +74,50 @@ def _dual_shares(network: Network, targets: Reals) -> tuple[Reals, Reals, Reals]
     return costs / costs.sum(), stations / total, antennas / total
 
 
-def _cause(
-    network: Network, targets: Reals, shares: Reals, increase_db: float | None
-) -> tuple[Cause, str, tuple[int, ...]]:
-    """The cause of infeasibility, a sentence that explains it, and the users in conflict."""
-    weak = too_weak(network, targets)
-    user = int(np.argmax(np.where(weak, 1 + shares, 0)))
-    conflict = (user,) if weak.any() else _minimal_conflict(network, targets, shares)
-    names = name_users(conflict)
+def _cause(network: Network, targets: Reals, increase_db: float | None) -> Cause:
+    """The most obvious cause of infeasibility."""
     if network.antenna_power is not None and increase_db is not None:
         unlimited = network.replace(antenna_power=None)
         if _verdict(unlimited, targets) is Verdict.FEASIBLE:
-            reason = (
-                f"The stations' budgets would do, but the limits on antennas leave {names} short."
-            )
-            return Cause.ANTENNA_LIMIT, reason, conflict
+            return Cause.ANTENNA_LIMIT
     if network.error and increase_db is None:
         perfect_csi = network.replace(error=0.0)
         if _power_increase_db(perfect_csi, targets) is not None:
-            reason = (
-                f"With a channel error of {100 * network.error:.3g}%, more power cannot serve "
-                f"{names}: the interference that the error lets through grows with it."
-            )
-            return Cause.CHANNEL_ERROR, reason, conflict
-    if weak.any():
-        return Cause.WEAK_STATION, weak_reason(network, user, targets[user]), conflict
+            return Cause.CHANNEL_ERROR
+    if too_weak(network, targets).any():
+        return Cause.WEAK_STATION
+    return Cause.INTERFERENCE if increase_db is None else Cause.POWER
+
+
+def _conflict(network: Network, targets: Reals, shares: Reals) -> tuple[int, ...]:
+    """One user who is too weak even alone, or else a minimal set of users in conflict."""
+    if (weak := too_weak(network, targets)).any():
+        return (int(np.argmax(np.where(weak, 1 + shares, 0))),)
+    return _minimal_conflict(network, targets, shares)
+
+
+def _reason(
+    network: Network,
+    targets: Reals,
+    cause: Cause,
+    conflict: tuple[int, ...],
+    increase_db: float | None,
+) -> str:
+    names = name_users(conflict)
+    if cause is Cause.ANTENNA_LIMIT:
+        return f"The stations' budgets would do, but the limits on antennas leave {names} short."
+    if cause is Cause.CHANNEL_ERROR:
+        return (
+            f"With a channel error of {100 * network.error:.3g}%, more power cannot serve "
+            f"{names}: the interference that the error lets through grows with it."
+        )
+    if cause is Cause.WEAK_STATION:
+        return weak_reason(network, conflict[0], targets[conflict[0]])
     alone = "station could manage" if network.association.is_one_to_one else "user could be served"
     reason = f"Each {alone} alone, but {names} "
-    if increase_db is None:
-        reason += "get in each other's way, and no amount of power meets these targets."
-        return Cause.INTERFERENCE, reason, conflict
-    reason += f"cannot be served together. It takes {increase_db:.2f} dB more power."
-    return Cause.POWER, reason, conflict
+    if cause is Cause.INTERFERENCE:
+        return f"{reason}get in each other's way, and no amount of power meets these targets."
+    return f"{reason}cannot be served together. It takes {increase_db:.2f} dB more power."
 
 
 def _obstacles(
@@ -150,6 +164,8 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
     -------
     Diagnosis
         The margin, cause and remedies, with the users in conflict and the binding constraints.
+        Above 16 users, `conflict`, `reason`, `obstacles` and `highest_targets` are computed when
+        they are first read, because they take a solve or two for each user.
 
     Examples
     --------
@@ -164,28 +180,38 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
     if exact.margin_db is None:
         raise SolverError(exact.reason)
     target_shares, budget_shares, antenna_shares = _dual_shares(network, wanted)
-    cause, reason = Cause.NONE, exact.reason
-    increase_db: float | None = 0.0
-    conflict: tuple[int, ...] = ()
-    obstacles: tuple[tuple[Cause, str], ...] = ()
-    if exact.verdict is Verdict.INFEASIBLE:
-        increase_db = _power_increase_db(network, wanted)
-        cause, reason, conflict = _cause(network, wanted, target_shares, increase_db)
-        obstacles = _obstacles(network, wanted, (cause, reason), increase_db)
-    highest = tuple(highest_target(network, wanted, user) for user in range(network.users))
-    return Diagnosis(
+    fails = exact.verdict is Verdict.INFEASIBLE
+    increase_db = _power_increase_db(network, wanted) if fails else 0.0
+    cause = _cause(network, wanted, increase_db) if fails else Cause.NONE
+
+    # These four take a solve or two for each user.
+    @cache
+    def conflict() -> tuple[int, ...]:
+        return _conflict(network, wanted, target_shares) if fails else ()
+
+    def reason() -> str:
+        return _reason(network, wanted, cause, conflict(), increase_db) if fails else exact.reason
+
+    def obstacles() -> tuple[tuple[Cause, str], ...]:
+        return _obstacles(network, wanted, (cause, reason()), increase_db) if fails else ()
+
+    def highest() -> tuple[float | None, ...]:
+        return tuple(highest_target(network, wanted, user) for user in range(network.users))
+
+    found = Diagnosis(
         exact.verdict,
         exact.margin_db,
         cause,
-        reason,
+        later(reason),
         wanted,
         increase_db,
-        highest,
-        conflict,
+        later(highest),
+        later(conflict),
         target_shares,
         budget_shares,
         exact.beams,
         None if network.antenna_power is None else antenna_shares,
         network.serving,
-        obstacles,
+        later(obstacles),
     )
+    return completed(found) if network.users <= _MAX_EAGER_USERS else found

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..network import Complexes, Reals, Tabular, Verdict
+from .deferred import WithDeferredFields
 
 BINDING_SHARE = 1e-4  # a constraint with a smaller share of the dual cost is not binding
 
@@ -45,7 +46,7 @@ class Cause(StrEnum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnosis(Tabular):
+class Diagnosis(WithDeferredFields, Tabular):
     """Whether targets are feasible and why not, as `diagnose` returns it. Users count from 0.
 
     Attributes

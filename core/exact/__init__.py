@@ -5,11 +5,11 @@ Start with `chain.py`. The mathematics is in "The exact solver" in docs/methods.
 
 from .accuracy import ACCURACY
 from .chain import Progress, RayBounds, in_closed_form, ray_bounds
-from .conic import NoiseMarginSocp
 from .feasibility import solve_exactly
 from .kernels import balancing
 from .kernels.balancing import BalancingState
-from .least_power import least_power_beams
+from .least_power import least_power_beams, least_power_factor
+from .many import batch_least_power, batch_ray_bounds
 from .modelling import CvxpyModel, as_cvxpy
 from .rays import Rays
 from .scaling import Reduced, Scaled

@@ -32,16 +32,22 @@ class DualityIterate(NamedTuple):
 
 
 class DualityChannels:
-    """Channels, with the constant arrays that every step needs."""
+    """Channels, with the constant arrays that every step needs.
+
+    They are (M, M, K), or (rays, M, M, K) if each ray has a network of its own.
+    """
 
     def __init__(self, channels: Complexes) -> None:
-        self.users, _, antennas = channels.shape
+        self.users, antennas = channels.shape[-2:]
         self.columns, self.rows = np.ascontiguousarray(channels.mT), channels.conj()
         self.eye_users, self.eye_antennas = np.eye(self.users), np.eye(antennas)
         self.cross = 1 - self.eye_users
         # A residual counts against convergence if the uplink is too high or the downlink too low.
         self.signs = np.repeat([1.0, -1.0], self.users)
-        self.single_user_snr = squared_norm(channels).diagonal()
+        self.single_user_snr = squared_norm(channels).diagonal(0, -2, -1)
+
+    def __getitem__(self, rays: Any) -> "DualityChannels":
+        return self if self.rows.ndim == 3 else DualityChannels(self.columns[rays].mT)
 
 
 class DualityTerms:
@@ -161,7 +167,7 @@ def _iterate(
 ) -> None:
     """Fill in `solution` and `solved` for the unsolved rays that converge with these limits."""
     active = np.flatnonzero(~solved)
-    rays = rays[active]
+    rays, links = rays[active], links[active]
     point = _initial_iterate(links, rays)
     max_length = point.length
     for _ in range(step_limits.max_steps):
@@ -195,20 +201,25 @@ def _iterate(
         point = _apply_step(point, change, shrink, max_length, step_limits)
         if any_done:
             active, rays, max_length = active[~done], rays[~done], max_length[~done]
-            point = DualityIterate(*(part[~done] for part in point))
+            point, links = DualityIterate(*(part[~done] for part in point)), links[~done]
 
 
 def accepts(problem: Scaled, rays: Rays) -> bool:
     return problem.is_plain
 
 
-def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
-    reduced = Reduced(problem)
-    links, solved = DualityChannels(reduced.channels), np.zeros(len(rays), bool)
-    solution = RaySolution.zeros(len(rays), *reduced.channels.shape[1:])
+def ray_ends(links: DualityChannels, rays: Rays) -> tuple[RaySolution, Flags]:
+    solution = RaySolution.zeros(len(rays), *links.rows.shape[-2:])
+    solved = np.zeros(len(rays), bool)
     for step_limits in step_size.STEP_LIMITS:
         if not solved.all():
             # A ray that diverges simply stays unsolved.
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
                 _iterate(links, rays, step_limits, solution, solved)
+    return solution, solved
+
+
+def solve(problem: Scaled, rays: Rays) -> tuple[RaySolution, Flags]:
+    reduced = Reduced(problem)
+    solution, solved = ray_ends(DualityChannels(reduced.channels), rays)
     return reduced.restore(solution), solved

@@ -1,67 +1,43 @@
-"""The beams of least total power, for targets that are known to be feasible."""
+"""The least power that meets SINR targets: in total, or as a common factor on all limits."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
-from ..network import (
-    Complexes,
-    Network,
-    Reals,
-    SolverError,
-    beam_power,
-    check_cancelled,
-    squared_norm,
-    unit,
-)
+from ..network import Complexes, Network, Reals, SolverError, beam_power
 from ..sets import minimise
-from .accuracy import ACCURACY, TARGET_TOLERANCE
+from . import power_duality
+from .accuracy import TARGET_TOLERANCE
 from .conic import NoiseMarginSocp
 from .scaling import Reduced, Scaled
+from .shared_duality import shared_channels
 
-_MAX_STEPS = 100  # the iteration converges like Newton's method, usually in about five steps
-
-
-def _directions_without_limits(
-    network: Network, targets: Reals, costs: Reals, beams: Complexes
-) -> Complexes:
-    """From feasible beams, find the directions that are optimal if no power limit is active.
-
-    Two steps alternate. The first finds the uplink powers λ with which the directions meet the
-    targets exactly. The second sets each direction to v_u = (diag(costs) + Σ_{i≠u} λ_i g_ui
-    g_ui^H)⁻¹ g_uu. By duality, Σλ is the total power. See "Least power" in docs/networks.md.
-    """
-    links, cross, total = network.links, network.association.others, np.inf
-    for _ in range(_MAX_STEPS):
-        check_cancelled()
-        received = network.received(beams)
-        coupling = np.diag(received.diagonal() / targets) - received * cross
-        weights = np.linalg.solve(coupling, squared_norm(beams * np.sqrt(costs)))
-        if (weights <= 0).any():
-            raise np.linalg.LinAlgError
-        if total - (total := weights.sum()) < ACCURACY**2 * total:
-            break
-        covariance = (links.mT * (weights * cross)[:, None]) @ links.conj()
-        covariance += np.where(costs > 0, costs, 1)[..., None] * np.eye(links.shape[2])
-        beams = unit(np.linalg.solve(covariance, network.direct[..., None])[..., 0].astype(complex))
-    return beams
+_CLARABEL_DEFAULT_TOLERANCE = 1e-8
 
 
-def _solve_socp(problem: NoiseMarginSocp, targets: Reals, costs: Reals, scale: float) -> Complexes:
+def _solve_socp(network: Network, targets: Reals, costs: Reals, scale: float) -> Complexes:
     """Minimise the total power with Clarabel.
 
     `scale` is the norm of some feasible beams. Solving in that unit keeps the optimum near one.
     """
+    problem = NoiseMarginSocp(network)
     constraints = [
         constraint._replace(offsets=constraint.offsets / scale)
         for constraint in problem.constraints(targets)
     ]
-    found = minimise(constraints, np.zeros(1), costs.repeat(2))
+    solve, found = partial(minimise, constraints, np.zeros(1), costs.repeat(2)), None
+    with suppress(SolverError):
+        found = solve()
+    if found is None or not found.is_solved:  # the last digits can end in a numerical error
+        found = solve(tolerance=_CLARABEL_DEFAULT_TOLERANCE)
     if not found.is_solved:
         raise SolverError(
             f"Clarabel could not minimise the power: it ended with status {found.status}"
         )
-    return problem.extract_beams(scale * found.x)
+    beams = problem.extract_beams(scale * found.x)
+    rescaled = problem.rescale_to_targets(beams, targets)
+    return rescaled if rescaled is not None and problem.budgets.contains(rescaled) else beams
 
 
 def _shrink_budgets(
@@ -90,27 +66,30 @@ def least_power_beams(network: Network, targets: Reals, start: Complexes) -> Com
     served = targets > 0
     scaled, served_targets = Scaled(network, served), targets[served]
     reduced = Reduced(scaled)
-    problem, reduced_start = NoiseMarginSocp(reduced.network), reduced.from_original(start)
-    costs = reduced.network.association.per_beam_entry(
-        scaled.costs.repeat(reduced.network.antennas, 1)
-    )
-
-    def rescale_within_limits(beams: Complexes) -> Complexes | None:
-        rescaled = problem.rescale_to_targets(beams, served_targets)
-        return rescaled if rescaled is not None and problem.budgets.contains(rescaled) else None
-
+    small, reduced_start = reduced.network, reduced.from_original(start)
+    costs = small.association.per_beam_entry(scaled.costs.repeat(small.antennas, 1))
     best = None
     if not network.error:
-        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-            best = rescale_within_limits(
-                _directions_without_limits(reduced.network, served_targets, costs, reduced_start)
-            )
+        found, solved = power_duality.cheapest_beams(
+            shared_channels(small), served_targets[None], costs[None], reduced_start[None]
+        )
+        best = found[0] if solved[0] else None
     if best is None:
-        found = _solve_socp(problem, served_targets, costs, float(np.linalg.norm(reduced_start)))
-        best = found if (rescaled := rescale_within_limits(found)) is None else rescaled
+        best = _solve_socp(small, served_targets, costs, float(np.linalg.norm(reduced_start)))
     beams = network.association.unstack(reduced.to_original(best))
     if not (network.unchecked_sinr(beams) >= targets * (1 - TARGET_TOLERANCE)).all():
         raise SolverError(
             "The least-power beams that were found miss a target by more than rounding"
         )
     return beams
+
+
+def least_power_factor(network: Network, targets: Reals) -> float | None:
+    """The least factor on all limits that makes the targets feasible, or None if none does."""
+    served = targets > 0
+    small = Reduced.of(network, served).network
+    if not network.error and (
+        factor := power_duality.least_power_factor(shared_channels(small), targets[served])
+    ):
+        return factor
+    return NoiseMarginSocp(small).least_power_factor(targets[served])

@@ -8,7 +8,14 @@ from numpy.typing import ArrayLike
 from ..network import Network, check_network, checks, squared_norm, usable_power, with_count
 
 
-class CvxpyModel(NamedTuple):
+class _ModelParts(NamedTuple):
+    beams: Any
+    cones: list[list[Any]]
+    limits: list[Any]
+    root_targets: Any
+
+
+class CvxpyModel(_ModelParts):
     """A beamforming problem as CVXPY expressions and constraints, which `as_cvxpy` returns.
 
     Attributes
@@ -26,6 +33,10 @@ class CvxpyModel(NamedTuple):
         `value` to their square roots.
     constraints
         All of `cones` and `limits` in one list, to pass to `cvxpy.Problem`.
+    scaled_power, power_unit
+        The total power is `scaled_power * power_unit`. Minimise the expression `scaled_power`,
+        which is near one, and not `sum_squares(beams)`: if that is as small as the solver's
+        absolute tolerance, the solver calls a poor answer optimal.
 
     Examples
     --------
@@ -35,15 +46,16 @@ class CvxpyModel(NamedTuple):
     >>> model = as_cvxpy(network, 10)
     >>> model
     <CvxpyModel: 3 users, beams of shape (3, 4), 9 constraints>
-    >>> power = cp.Problem(cp.Minimize(cp.sum_squares(model.beams)), model.constraints).solve()
+    >>> least = cp.Problem(cp.Minimize(model.scaled_power), model.constraints).solve()
+    >>> round(float(least * model.power_unit), 2)
+    10.65
     >>> network.sinr(model.beams.value).round(2)
     array([10., 10., 10.])
     """
 
-    beams: Any
-    cones: list[list[Any]]
-    limits: list[Any]
-    root_targets: Any
+    # These are not among the tuple's fields, which programs may unpack.
+    scaled_power: Any = None
+    power_unit: float = 1.0
 
     @property
     def constraints(self) -> list[Any]:
@@ -59,7 +71,8 @@ class CvxpyModel(NamedTuple):
 def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -> CvxpyModel:
     """Express the SINR targets and power limits as CVXPY constraints, to which you add your own.
 
-    They are scaled to unit noise and budgets, so channels in watts need no care.
+    They are scaled to unit noise and budgets, so channels in watts need no care. An objective of
+    your own does: scale it to be near one, as the model's `scaled_power` is.
 
     Parameters
     ----------
@@ -127,4 +140,9 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     beams: Any = cp.multiply(amplitudes, x)
     if association.joint:
         beams = cp.reshape(beams, (users, stations, antennas), order="C")
-    return CvxpyModel(beams, cones, limits, root_targets)
+    model = CvxpyModel(beams, cones, limits, root_targets)
+    # The power that the targets would need if there were no interference.
+    gains = squared_norm(network.direct) / network.noise
+    model.power_unit = float(np.sum(beta[gains > 0] / gains[gains > 0]) or power.sum())
+    model.scaled_power = cp.sum_squares(cp.multiply(amplitudes / model.power_unit**0.5, x))
+    return model

@@ -15,7 +15,7 @@ from .disk import PathLike, content_of, write_atomically
 from .levels import Level
 from .limits import MAX_UPLOAD, MEGABYTE, check_bytes, upload_limit
 from .loading import load_channels, load_draws, load_network
-from .results import beams_bytes, csv_bytes
+from .results import arrays_bytes, beams_bytes, csv_bytes
 from .scenarios import (
     is_scenario,
     load_scenario,

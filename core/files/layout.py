@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import MAX_ANTENNAS, MAX_USERS, Complexes, InputError, checks, with_count
+from ..network import MAX_ANTENNAS, Complexes, InputError, checks, with_count
 from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .limits import MAX_CHANNELS, check_bytes
 
@@ -18,6 +18,7 @@ Axes = str | Sequence[str | int]
 ROLES = ("draw", "tx", "rx", "antenna", "part")
 _FACTOR = re.compile(r"(-?\d+|[a-z]+)(?:[=:](\d+)|\((\d+)\))?")
 _MAX_ALTERNATIVES = 4
+_MAX_GUESSED_USERS = 64  # a larger number must be stated, as in tx=100*antenna
 
 
 class Factor(NamedTuple):
@@ -98,7 +99,7 @@ def _possible_splits(
     # One station would fit any length, so it is tried only if the axis has length 1 or holds
     # nothing but tx and rx.
     min_count = 1 if length == 1 or {factor.role for factor in entry} <= {"tx", "rx"} else 2
-    counts = [given] if given else range(min_count, max(MAX_USERS, math.isqrt(length)) + 1)
+    counts = [given] if given else range(min_count, max(_MAX_GUESSED_USERS, math.isqrt(length)) + 1)
     return [w for n in counts if (w := _complete_sizes(entry, length, {"tx": n, "rx": n, **known}))]
 
 
@@ -201,7 +202,9 @@ class Layout:
 
     @property
     def is_within_limits(self) -> bool:
-        return max(self.stations, self.users) <= MAX_USERS and self.antennas <= MAX_ANTENNAS
+        return (
+            max(self.stations, self.users) <= _MAX_GUESSED_USERS and self.antennas <= MAX_ANTENNAS
+        )
 
     def check_limits(self) -> None:
         checks.check_size(self.stations, self.users, self.antennas)

@@ -8,7 +8,16 @@ from difflib import get_close_matches
 from typing import Any
 
 from ..distributed import Backhaul, Thresholds
-from ..network import MAX_ANTENNAS, MAX_USERS, ChannelModel, Complexes, InputError, Network, checks
+from ..network import (
+    MAX_ANTENNAS,
+    MAX_ENTRIES,
+    MAX_USERS,
+    ChannelModel,
+    Complexes,
+    InputError,
+    Network,
+    checks,
+)
 from ..scenario import Scenario
 from .ambiguity import Ambiguity, prefix_errors, warn
 from .disk import Content, PathLike, bytes_of, content_of, write_atomically
@@ -21,7 +30,7 @@ _NETWORK_OPTIONS = ("serving", "antenna_power", "error")
 _SINCE_VERSION_2 = (*_NETWORK_OPTIONS, "apart", "backhaul")  # version 1 is version 2 without these
 # These limits are checked before parsing. They allow the real and imaginary parts of the largest
 # channels and starting point, with some margin.
-_MAX_NUMBERS = 2 * (MAX_USERS + 2) * MAX_USERS * MAX_ANTENNAS
+_MAX_NUMBERS = 2 * (MAX_ENTRIES + 2 * MAX_USERS * MAX_ANTENNAS)
 _MAX_LISTS = 100_000
 _MAX_UNKNOWN_REPORTED = 5
 
@@ -91,7 +100,7 @@ def _normalize(value: Any) -> Any:
 def _parse(text: str) -> tuple[dict[str, Any], int]:
     if text.count(",") > _MAX_NUMBERS or text.count("[") + text.count("{") > _MAX_LISTS:
         raise InputError(
-            f"it is larger than a scenario of {MAX_USERS} users and {MAX_ANTENNAS} antennas"
+            f"it is larger than a scenario whose channels have {MAX_ENTRIES:,} entries"
         )
     try:
         entries = json.loads(text, object_pairs_hook=_lower_case_keys)

@@ -13,14 +13,30 @@ from .association import (
 )
 from .batch import NetworkBatch
 from .cancellation import Cancelled, TimeUp, cancellation_check, check_cancelled, time_limit
-from .checks import MAX_ANTENNAS, MAX_SNR, MAX_USERS, Complexes, Flags, Reals, read_only
+from .checks import (
+    MAX_ANTENNAS,
+    MAX_ENTRIES,
+    MAX_SNR,
+    MAX_USERS,
+    Complexes,
+    Flags,
+    Reals,
+    read_only,
+)
 from .errors import InputError, SolverError
 from .kernels.rayleigh import MAX_KERNEL_SEED, rayleigh_draws
-from .models import MODEL_KINDS, SITE_DISTANCE, ChannelModel, beam_pattern
+from .models import (
+    GEOMETRIC_KINDS,
+    MODEL_KINDS,
+    PHYSICAL_KINDS,
+    SITE_DISTANCE,
+    ChannelModel,
+    beam_pattern,
+)
 from .network import Network, check_combination, check_network
 from .noise_warning import below_noise_text, warn_if_below_noise
 from .outcome import Certificate, Solution, Verdict
-from .power import fit_to_limits, matched_beams, single_user_amplitude, usable_power
+from .power import fit_to_limits, matched_beams, usable_power
 from .tables import Tabular, by_user, name_antennas, name_one_of, name_users, with_count
 from .trace import Trace
 from .units import (

@@ -68,8 +68,12 @@ class Association:
     def links(self, channels: Complexes) -> Complexes:
         """g_ui at [u, i]: the channels from user u's stations to user i, stacked."""
         if not self.joint:
-            return channels if self.is_one_to_one else channels[self.station_of]
-        return self.stack(channels.swapaxes(0, 1) * self.serves[:, None, :, None])
+            return channels if self.is_one_to_one else channels[..., self.station_of, :, :]
+        by_user = channels.swapaxes(-3, -2)[..., None, :, :, :]
+        if self.serves.all():  # every beam has the same links, so a view saves memory
+            stacked = self.stack(by_user)
+            return np.broadcast_to(stacked, (*stacked.shape[:-3], self.users, *stacked.shape[-2:]))
+        return self.stack(by_user * self.serves[:, None, :, None])
 
     def load(self, beams: Complexes) -> Reals:
         """The power that each antenna sends: (stations, K)."""

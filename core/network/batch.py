@@ -8,7 +8,7 @@ import numpy as np
 from .association import Association
 from .checks import Complexes, Reals
 from .network import Network
-from .power import usable_power
+from .power import single_user_amplitude, usable_power
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,15 @@ class NetworkBatch:
     def of(cls, *networks: Network) -> "NetworkBatch":
         """A batch of networks that are alike in size and kind. Any channel error is left out."""
         first = networks[0]
-        parts = ("channels", "power", "noise", *["antenna_power"] * (first.antenna_power is not None))
-        arrays = {part: np.array([getattr(network, part) for network in networks]) for part in parts}
+        parts = (
+            "channels",
+            "power",
+            "noise",
+            *["antenna_power"] * (first.antenna_power is not None),
+        )
+        arrays = {
+            part: np.array([getattr(network, part) for network in networks]) for part in parts
+        }
         return cls(association=first.association, **arrays)
 
     def __len__(self) -> int:
@@ -53,6 +60,18 @@ class NetworkBatch:
         if association.joint:
             return association.stack(by_user * association.serves[..., None])
         return by_user[:, np.arange(association.users), association.station_of]
+
+    @property
+    def links(self) -> Complexes:
+        """Each draw's `Network.links`."""
+        return self.association.links(self.channels)
+
+    @property
+    def single_user_snr(self) -> Reals:
+        """Each draw's `Network.alone`."""
+        limits = None if self.antenna_power is None else self.antenna_power[:, None]
+        direct = self.association.by_station(self.direct)
+        return single_user_amplitude(direct, self.power[:, None], limits, 0.0) ** 2 / self.noise
 
     @property
     def usable_power(self) -> Reals:

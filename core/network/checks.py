@@ -16,8 +16,9 @@ Flags = NDArray[np.bool_]
 Array = TypeVar("Array", bound=np.ndarray)
 Kind = TypeVar("Kind")
 
-MAX_USERS = 64
+MAX_USERS = 256  # and stations
 MAX_ANTENNAS = 1024
+MAX_ENTRIES = 64 * 64 * 1024  # stations × users × antennas; the solvers take many times this memory
 # Past 200 dB, interference and noise no longer fit in one double-precision sum.
 MAX_SNR = 1e20
 
@@ -150,3 +151,8 @@ def check_size(stations: int, users: int, antennas: int) -> None:
         )
     if not 1 <= stations <= MAX_USERS:
         raise InputError(f"channels must have 1 to {MAX_USERS} stations, got {stations}")
+    if stations * users * antennas > MAX_ENTRIES:
+        raise InputError(
+            f"channels must have at most {MAX_ENTRIES:,} entries, or the solvers would run out of "
+            f"memory; got {stations} stations × {users} users × {antennas} antennas"
+        )

@@ -1,6 +1,7 @@
 """Seeded channel models. Each link has its own random stream, so changing M or K keeps it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from .checks import (
     MAX_USERS,
     Complexes,
     Reals,
+    check_size,
     finite,
     number,
     one_of,
@@ -20,10 +22,13 @@ from .checks import (
 from .errors import InputError
 from .units import from_db
 
-MODEL_KINDS = ("rayleigh", "rician", "line-of-sight", "cellular")
+MODEL_KINDS = ("rayleigh", "rician", "line-of-sight", "cellular", "cell-free")
+GEOMETRIC_KINDS = ("rician", "line-of-sight", "cellular")  # their channels depend on the angles
+PHYSICAL_KINDS = ("cellular", "cell-free")  # they include path loss, so they need watts
+AREA_SIDE, _MAST_HEIGHT = 1000.0, 10.0  # metres, for cell-free networks
 SITE_DISTANCE = 500.0  # metres between neighbouring stations
 _MIN_DISTANCE = 10.0  # metres: the formula for path loss does not hold closer in
-FADING, _PLACEMENT, _SHADOWING = range(3)
+FADING, _PLACEMENT, _SHADOWING, _STATION_PLACEMENT = range(4)
 
 
 def array_response(angles: ArrayLike, antennas: int) -> Complexes:
@@ -37,7 +42,7 @@ def beam_pattern(beams: Complexes, angles: Reals) -> Reals:
 
 
 def _hexagonal_sites(count: int) -> Complexes:
-    steps = np.arange(-5, 6)
+    steps = np.arange(-10, 11)
     lattice = (steps[:, None] + steps * np.exp(1j * np.pi / 3)).ravel()
     angle = np.round(np.angle(lattice), 9) % (2 * np.pi)
     return SITE_DISTANCE * lattice[np.lexsort((angle, np.round(np.abs(lattice), 9)))][:count]
@@ -60,17 +65,18 @@ class ChannelModel:
     Parameters
     ----------
     kind
-        rayleigh, rician, line-of-sight or cellular.
+        rayleigh, rician, line-of-sight, cellular or cell-free. The last scatters the stations and
+        the users over a square kilometre.
     users, antennas
         M and K.
     seed
         The same seed gives the same links, whatever M and K.
     cross_gain
-        Scales the power of the cross links.
+        Scales the power of the cross links. A cell-free network has none.
     k_factor
         Line-of-sight power over scattered power, for rician and cellular.
     shadowing_db
-        The standard deviation of shadowing, for cellular.
+        The standard deviation of shadowing, for cellular and cell-free.
     cells
         The number of stations, to which users are assigned in turn. By default, one each.
     places
@@ -107,19 +113,24 @@ class ChannelModel:
         object.__setattr__(self, "places", _places(self.places))
         for name, value in clean.items():
             object.__setattr__(self, name, value)
+        check_size(self.stations, self.users, self.antennas)
 
     @property
     def has_geometry(self) -> bool:
-        return self.kind != "rayleigh"
+        return self.kind in GEOMETRIC_KINDS
+
+    @property
+    def in_watts(self) -> bool:
+        return self.kind in PHYSICAL_KINDS
 
     @property
     def stations(self) -> int:
         return self.cells or self.users
 
     @property
-    def serving(self) -> list[int]:
-        """Each user's station, for `Network`."""
-        return round_robin(self.users, self.stations)
+    def serving(self) -> Any:
+        """Each user's station, for `Network`. In a cell-free network, it is "all"."""
+        return "all" if self.kind == "cell-free" else round_robin(self.users, self.stations)
 
     def _stream(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
@@ -130,8 +141,26 @@ class ChannelModel:
             [[self._stream(purpose, j, i).standard_normal(count) for i in users] for j in stations]
         )
 
+    def _uniform_pairs(self, purpose: int, count: int) -> Reals:
+        return np.array([self._stream(purpose, n).random(2) for n in range(count)])
+
+    def _scattered(self) -> tuple[Complexes, Complexes]:
+        corner = AREA_SIDE * np.array([1, 1j])
+        stations = self._uniform_pairs(_STATION_PLACEMENT, self.stations) @ corner
+        return stations, self._uniform_pairs(_PLACEMENT, self.users) @ corner
+
+    def _in_cells(self) -> tuple[Complexes, Complexes]:
+        stations = _hexagonal_sites(self.stations)
+        area, turns = self._uniform_pairs(_PLACEMENT, self.users).T
+        nearest, farthest = 0.2 * SITE_DISTANCE, 0.5 * SITE_DISTANCE
+        distance = np.sqrt(nearest**2 + area * (farthest**2 - nearest**2))
+        return stations, stations[self.serving] + distance * np.exp(2j * np.pi * turns)
+
+    def _shadowing_db(self) -> Reals:
+        return self.shadowing_db * self._normals(_SHADOWING, 1)[..., 0]
+
     def positions(self) -> tuple[Complexes, Complexes]:
-        """Stations on a hexagonal grid, and each user in its cell.
+        """Stations on a hexagonal grid and each user in its cell, or all of them scattered.
 
         Returns
         -------
@@ -145,11 +174,7 @@ class ChannelModel:
         >>> stations.real.round()
         array([  0., 500., 250.])
         """
-        stations = _hexagonal_sites(self.stations)
-        area, turns = np.array([self._stream(_PLACEMENT, i).random(2) for i in range(self.users)]).T
-        nearest, farthest = 0.2 * SITE_DISTANCE, 0.5 * SITE_DISTANCE
-        distance = np.sqrt(nearest**2 + area * (farthest**2 - nearest**2))
-        users = stations[self.serving] + distance * np.exp(2j * np.pi * turns)
+        stations, users = self._scattered() if self.kind == "cell-free" else self._in_cells()
         for user, x, y in self.places:
             users[user : user + 1] = complex(x, y)
         return stations, users
@@ -169,6 +194,11 @@ class ChannelModel:
         (2, 2, 8)
         """
         links = self._normals(FADING, 2 * self.antennas).view(complex) / np.sqrt(2)
+        if self.kind == "cell-free":
+            stations, users = self.positions()
+            distance = np.hypot(np.abs(users - stations[:, None]), _MAST_HEIGHT)
+            path_loss_db = 30.5 + 36.7 * np.log10(distance)
+            return links * np.sqrt(from_db(self._shadowing_db() - path_loss_db))[..., None]
         gain = np.where(np.eye(self.stations)[:, self.serving], 1.0, self.cross_gain)
         if self.has_geometry:
             stations, users = self.positions()
@@ -182,6 +212,5 @@ class ChannelModel:
                 path_loss_db = 128.1 + 37.6 * np.log10(
                     np.maximum(np.abs(offsets), _MIN_DISTANCE) / 1000
                 )
-                shadow_db = self.shadowing_db * self._normals(_SHADOWING, 1)[..., 0]
-                gain = gain * from_db(shadow_db - path_loss_db)
+                gain = gain * from_db(self._shadowing_db() - path_loss_db)
         return links * np.sqrt(gain)[..., None]

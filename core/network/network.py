@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .association import Association, Serving, associate, format_serving
-from .checks import MAX_ANTENNAS, MAX_SNR, Complexes, Reals, read_only
+from .checks import MAX_ANTENNAS, MAX_ENTRIES, MAX_SNR, Complexes, Reals, read_only
 from .errors import InputError
 from .models import ChannelModel
 from .noise_warning import warn_maker_if_below_noise
@@ -45,6 +45,14 @@ def check_combination(association: Association, has_antenna_limits: bool, error:
     if (association.joint or has_antenna_limits) and antennas > MAX_ANTENNAS:
         what = "joint transmission" if association.joint else "antenna_power"
         raise InputError(f"{what} takes at most {MAX_ANTENNAS} antennas in all, got {antennas}")
+    # Each user's beam has links of its own to all users, unless all beams use the same antennas.
+    entries = antennas if association.joint else association.antennas
+    most = MAX_ENTRIES * (16 if association.serves.all() else 1)
+    if association.users**2 * entries > most:
+        raise InputError(
+            f"users² × the antennas of a beam must be at most {most:,}, or the solvers would run "
+            f"out of memory; got {association.users} users and {entries} antennas"
+        )
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

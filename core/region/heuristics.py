@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from .. import schemes
 from ..network import (
-    Flags,
-    NetworkBatch,
-    name_users,
     Complexes,
+    Flags,
     InputError,
     Network,
+    NetworkBatch,
     Reals,
     Tabular,
     by_user,
     check_network,
     checks,
+    name_users,
     rate_of,
 )
 
@@ -153,12 +153,17 @@ def batch_baselines(
         beams, blocked = schemes.zero_forcing(batch)
         add("zf", "Zero forcing", beams)
         for draw in np.flatnonzero(blocked.any(axis=1)):
-            note = f"Zero forcing is ruled out: {_why_no_zero_forcing(networks[draw], blocked[draw])}."
+            note = (
+                f"Zero forcing is ruled out: {_why_no_zero_forcing(networks[draw], blocked[draw])}."
+            )
             found[draw]["zf"] = Baseline("Zero forcing", None, note=note)
     if "slnr" in names:
         add("slnr", "Max SLNR", schemes.max_slnr(batch))
     for entries, network in zip(found, networks, strict=True) if "tdma" in names else ():
-        rates, note = rate_of(network.alone) / network.users, "Equal slots, each within its own budget."
+        rates, note = (
+            rate_of(network.alone) / network.users,
+            "Equal slots, each within its own budget.",
+        )
         entries["tdma"] = Baseline("Time division", rates, note=note)
     if "wmmse" in names:
         result = schemes.wmmse(batch, np.tile(weights, (len(batch), 1)))

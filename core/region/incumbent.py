@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..exact import Rays, Reduced, ray_bounds
-from ..network import Complexes, Network, NetworkBatch, Reals, SolverError, rate_of, unit
+from ..network import Complexes, Network, NetworkBatch, Reals, SolverError, rate_of
 from ..schemes import wmmse_from
 from .objectives import Mean
 

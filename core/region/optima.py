@@ -9,7 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..exact import Rays, ray_bounds
-from ..network import Complexes, Network, Reals, Tabular, TimeUp, time_limit, beam_power, check_network, checks, rate_of
+from ..network import (
+    Complexes,
+    Network,
+    Reals,
+    Tabular,
+    TimeUp,
+    beam_power,
+    check_network,
+    checks,
+    rate_of,
+    time_limit,
+)
 from .branch_and_bound import branch_and_bound
 from .heuristics import Baselines, baselines, batch_baselines
 from .incumbent import Incumbent

@@ -69,7 +69,9 @@ class SeparateBudgets(BeamStep):
         clusters, rows = self.clusters, self.clusters.rows
         eigenvalues, vectors = np.linalg.eigh((rows.conj().mT * c[:, None, None]) @ rows)
         eigenvalues = np.maximum(eigenvalues, 0)
-        coordinates = (clusters.own_columns(rows) @ vectors).conj() * clusters.by_cluster(b)[..., None]
+        coordinates = (clusters.own_columns(rows) @ vectors).conj() * clusters.by_cluster(b)[
+            ..., None
+        ]
         squares = squared_norm(coordinates.mT)
         mu = 1e-12 * eigenvalues[..., -1:] + _TINY
         for _ in range(20):  # Newton's method on 1/‖w(μ)‖ = 1, which converges from below

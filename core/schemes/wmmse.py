@@ -126,8 +126,10 @@ def wmmse_from(
     """Improve stacked beams for the α-fair utility with α = `fairness`, which is 0, 1 or 2."""
     subspace = Subspace(batch)
     start = fit_to_limits(start, batch.association, batch.power, batch.antenna_power, 1.0)
-    step = beam_step(subspace.clusters)
-    return subspace.restore(iterate(step, subspace.reduce(start), weights, fairness, max_rounds)[0])
+    clusters = Clusters(subspace.batch)
+    start = clusters.from_stacked(subspace.reduce(start))
+    found = iterate(beam_step(clusters), start, weights, fairness, max_rounds)
+    return subspace.restore(clusters.to_stacked(found.beams))
 
 
 def _random_amplitudes(start: int, users: int) -> Reals:
@@ -140,7 +142,7 @@ def wmmse(
 ) -> WmmseResult:
     """Stacked beams at the best local maximum of Σ weights × rate that `starts` starts reach."""
     subspace = Subspace(batch)
-    clusters, step = subspace.clusters, beam_step(subspace.clusters)
+    step = beam_step(clusters := Clusters(subspace.batch))
     result = iterate(step, first := step.start(), weights, 0, max_rounds)
 
     def try_from(beams: Complexes, draws: np.ndarray) -> None:
@@ -156,4 +158,4 @@ def wmmse(
     for number in range(1, starts):
         amplitudes = clusters.by_cluster(_random_amplitudes(number, clusters.users)[None])
         try_from(first * amplitudes[..., None], np.arange(len(batch)))
-    return result._replace(beams=subspace.restore(result.beams))
+    return result._replace(beams=subspace.restore(clusters.to_stacked(result.beams)))

@@ -1,6 +1,6 @@
 """Conic constraints as rows of a sparse constraint matrix, and the SOCP solver (Clarabel)."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -89,11 +89,39 @@ class Optimum(NamedTuple):
         return -dual[1:].copy().view(complex) / max(dual[0], _TINY)
 
 
+def _solve_interruptibly(solver: Any) -> Any:
+    """Let Ctrl-C and `check_cancelled` end the solve after any of its iterations.
+
+    Clarabel swallows what its callback raises. Python raises a pending Ctrl-C on entering a
+    function, before any `try`, so the callback is a generator that resumes inside its `try`.
+    """
+    raised: list[BaseException] = []
+
+    def should_stop() -> Generator[bool, Any, None]:
+        try:
+            while True:
+                yield False
+                check_cancelled()
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            raised.append(error)
+        yield True
+
+    next(checks := should_stop())
+    solver.set_termination_callback(checks.send)
+    solution = solver.solve()
+    if raised:
+        raise raised.pop()
+    return solution
+
+
 def minimise(
     sets: Sequence[ConicConstraint],
     linear: Reals,
     squares: Reals | None = None,
     dense: bool = False,
+    tolerance: float = SOLVER_TOLERANCE,
 ) -> Optimum:
     """Minimise linear · x + ½ Σ squares · x² over the sets. Short vectors are padded with zeros."""
     import clarabel
@@ -112,15 +140,16 @@ def minimise(
     settings.verbose = False
     if dense:  # this solver is three times as fast on a few hundred dense rows
         settings.direct_solve_method, settings.max_threads = "faer", 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = SOLVER_TOLERANCE
-    solution = clarabel.DefaultSolver(
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+    solver = clarabel.DefaultSolver(
         sparse.csc_matrix((diagonal, np.arange(len(diagonal)), starts), (size, size)),
         np.append(linear, np.zeros(size - len(linear))),
         matrix,
         offsets,
         [getattr(clarabel, f"{part.kind}ConeT")(len(part.offsets)) for part in sets],
         settings,
-    ).solve()
+    )
+    solution = _solve_interruptibly(solver)
     if not np.isfinite(x := np.array(solution.x)).all():
         raise SolverError(f"Clarabel ended with status {solution.status}")
     ends = np.cumsum([0, *(len(part.offsets) for part in sets)]).tolist()

@@ -14,6 +14,16 @@ from ..network import Complexes, Network, Reals, checks, squared_norm, usable_po
 from .serving import too_weak
 
 
+def _is_dominated(links: Complexes, signed: Reals, diagonal: Reals) -> bool:
+    """Whether every B_j ⪯ diag(diagonal_j), by eigenproblems that are only users × users."""
+    if not (diagonal > 0).all():
+        return False
+    whitened = np.asarray(np.linalg.qr((links / np.sqrt(diagonal)[:, None]).mT, mode="r"))
+    largest = np.linalg.eigvalsh((whitened * signed[:, None]) @ whitened.conj().mT)[:, -1]
+    magnitude = np.vecdot(np.abs(signed), squared_norm(whitened.mT))
+    return bool((largest + 4 * np.finfo(float).eps * magnitude <= 1).all())
+
+
 def _budget_multipliers(
     links: Complexes, weights: Reals, targets: Reals, diagonal: Reals | None = None
 ) -> Reals:
@@ -28,6 +38,8 @@ def _budget_multipliers(
         links = np.asarray(np.linalg.qr(links.mT, mode="r")).mT
     signed = np.tile(-weights, (users, 1))
     np.fill_diagonal(signed, weights / np.where(targets > 0, targets, np.inf))
+    if diagonal is not None and antennas > 2 * users and _is_dominated(links, signed, diagonal):
+        return np.zeros(users)
     matrices = (links.mT * signed[:, None]) @ links.conj()
     magnitude = (np.abs(signed) * squared_norm(links)).sum(axis=1)
     if diagonal is not None:

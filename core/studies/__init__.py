@@ -1,7 +1,8 @@
 """Monte Carlo studies over many channel draws."""
 
-from .measurement import measure
-from .plan import Plan, StudySettings
+from .kernels.batches import measure_batch
+from .plan import SCHEMES, Plan, StudySettings
+from .pools import map_unordered
 from .summary import Study
 from .sweeps import sweep
 from .variant import NetworkVariant

@@ -14,10 +14,11 @@ from functools import partial
 from ..distributed import Backhaul
 from ..files import PathLike, prefix_errors
 from ..network import InputError
-from .plan import Draw, Plan, Record
+from .plan import SCHEMES, Draw, Plan, Record
 from .variant import NetworkVariant
 
-VERSION = 2  # version 1 has no variant or backhaul in its identity
+# The identity of version 2 has no schemes or weights, and that of 1 no variant or backhaul either.
+VERSION = 3
 _MAX_INTERNED = 10_000  # distinct results that are remembered for sharing between draws
 _APPLICATION_ID = 0x4D49534F  # "MISO"
 
@@ -72,6 +73,7 @@ class Checkpoint:
         if int(self._scalar("PRAGMA user_version")) > VERSION:
             raise InputError("a newer misobeam wrote it; upgrade to resume")
         defaults = asdict(NetworkVariant()) | {"backhaul": asdict(Backhaul())}
+        defaults |= {"schemes": list(SCHEMES), "weights": [1.0]}
         stored = defaults | json.loads(str(self._scalar("SELECT identity FROM study")))
         for key, value in identity.items():
             if stored.get(key) != value:

@@ -1,14 +1,23 @@
 """The measurements on one draw. `kernels.batches` makes the same ones on many draws at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import islice, product
 
+import numpy as np
+
 from ..distributed import Run
 from ..exact import Rays, balancing, ray_bounds
-from ..network import ChannelModel, Complexes, Network, SolverError, Verdict
-from ..region import baselines, best_point, improving_points
+from ..network import ChannelModel, Complexes, Network, SolverError, Verdict, checks
+from ..region import (
+    BASELINES,
+    NOT_CONVERGED,
+    Baselines,
+    batch_baselines,
+    best_point,
+    improving_points,
+)
 from ..solver import solve
 from .plan import Draw, Record, StudySettings
 
@@ -26,13 +35,15 @@ def channels_of(settings: StudySettings, draw: Draw) -> Complexes:
 class _DrawMeasurements:
     """The measurements on one draw's network, with a cache of the results that they share."""
 
-    def __init__(self, settings: StudySettings, draw: Draw, network: Network) -> None:
+    def __init__(
+        self, settings: StudySettings, draw: Draw, network: Network, known: Baselines | None
+    ) -> None:
         self.settings, self.network = settings, network
         # Each draw has its own seed, and so loses different messages.
         self.backhaul = replace(settings.backhaul, seed=(settings.backhaul.seed << 32) + draw.draw)
         self._sinr_bounds, self._baselines = (
             cache(self._find_sinr_bounds),
-            cache(partial(baselines, network)),
+            cache(lambda: known or baselines_of(settings, [network])[0]),
         )
 
     def _find_sinr_bounds(self) -> tuple[float, float]:
@@ -60,19 +71,33 @@ class _DrawMeasurements:
         return [{"outcome": str(solution.verdict)}]
 
     def optimum(self) -> list[Record]:
-        """The max-min rate, and the best sum rate with its optimality gap."""
-        search = improving_points(self.network, seconds=1e9, known=self._baselines())
+        """The max-min rate, and the best weighted sum rate with its optimality gap."""
+        network, known = self.network, self._baselines()
+        search = improving_points(network, weights=self.settings.weights, seconds=1e9, known=known)
         *_, best = islice(search, SUM_RATE_BATCHES)
-        max_min = best_point(self.network, "max-min").value
+        max_min = best_point(network, "max-min").value
         return [{"min_rate": max_min, "sum_rate": best.value, "sum_rate_gap": best.gap}]
 
     def baseline_rates(self) -> list[Record]:
-        """The minimum and sum rates of each baseline that exists on this network."""
+        """The minimum and weighted sum rates of each baseline that exists on this network."""
+        weights = np.array(self.settings.weights)
         return [
-            {"method": name, "min_rate": float(rates.min()), "sum_rate": float(rates.sum())}
+            {
+                "method": name,
+                "min_rate": float(rates.min()),
+                "sum_rate": float(np.sum(weights * rates)),
+            }
+            | ({"outcome": "not converged"} if baseline.note == NOT_CONVERGED else {})
             for name, baseline in self._baselines().items()
-            if (rates := baseline.rates) is not None
+            if (rates := baseline.rates) is not None and name in self.settings.schemes
         ]
+
+
+def baselines_of(settings: StudySettings, networks: Sequence[Network]) -> list[Baselines]:
+    """The chosen baselines, or all of them if the optimum needs them as its starting points."""
+    shares = checks.shares("weights", settings.weights, networks[0].users)
+    names = BASELINES if "optimal" in settings.schemes else settings.schemes
+    return batch_baselines(networks, shares, names)
 
 
 def measure(
@@ -80,18 +105,20 @@ def measure(
     draw: Draw,
     channels: Complexes | None,
     precomputed: Mapping[tuple[float, str], Record] | None = None,
+    known: Baselines | None = None,
 ) -> list[Record]:
     """Measure one draw, generating its channels if they are None.
 
     The result has a record for each target and method, and then, if the settings ask for rates, for
-    the optimum and each baseline. Records already in `precomputed` are reused.
+    the optimum and each baseline. Records already in `precomputed` are reused, and so are `known`
+    baselines.
     """
 
     @cache
     def measurements() -> _DrawMeasurements:
         drawn = channels_of(settings, draw) if channels is None else channels
         return _DrawMeasurements(
-            settings, draw, settings.variant.network(drawn, draw.power, settings.noise)
+            settings, draw, settings.variant.network(drawn, draw.power, settings.noise), known
         )
 
     def attempt(label: Record, job: Callable[[_DrawMeasurements], list[Record]]) -> list[Record]:
@@ -108,7 +135,8 @@ def measure(
         else:
             job = partial(_DrawMeasurements.verdict, target=target, method=method)
             records += attempt({"target": target, "method": method}, job)
-    if settings.rates:
+    if settings.rates and "optimal" in settings.schemes:
         records += attempt({"method": "optimal"}, _DrawMeasurements.optimum)
+    if settings.rates:
         records += attempt({"method": "baselines"}, _DrawMeasurements.baseline_rates)
     return records

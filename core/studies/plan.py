@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from ..distributed import METHODS, Backhaul, Method
 from ..network import Complexes
+from ..region import BASELINES
 from .variant import NetworkVariant
 
 Record = dict[str, Any]
+SCHEMES = ("optimal", *BASELINES)
 
 
 class Draw(NamedTuple):
@@ -36,6 +38,8 @@ class StudySettings:
     rates: bool
     variant: NetworkVariant = field(default_factory=NetworkVariant)
     backhaul: Backhaul = field(default_factory=Backhaul)
+    schemes: tuple[str, ...] = SCHEMES
+    weights: tuple[float, ...] = (1.0,)
     # Methods that the user added are sent to the workers, which know only the built-in ones.
     added_methods: Mapping[str, Method] = field(default_factory=dict, compare=False)
 

@@ -134,6 +134,13 @@ class Study(Tabular):
                 counts[record["error"]] += count
         return counts
 
+    @property
+    def unconverged(self) -> int:
+        """On how many draws WMMSE stopped before it had converged."""
+        return sum(
+            n for _, record, n in self._results() if record.get("outcome") == "not converged"
+        )
+
     def summary(self) -> str:
         return (
             f"{len(self._finished):,} networks, {self.errors.total()} failed results; 95% intervals"

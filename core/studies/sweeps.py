@@ -25,7 +25,7 @@ from ..network import (
 )
 from .checkpoint import Checkpoint
 from .measurement import channels_of
-from .plan import Draw, Plan, StudySettings
+from .plan import SCHEMES, Draw, Plan, StudySettings
 from .summary import Study
 from .variant import NetworkVariant
 from .workers import compute
@@ -99,6 +99,8 @@ def sweep(
     antenna_power: ArrayLike | None = None,
     error: float = 0.0,
     backhaul: Backhaul | None = None,
+    schemes: str | Sequence[str] = SCHEMES,
+    weights: ArrayLike = 1.0,
 ) -> Study:
     """Run every combination of the first five arguments over many channel draws.
 
@@ -140,6 +142,11 @@ def sweep(
         As for `Network`, and the same for every draw.
     backhaul
         As for `solve`. Each draw loses different messages.
+    schemes
+        Whose rates to compute, among optimal, mrt, zf, slnr, tdma and wmmse. Without optimal, which
+        takes branch and bound, the rates are quick.
+    weights
+        Those of the sum rate, which is then Σ w_i R_i: one number, or one per user.
 
     Returns
     -------
@@ -156,6 +163,7 @@ def sweep(
     if targets is not None and target is not _DEFAULT_TARGET:
         raise InputError("target and targets mean the same; give just one of them")
     target = target if targets is None else targets
+    serving = "all" if model == "cell-free" and serving is None and channels is None else serving
     given = None if channels is None else _checked_draws(channels)
     default_draws, _, default_users, default_antennas = (
         (100, 3, 3, 4) if given is None else given.shape
@@ -178,6 +186,8 @@ def sweep(
             error=checks.fraction("error", error),
         ),
         backhaul=check_backhaul(backhaul),
+        schemes=_axis("schemes", schemes, lambda name: checks.one_of("schemes", name, SCHEMES)),
+        weights=tuple(np.ravel(checks.finite("weights", weights, float)).tolist()),
         added_methods=added_methods(_axis("method", method, str)),
     )
     for name in settings.methods:
@@ -201,6 +211,8 @@ def sweep(
     )
     # Refuse options that do not fit a size now, since they would make every draw fail.
     for m, k in product(plan.users, plan.antennas):
+        checks.shares("weights", settings.weights, m)
+        checks.check_size(settings.variant.cells or m, m, k)
         blank = np.zeros((settings.variant.cells or m, m, k), complex)
         network = settings.variant.network(blank, 1.0, 1.0)
         for name in METHODS.keys() & settings.methods:
@@ -217,6 +229,9 @@ def sweep(
         warnings.warn(
             f"The means leave out {failed} that failed. The first error: {first}", stacklevel=2
         )
+    if study.unconverged:
+        count = with_count(study.unconverged, "draw")
+        warnings.warn(f"WMMSE did not converge on {count}, so its means may be low.", stacklevel=2)
     return study
 
 

@@ -24,7 +24,7 @@ from misobeam.core import (
     solve,
     sweep,
 )
-from misobeam.core.exact import Rays, Reduced, chain, conic, shared_duality
+from misobeam.core.exact import Rays, Reduced, chain, conic, shared_terms
 from misobeam.core.sets import cone_of, shared_budgets
 from reference import Feasibility, Projection, least_total_power
 from support import (
@@ -160,7 +160,7 @@ def test_the_budgets_projection_and_support(seed):
 @seeds(8)
 def test_the_jacobian_against_finite_differences(seed):
     network, rng = general_network(seed + seed // 3, snr_db=(0, 10))
-    links = shared_duality.SharedChannels(Reduced.of(network).network)
+    links = shared_terms.SharedChannels(Reduced.of(network).network)
     users, limits = network.users, len(links.limits.sizes)
     rays, barrier = Rays.of_rates(rng.dirichlet([2] * users)), rng.uniform(0.01, 0.1, limits)
 
@@ -168,9 +168,9 @@ def test_the_jacobian_against_finite_differences(seed):
         weights, prices, powers, length = np.split(
             np.exp(logs)[None], np.cumsum([users, limits, users]), 1
         )
-        point = shared_duality.SharedIterate(weights, prices, powers, barrier / prices, length[0])
+        point = shared_terms.SharedIterate(weights, prices, powers, barrier / prices, length[0])
         at, (targets, growth) = (
-            shared_duality.SharedTerms(links, point, False),
+            shared_terms.SharedTerms(links, point, False),
             rays.targets(length[0]),
         )
         parts = (
@@ -178,7 +178,7 @@ def test_the_jacobian_against_finite_differences(seed):
             np.log(at.load) + point.slack,
             np.log(at.downlink / targets),
         )
-        matrix = shared_duality.jacobian(links, point, at, growth / targets)[0]
+        matrix = shared_terms.jacobian(links, point, at, growth / targets)[0]
         return np.append(np.hstack(parts), prices.sum()), matrix
 
     logs = rng.normal(-1, 0.5, 2 * users + limits + 1)

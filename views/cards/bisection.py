@@ -204,7 +204,11 @@ class BestPoints(RegionCard):
             if found.rates is not None
         ]
         gap = "The gap is the most by which the true optimum could be better."
-        notes = [found.note for found in region.baselines.values() if found.rates is None or found.note == NOT_CONVERGED]
+        notes = [
+            found.note
+            for found in region.baselines.values()
+            if found.rates is None or found.note == NOT_CONVERGED
+        ]
         self.view.html = (
             markup.heading("Best points and baselines")
             + markup.table(("", "Rates (bit/s/Hz)", "Sum", "Gap"), rows)

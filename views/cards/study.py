@@ -9,7 +9,7 @@ import param
 from misobeam.core import Scenario, Study
 from misobeam.core.files import csv_bytes
 from misobeam.core.network import associate, from_db
-from misobeam.core.studies import NetworkVariant, Plan, StudySettings, measure
+from misobeam.core.studies import NetworkVariant, Plan, StudySettings, measure_batch
 
 from ..parts.card import Card, while_shown
 from ..parts.plot_card import Chart
@@ -22,6 +22,7 @@ from ..widgets.components import Choice, Markup
 from ..widgets.layout import box, columns
 
 DRAWS = {count: f"{count} draws" for count in (20, 100, 500)}
+_BATCH = 8  # draws; more would be quicker, but the plots would grow in larger jumps
 _OUTDATED = "The sliders have moved. Press Run study."
 _PICTURES = {
     "feasibility": studies.feasibility,
@@ -39,7 +40,7 @@ def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
         network.antenna_power,
     )
     budget = (network.power / network.noise[:, None])[serves]
-    if not scenario.model or scenario.model.kind == "cellular":
+    if not scenario.model or scenario.model.in_watts:
         budget = network.link_snr.T[serves] / network.antennas
     power, target = (
         float(f"{max(values.mean(), 1e-3):.3g}") for values in (budget, scenario.targets)
@@ -77,7 +78,9 @@ def _progress(plans: dict[str, Plan], theme: Theme) -> Iterator[tuple[str, float
 
     for number, (name, plan) in enumerate(plans.items()):
         finished: dict[Any, Any] = {}
-        steps = (finished.setdefault(draw, measure(plan.settings, draw, None)) for draw in plan)
+        draws: list[Any] = [(draw, None) for draw in plan]
+        batches = (draws[first : first + _BATCH] for first in range(0, len(draws), _BATCH))
+        steps = (finished.update(measure_batch(plan.settings, batch)) for batch in batches)
         for _ in throttled(steps, 2.0):
             study = Study(dict(finished))
             drawing = _PICTURES[name](study)

@@ -7,7 +7,7 @@ import numpy as np
 import param
 
 from misobeam.core import Cause, Diagnosis, Scenario, diagnose
-from misobeam.core.diagnosis import least_power_change_db
+from misobeam.core.diagnosis import completed, least_power_change_db
 from misobeam.core.network import (
     below_noise_text,
     from_db,
@@ -135,7 +135,7 @@ class Why(Card):
     @while_shown
     def _recompute(self) -> None:
         def work() -> tuple[Scenario, Diagnosis, float]:
-            found = diagnose(scenario.network, scenario.targets)
+            found = completed(diagnose(scenario.network, scenario.targets))
             return scenario, found, spare_power_db(scenario) if found.cause is Cause.NONE else 0.0
 
         def arrived(found: tuple[Scenario, Diagnosis, float]) -> None:

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from misobeam import __version__
+from misobeam.core.batches import SCHEMES
 from misobeam.core.distributed import METHODS
 from misobeam.core.files import VALUES
+from misobeam.core.network import MODEL_KINDS
+from misobeam.core.studies import SCHEMES as STUDY_SCHEMES
 
 UNITS = """
 Values are linear unless they carry a unit: 10, 10dB, 43dBm, 20W. Give one value for everyone,
@@ -24,6 +27,10 @@ _EXAMPLES = {
     "boundary": (
         "misobeam boundary H.npy --power 10 --points 200 --output boundary.csv",
         "misobeam boundary scenario.json --profile 1,1,2 --method cpb-fast",
+    ),
+    "beamform": (
+        "misobeam beamform H.npy --axes draw,rx,antenna --power 10 --output labels.npz",
+        "misobeam beamform H.mat --power 43dBm --scheme least-power --targets 10dB --output W.mat",
     ),
     "sweep": (
         "misobeam sweep --antennas 2,4 --power 10dB,20dB --targets 5,10 --output study.csv",
@@ -64,7 +71,7 @@ def _levels(parser: argparse.ArgumentParser, targets: bool = True) -> None:
         parser.add_argument("--targets", help="each user's SINR target")
 
 
-def _general(parser: argparse.ArgumentParser) -> Any:
+def _general(parser: argparse.ArgumentParser, error: bool = True) -> Any:
     add = parser.add_argument_group("beyond the paper's problem").add_argument
     add(
         "--serving",
@@ -73,7 +80,11 @@ def _general(parser: argparse.ArgumentParser) -> Any:
         "transmission (default: one station each, or the only station)",
     )
     add("--antenna-power", metavar="LIMIT", help="a limit on each antenna: one, K or stations × K")
-    add("--error", help="how far a true channel may lie from the given one, such as 0.05 or 5%%")
+    parser.set_defaults(error=None)
+    if error:
+        add(
+            "--error", help="how far a true channel may lie from the given one, such as 0.05 or 5%%"
+        )
     return add
 
 
@@ -91,6 +102,25 @@ def _backhaul(parser: argparse.ArgumentParser) -> None:
     add("--bits", metavar="N", help="round each number that is sent to N bits, or none")
 
 
+def _weights_and_workers(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--weights", default="1", metavar="LIST", help="the weight of each user's rate")
+    add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _beamform(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", help="a scenario, or a file with the channels of one network or of many draws")
+    add("--scheme", default="wmmse", help=f"{', '.join(SCHEMES)} (default: wmmse)")
+    _levels(parser)
+    add("--starts", type=int, default=1, metavar="N", help="for wmmse (default: 1)")
+    _weights_and_workers(parser)
+    add("--output", metavar="FILE", help="write the results to this .npz, .mat or .csv file")
+    _general(parser, error=False)
+    _reading(parser)
+
+
 def _sweep(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", help="channel draws, with an axis named draw (default: a model)")
@@ -102,10 +132,15 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     _running(parser, f"a list of: {_methods()} (default: exact)")
     add("--draws", type=int, metavar="N", help="default: 100, or all in the file")
     add("--seed", type=int, default=0)
-    add("--model", default="rayleigh", help="rayleigh (default), rician, line-of-sight or cellular")
+    add("--model", default="rayleigh", help=f"{', '.join(MODEL_KINDS)} (default: rayleigh)")
     add("--no-rates", action="store_true", help="skip the best rates and baselines, the slow part")
-    add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add(
+        "--schemes",
+        default=",".join(STUDY_SCHEMES),
+        metavar="LIST",
+        help="whose rates to compute (default: %(default)s)",
+    )
+    _weights_and_workers(parser)
     add("--checkpoint", metavar="FILE", help="save here and resume from here (default: OUTPUT.db)")
 
 
@@ -125,7 +160,7 @@ def _build() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"misobeam {__version__}")
     subparsers = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    serve, solve, diagnose, boundary, sweep = (
+    serve, solve, diagnose, boundary, beamform, sweep = (
         subparsers.add_parser(
             name, help=text, description=text, epilog=epilog(_EXAMPLES[name]), **style
         )
@@ -134,6 +169,7 @@ def _build() -> argparse.ArgumentParser:
             ("solve", "decide whether SINR targets can be met"),
             ("diagnose", "explain why targets fail, and what would mend them"),
             ("boundary", "find the Pareto boundary of the rates"),
+            ("beamform", "find the beams of a scheme for one network, or for many draws"),
             ("sweep", "average over many channel draws"),
         )
     )
@@ -160,6 +196,7 @@ def _build() -> argparse.ArgumentParser:
     _running(boundary, f"{_methods()} (default: exact)")
     boundary.add_argument("--points", type=int, default=64, metavar="N", help="default: 64")
     boundary.add_argument("--profile", metavar="LIST", help="just the point with these rate shares")
+    _beamform(beamform)
     _sweep(sweep)
     _backhaul(solve)
     _backhaul(sweep)
@@ -170,8 +207,10 @@ def _build() -> argparse.ArgumentParser:
     )
     solve.add_argument("--output", metavar="FILE", help="write the beams to this .mat or .npz file")
     for parser in (boundary, sweep):
-        parser.add_argument("--output", metavar="FILE", help="write the table to this CSV file")
-    for parser in (solve, diagnose, boundary, sweep):
+        parser.add_argument(
+            "--output", metavar="FILE", help="write the table to this .csv, .npz or .mat file"
+        )
+    for parser in (solve, diagnose, boundary, beamform, sweep):
         parser.add_argument("--json", action="store_true", help="print JSON")
     return top
 

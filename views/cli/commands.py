@@ -6,9 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from misobeam.core import Backhaul, Solution, diagnose, least_power, pareto_boundary, solve, sweep
+from misobeam.core import (
+    Backhaul,
+    Solution,
+    beamform,
+    diagnose,
+    least_power,
+    pareto_boundary,
+    solve,
+    sweep,
+)
+from misobeam.core.diagnosis import completed
 from misobeam.core.distributed import METHODS, check_choices, rules_for
-from misobeam.core.files import beams_bytes, csv_bytes, write_atomically
+from misobeam.core.files import beams_bytes, write_atomically
 from misobeam.core.network import (
     InputError,
     checks,
@@ -26,10 +36,12 @@ from .inputs import (
     integers,
     load_problem,
     load_sweep_draws,
+    load_test_set,
 )
-from .output import check_output, print_json, print_result, progress
+from .output import check_output, print_json, print_result, progress, save
 
 _SWEEP_LEVELS = {"power": 10.0, "noise": 1.0}
+_MAX_PRINTED = 20  # draws
 
 
 def run_serve(options: Namespace) -> None:
@@ -61,10 +73,8 @@ def run_serve(options: Namespace) -> None:
 
 
 def run_solve(options: Namespace) -> None:
-    check_output(options.output, options.file)
-    kind = options.output and checks.one_of(
-        "the ending of --output", Path(options.output).suffix[1:].lower(), ("mat", "npz")
-    )
+    check_output(options.output, options.file, ("mat", "npz"))
+    kind = options.output and Path(options.output).suffix[1:].lower()
     scenario, reading = load_problem(options, needs=("power", "targets"))
     method = options.method or ("exact" if reading or options.least_power else scenario.method)
     backhaul = given_backhaul(options, scenario.backhaul, [method])
@@ -118,7 +128,7 @@ def run_solve(options: Namespace) -> None:
 def run_diagnose(options: Namespace) -> None:
     scenario, reading = load_problem(options, needs=("power", "targets"))
     with progress("Diagnosing"):
-        found = diagnose(scenario.network, scenario.targets)
+        found = completed(diagnose(scenario.network, scenario.targets))
     if options.json:
         groups = ("conflict", "binding_targets", "binding_budgets")
         numbered = {name: [user + 1 for user in getattr(found, name)] for name in groups}
@@ -160,12 +170,29 @@ def run_boundary(options: Namespace) -> None:
             xi=scenario.thresholds.xi,
             progress=bar.update,
         )
-    if options.output:
-        write_atomically(options.output, csv_bytes(found))
+    save(options.output, found)
     if options.json:
         print_json({"reading": reading, **vars(found), "rates": found.rates})
     else:
         print_result(found, reading, table=not options.output)
+
+
+def run_beamform(options: Namespace) -> None:
+    check_output(options.output, options.file)
+    arguments, reading = load_test_set(options)
+    found = beamform(
+        **arguments,
+        scheme=options.scheme,
+        starts=options.starts,
+        workers=options.workers,
+        scheduler=options.scheduler,
+        progress=True,
+    )
+    save(options.output, found, found.arrays())
+    if options.json:
+        print_json({"reading": reading, **found.arrays()})
+    else:
+        print_result(found, reading, table=not options.output and found.status.size <= _MAX_PRINTED)
 
 
 def run_sweep(options: Namespace) -> None:
@@ -200,10 +227,11 @@ def run_sweep(options: Namespace) -> None:
         progress=True,
         cells=options.cells,
         backhaul=given_backhaul(options, Backhaul(), methods),
+        schemes=options.schemes.split(","),
+        weights=parse_quantities("--weights", options.weights, watts=False),
         **given_variant(options),
     )
-    if options.output:
-        write_atomically(options.output, csv_bytes(study))
+    save(options.output, study)
     if options.json:
         print_json({"reading": reading, "table": study.table.to_dict("records")})
     else:

@@ -10,7 +10,9 @@ from misobeam.core import Backhaul, Network, Scenario
 from misobeam.core.files import (
     Alternative,
     Ambiguity,
+    AmbiguityError,
     ChannelFile,
+    Reading,
     content_of,
     format_ambiguities,
     is_scenario,
@@ -21,6 +23,7 @@ from misobeam.core.network import (
     Complexes,
     InputError,
     check_parsed_serving,
+    checks,
     parse_fraction,
     parse_quantities,
     parse_serving,
@@ -91,6 +94,36 @@ def _warn(name: str, ambiguities: list[Ambiguity]) -> None:
         say("warning", line)
 
 
+def _levels_and_options(
+    options: Namespace, reading: Reading, needs: tuple[str, ...]
+) -> tuple[dict[str, Any], dict[str, Any], list[Ambiguity]]:
+    """The levels and the options of `Network`, from the file and the flags. It warns of doubts."""
+    given, name = given_levels(options), options.file
+    stored = {kind: level for kind, level in reading.levels.items() if level.source}
+    levels: dict[str, Any] = {kind: level.values for kind, level in stored.items()} | given
+    for kind in needs:
+        if kind not in levels:
+            ambiguity = reading.levels[kind].ambiguity if kind in reading.levels else None
+            why = format_ambiguities(name, filter(None, [ambiguity]), as_flag)
+            raise InputError(why or f"{name} gives no {kind}; pass --{kind}")
+    with prefix_errors(name):
+        general = reading.arguments(**given_variant(options, reading.channels.shape))
+    _warn(name, ambiguities := reading.all_ambiguities(given | general))
+    return levels, general, ambiguities
+
+
+def _describe(
+    name: str, reading: Reading, given: dict[str, Any], defaults: dict[str, float]
+) -> str:
+    sources = {kind: level.source for kind, level in reading.levels.items() if level.source}
+    sources |= {kind: f"--{kind}" for kind in given}
+    origins = [
+        f"{kind} from {sources[kind]}" if kind in sources else f"{kind} taken as {defaults[kind]:g}"
+        for kind in ("power", "noise")
+    ]
+    return f"{name}: {reading.description}; {', '.join(origins)}"
+
+
 def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     """Options override the file. What a channel file lacks and `needs` lists must be an option."""
     given, how, name = given_levels(options), reading_options(options), options.file
@@ -107,16 +140,7 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
         )
 
     reading = ChannelFile(content, name).read(**how)
-    stored = {kind: level for kind, level in reading.levels.items() if level.source}
-    levels: dict[str, Any] = {kind: level.values for kind, level in stored.items()} | given
-    for kind in needs:
-        if kind not in levels:
-            ambiguity = reading.levels[kind].ambiguity if kind in reading.levels else None
-            why = format_ambiguities(name, filter(None, [ambiguity]), as_flag)
-            raise InputError(why or f"{name} gives no {kind}; pass --{kind}")
-    with prefix_errors(name):
-        general = reading.arguments(**given_variant(options, reading.channels.shape))
-    _warn(name, ambiguities := reading.all_ambiguities(given | general))
+    levels, general, ambiguities = _levels_and_options(options, reading, needs)
     if needs:
         network = Network(reading.channels, levels["power"], levels.get("noise", 1.0), **general)
     else:
@@ -124,12 +148,43 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     if not ambiguities:  # which would name the cause better
         warn_if_below_noise(network.link_snr.max(), stacklevel=1)
     scenario = Scenario(network, np.array(levels.get("targets", 10.0)), name=name)
-    sources = {kind: level.source for kind, level in stored.items()} | {k: f"--{k}" for k in given}
-    origins = [
-        f"{kind} from {sources[kind]}" if kind in sources else f"{kind} taken as {values[0]:g}"
-        for kind, values in (("power", network.power), ("noise", network.noise))
-    ]
-    return Problem(scenario, f"{name}: {reading.description}; {', '.join(origins)}")
+    defaults = {"power": network.power[0], "noise": network.noise[0]}
+    return Problem(scenario, _describe(name, reading, given, defaults))
+
+
+def _read_one_or_many(file: ChannelFile, how: dict[str, Any]) -> Reading:
+    """Many draws if the axes say so, or if the file is no single network."""
+    if how["axes"]:
+        return file.read(**how, draws="draw" in how["axes"].lower())
+    try:
+        return file.read(**how)
+    except AmbiguityError:
+        return file.read(**how, draws=True)
+
+
+def load_test_set(options: Namespace) -> tuple[dict[str, Any], str]:
+    """The arguments of `beamform` that describe the networks, and how the file was read."""
+    content, name, given = content_of(options.file), options.file, given_levels(options)
+    if is_scenario(content):
+        scenario, text = load_problem(options, needs=())
+        channels, general = scenario.network.channels, vars(scenario.network)
+        levels = {kind: general[kind] for kind in ("power", "noise")}
+        levels |= {"targets": scenario.targets} if options.scheme == "least-power" else {}
+    else:
+        reading = _read_one_or_many(ChannelFile(content, name), reading_options(options))
+        levels, general, _ = _levels_and_options(options, reading, needs=("power",))
+        channels, text = reading.channels, _describe(name, reading, given, {"noise": 1.0})
+    if general.get("error"):
+        raise InputError(f"{name} has a channel error, which beamform does not take; use solve")
+    weights = {"weights": parse_quantities("--weights", options.weights, watts=False)}
+    # The options are by station or by user, even if there are just as many draws.
+    axes = (None,) * (channels.ndim - 3)
+    arguments = {
+        kind: np.atleast_1d(values)[axes] for kind, values in (levels | weights | given).items()
+    }
+    if (limits := general.get("antenna_power")) is not None:
+        arguments["antenna_power"] = checks.per_antenna(limits, *channels.shape[-3::2])[axes]
+    return arguments | {"channels": channels, "serving": general.get("serving")}, text
 
 
 def load_sweep_draws(options: Namespace, defaults: dict[str, float]) -> tuple[Complexes, str]:

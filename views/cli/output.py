@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Event, Thread
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from misobeam.core.files import split_complex
+from misobeam.core.files import arrays_bytes, csv_bytes, split_complex, write_atomically
 from misobeam.core.network import InputError, Tabular
 
 
@@ -52,10 +52,31 @@ def print_result(result: Tabular, *notes: str, table: bool = True) -> None:
             print("  ".join(map(str.rjust, row, widths)))
 
 
-def check_output(path: str | None, source: str | None) -> None:
+def _format_of(path: str) -> str:
+    """The format that a file's suffix names. One for plain text, or none, is taken for CSV."""
+    suffix = Path(path).suffix[1:].lower()
+    return "csv" if suffix in ("", "txt", "dat", "out") else suffix
+
+
+def save(path: str | None, result: Tabular, arrays: Mapping[str, Any] | None = None) -> None:
+    """Save a result's table. A `mat` or `npz` file gets `arrays` instead, if there are any."""
+    if path is not None:
+        kind = _format_of(path)
+        content = (
+            csv_bytes(result) if kind == "csv" else arrays_bytes(arrays or result.columns(), kind)
+        )
+        write_atomically(path, content)
+
+
+def check_output(
+    path: str | None, source: str | None, formats: Sequence[str] = ("csv", "mat", "npz")
+) -> None:
     """Refuse a bad output path before the work starts."""
     if path is None:
         return
+    if _format_of(path) not in formats:
+        endings = ", ".join(f".{name}" for name in formats)
+        raise InputError(f"the ending of --output must be one of {endings}, got {path}")
     target = Path(path).resolve()
     if not target.parent.is_dir() or target.is_dir():
         raise InputError(f"--output must be a file in a folder that exists, got {path}")

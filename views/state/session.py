@@ -111,6 +111,7 @@ class State(Settings):
         super().__init__(tabs)
         self.jobs, self.gesture = Jobs(self.report), ""
         self.playback = Playback(self.jobs, self, self._publish)
+        url.check_page_size(*(scenario or PAPER).network.channels.shape[:2])
         self.home = Location(scenario or PAPER, self._view())
         self.history = History(Entry(self.home))
         self._dropped: dict[str, dict[int, float]] = {"power": {}, "noise": {}, "targets": {}}
@@ -249,6 +250,7 @@ class State(Settings):
     def edit(self, tab: str | None = None, **changes: Any) -> None:
         """Change the scenario, with the keywords of `Scenario.edit`, and perhaps the tab."""
         old = self.scenario
+        url.check_page_size(changes.get("cells") or 1, changes.get("users", 1))
         if self.jobs.is_served:
             url.check_served_size(old, changes)
         new = old.edit(**changes)
@@ -283,6 +285,7 @@ class State(Settings):
 
     def open(self, scenario: Scenario) -> None:
         """Go to the run of a scenario that the visitor brought."""
+        url.check_page_size(*scenario.network.channels.shape[:2])
         is_large = self.jobs.is_served and scenario.network.channels.size > url.MAX_SERVED_ENTRIES
         scenario = replace(scenario, model=None) if is_large else scenario
         if self.jobs.is_served and not METHODS[scenario.method].from_paper:

@@ -8,11 +8,12 @@ import param
 
 from misobeam.core import Scenario
 from misobeam.core.distributed import METHODS, RULES
-from misobeam.core.network import MAX_ANTENNAS, MAX_USERS, MODEL_KINDS
+from misobeam.core.network import GEOMETRIC_KINDS, MAX_ANTENNAS, MODEL_KINDS, PHYSICAL_KINDS
 
 from ..lessons import lessons
 from ..tab_list import TABS, Tab
 
+MAX_USERS = 64  # and stations; the library takes more, but no plot could show them
 MAX_ROUND = 1_000_000
 PAPER = Scenario.paper()
 
@@ -92,6 +93,7 @@ class Settings(param.Parameterized):
             "Rician": "rician",
             "Line of sight": "line-of-sight",
             "Cellular, in watts": "cellular",
+            "Cell-free, in watts": "cell-free",
         },
         label="Channel model",
         doc="How channels are drawn",
@@ -140,12 +142,12 @@ class Settings(param.Parameterized):
     shadowing = param.Number(
         bounds=(0, None),
         doc="Standard deviation of shadowing, in dB",
-        **_model_spec("shadowing_db", "plain", (0, 12, 0.5), ("cellular",)),
+        **_model_spec("shadowing_db", "plain", (0, 12, 0.5), PHYSICAL_KINDS),
     )
     places: Any = Places(
         (),
         doc="(user, x, y) for each user who stands at a chosen place on the map, from 0, in metres",
-        **_model_spec("places", "", None, MODEL_KINDS[1:]),
+        **_model_spec("places", "", None, GEOMETRIC_KINDS),
     )
     power = PerUser(
         PAPER.network.power,

@@ -25,6 +25,7 @@ from misobeam.core.network import (
 from ..lessons import lessons
 from .settings import (
     MAX_ROUND,
+    MAX_USERS,
     MODEL_SETTINGS,
     PAPER,
     SCENARIO_SETTINGS,
@@ -130,6 +131,14 @@ def _has_clusters(serving: Any) -> bool:
     return isinstance(serving, str) or any(np.size(own) > 1 for own in serving or ())
 
 
+def check_page_size(stations: int, users: int) -> None:
+    if max(stations, users) > MAX_USERS:
+        raise InputError(
+            f"the dashboard shows 1 to {MAX_USERS} users and stations, and this network has "
+            f"{max(stations, users):,}. For larger networks, use the library or the command"
+        )
+
+
 def check_served_size(scenario: Scenario, changes: Mapping[str, Any]) -> None:
     """Refuse changes that would make the network too large for a shared server."""
     users, antennas = (changes.get(n, getattr(scenario.network, n)) for n in ("users", "antennas"))
@@ -195,6 +204,8 @@ def _scenario(
         value = _start_beams(base, text) if is_beams else parse(name, text)
         if name == "serving":
             check_parsed_serving(name, value, base.network.users, base.network.stations)
+        if name in ("users", "cells"):
+            check_page_size(1, value or 1)
         if served:
             check_served_size(base, {SPECS[name].field: value})
         return base.edit(**{SPECS[name].field: value})

@@ -1,6 +1,7 @@
 """Measure many draws at once. Kernels decide what they can, and `measure` does the rest."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -17,7 +18,8 @@ from ...network import (
     rayleigh_draws,
     squared_norm,
 )
-from ..measurement import channels_of, measure
+from ...region import Baselines
+from ..measurement import baselines_of, channels_of, measure
 from ..plan import Draw, Record, StudySettings
 
 Precomputed = list[dict[tuple[float, str], Record]]  # each draw's records, by target and method
@@ -35,7 +37,8 @@ def is_batched(settings: StudySettings) -> bool:
     has_kernels = all(
         method == "exact" or _has_batched_solver(settings, method) for method in settings.methods
     )
-    return has_kernels and settings.variant.is_plain and not settings.rates
+    needs_optimum = settings.rates and "optimal" in settings.schemes
+    return has_kernels and settings.variant.is_plain and not needs_optimum
 
 
 def _add_exact_verdicts(
@@ -89,6 +92,8 @@ def _add_projection_verdicts(
 def _precompute(settings: StudySettings, channels: Complexes, power: float) -> Precomputed:
     """The records that the kernels can compute for each of these draws."""
     precomputed: Precomputed = [{} for _ in channels]
+    if not settings.variant.is_plain:
+        return precomputed
     with np.errstate(all="ignore"):
         channels = channels / settings.noise**0.5
         in_range: Flags = power * squared_norm(channels).max(axis=(1, 2)) < balancing.MAX_KERNEL_SNR
@@ -109,28 +114,38 @@ def _channels(settings: StudySettings, batch: list[tuple[Draw, Complexes | None]
     """The channels of draws of one size, as one array. Those not given are generated."""
     (first, given), seeds = batch[0], [settings.seed_of(draw) for draw, _ in batch]
     if given is None and settings.model == "rayleigh" and max(seeds) < MAX_KERNEL_SEED:
-        return rayleigh_draws(seeds, first.users, first.users, first.antennas)
+        stations = settings.variant.cells or first.users
+        return rayleigh_draws(seeds, stations, first.users, first.antennas)
     return np.array([channels_of(settings, draw) if own is None else own for draw, own in batch])
+
+
+def _baselines(
+    settings: StudySettings, channels: Complexes, power: float
+) -> Sequence[Baselines | None]:
+    """Each draw's baselines. If one draw is bad, `measure` finds them one by one instead."""
+    if settings.rates:
+        with suppress(ValueError, ArithmeticError):
+            networks = [settings.variant.network(own, power, settings.noise) for own in channels]
+            return baselines_of(settings, networks)
+    return [None] * len(channels)
 
 
 def measure_batch(
     settings: StudySettings, batch: list[tuple[Draw, Complexes | None]]
 ) -> dict[Draw, list[Record]]:
     """The records of each draw in `batch`, which pairs each with its given channels or None."""
-    if not (settings.variant.is_plain and settings.methods):
-        return {draw: measure(settings, draw, channels) for draw, channels in batch}
     cells, finished = defaultdict(list), {}
     for entry in batch:
         cells[entry[0][:3]].append(entry)  # grouped by users, antennas and power
     jobs = list(product(settings.targets, settings.methods))
     for (users, antennas, power), members in cells.items():
-        size = max(_MAX_KERNEL_NUMBERS // (users**2 * antennas), 1)
+        size = max(_MAX_KERNEL_NUMBERS // (users * (settings.variant.cells or users) * antennas), 1)
         for part in (members[first : first + size] for first in range(0, len(members), size)):
             channels = _channels(settings, part)
-            by_draw = _precompute(settings, channels, power)
-            for (draw, _), own, precomputed in zip(part, channels, by_draw, strict=True):
+            by_draw = _precompute(settings, channels, power), _baselines(settings, channels, power)
+            for (draw, _), own, precomputed, known in zip(part, channels, *by_draw, strict=True):
                 if len(precomputed) == len(jobs) and not settings.rates:
                     finished[draw] = [precomputed[job] for job in jobs]
                 else:
-                    finished[draw] = measure(settings, draw, own, precomputed)
+                    finished[draw] = measure(settings, draw, own, precomputed, known)
     return finished
