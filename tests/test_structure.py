@@ -14,16 +14,8 @@ import pytest
 from misobeam import core, views
 from support import ROOT
 
-LAYERS = {
-    "network": 0,
-    "sets": 1,
-    "schemes": 1,
-    "exact": 2,
-    "distributed": 2,
-    "solver": 3,
-    "scenario": 3,
-}
-LAYERS |= {"region": 3, "diagnosis": 3, "files": 4, "studies": 5, "batches": 6}
+LAYERS = {"network": 0, "sets": 1, "schemes": 1, "exact": 2, "distributed": 2, "solver": 3}
+LAYERS |= {"scenario": 3, "region": 3, "diagnosis": 3, "files": 4, "studies": 5, "batches": 6}
 TREES = {
     ("misobeam", *path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_bytes())
     for top in ("core", "views")

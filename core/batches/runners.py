@@ -5,10 +5,11 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import schemes
 from ..exact import Rays, batch_least_power, batch_ray_bounds
-from ..network import Complexes, Flags, NetworkBatch, Reals, SolverError, Verdict
+from ..network import Complexes, NetworkBatch, Reals, SolverError, Verdict
 from ..region import best_point, improving_points
 from ..solver import least_power
 from .inputs import Chunk
@@ -25,7 +26,7 @@ class Answer(NamedTuple):
     upper: Reals | None = None
 
 
-def _status(is_solved: Flags, otherwise: str) -> np.ndarray:
+def _status(is_solved: ArrayLike, otherwise: str) -> np.ndarray:
     return np.where(is_solved, SOLVED, otherwise).astype(STATUS_TYPE)
 
 

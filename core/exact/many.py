@@ -26,7 +26,7 @@ class BatchBounds(NamedTuple):
 
 def _suitable(batch: NetworkBatch, rays: Rays) -> Flags:
     """The draws that serve every user, and whose limits are in the same ratios as the first's."""
-    suitable = rays.served.all(axis=1) & batch.direct.any(axis=2).all(axis=1)
+    suitable = np.asarray((rays.served & batch.direct.any(axis=2)).all(axis=1))
     if batch.antenna_power is not None:
         ratios = batch.antenna_power / batch.power[..., None]
         suitable &= np.isclose(ratios, ratios[0], rtol=1e-13, atol=0).all(axis=(1, 2))
@@ -34,9 +34,8 @@ def _suitable(batch: NetworkBatch, rays: Rays) -> Flags:
 
 
 def batch_ray_bounds(batch: NetworkBatch, rays: Rays) -> BatchBounds:
-    found = BatchBounds(
-        np.zeros_like(batch.direct), *np.zeros((2, len(batch))), _suitable(batch, rays)
-    )
+    lower, upper = np.zeros((2, len(batch)))
+    found = BatchBounds(np.zeros_like(batch.direct), lower, upper, _suitable(batch, rays))
     if not (draws := np.flatnonzero(found.solved)).size:
         return found
     subspace, rays = Subspace(batch[draws]), rays[draws]

@@ -44,7 +44,7 @@ def _without_limits(links: SharedChannels, targets: Reals, beams: Complexes) -> 
     for _ in range(_MAX_ALTERNATIONS):
         check_cancelled()
         costs = squared_norm(beams * np.sqrt(links.costs))[..., None]
-        lam = np.linalg.solve(_coupling(links, targets, beams), costs)[..., 0]
+        lam: np.ndarray = np.linalg.solve(_coupling(links, targets, beams), costs)[..., 0]
         if not (total - (total := lam.sum(axis=1)) > ACCURACY**2 * total).any():
             break
         beams = unit(links.terms(SharedIterate(lam, mu, lam, mu, total), False).v)

@@ -65,7 +65,7 @@ def newton_step(
     slack_target, right_side = barrier / point.mu, np.zeros((*matrix.shape[:2], 1))
     right_side[:, :-1, 0] = -residuals
     right_side[:, users:duals, 0] -= slack_target - point.slack
-    change = np.linalg.solve(matrix, right_side)[..., 0]
+    change: np.ndarray = np.linalg.solve(matrix, right_side)[..., 0]
     slack_step = slack_target / point.slack - 1 - change[:, users:duals]
     factors = step_limits.factors(np.concatenate((change[:, :duals], slack_step), axis=1), shrink)
     most = step_size.MAX_LOG_POWER_STEP

@@ -152,7 +152,7 @@ def batch_baselines(
     if "zf" in names:
         beams, blocked = schemes.zero_forcing(batch)
         add("zf", "Zero forcing", beams)
-        for draw in np.flatnonzero(blocked.any(axis=1)):
+        for draw in np.flatnonzero(blocked.any(axis=1)).tolist():
             note = (
                 f"Zero forcing is ruled out: {_why_no_zero_forcing(networks[draw], blocked[draw])}."
             )
@@ -168,7 +168,7 @@ def batch_baselines(
     if "wmmse" in names:
         result = schemes.wmmse(batch, np.tile(weights, (len(batch), 1)))
         add("wmmse", "WMMSE", result.beams)
-        for draw in np.flatnonzero(~result.converged):
+        for draw in np.flatnonzero(~result.converged).tolist():
             found[draw]["wmmse"] = replace(found[draw]["wmmse"], note=NOT_CONVERGED)
     return found
 

@@ -15,7 +15,7 @@ from ..network import Complexes, Reals, squared_norm
 from .clusters import Clusters, signal_and_interference
 from .linear import at_full_power, rzf_directions, slnr_beams
 
-_HIGH_SINR = 100
+_HIGH_SINR, _START_NOISE = 100, 4.0
 _TINY = 1e-100
 _MIN_SHARES = 1e-6  # of all multipliers together, so that a slack limit can soon bind again
 _MIN_EXPONENT, _MAX_EXPONENT, _EXPONENT_GROWTH = 0.5, 50.0, 1.3
@@ -45,14 +45,15 @@ class BeamStep:
         """Regularised zero forcing, with the powers that WMMSE does best from.
 
         At high SINR those are equal. Otherwise, users who share a station get more if their SINRs
-        are higher, which on random channels leads to slightly better local maxima.
+        are higher, and the regularisation is stronger. On random channels, each of these leads to
+        slightly better local maxima.
         """
         clusters, equal = self.clusters, slnr_beams(self.clusters)
         if clusters.index.members.shape[1] == 1:
             return equal
         signal, interference = self.signal_and_interference(equal)
         is_high = (signal / (1 + interference)).min(axis=1) > _HIGH_SINR
-        beams = at_full_power(clusters, rzf_directions(clusters))
+        beams = at_full_power(clusters, rzf_directions(clusters, _START_NOISE))
         signal, interference = self.signal_and_interference(beams)
         beams *= clusters.by_cluster(np.sqrt(signal / (1 + interference)))[..., None]
         return np.where(is_high[:, None, None, None], equal, at_full_power(clusters, beams))

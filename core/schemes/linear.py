@@ -43,9 +43,9 @@ def zero_forcing(batch: NetworkBatch) -> tuple[Complexes, Flags]:
     return clusters.to_stacked(beams), clusters.by_user(is_blocked)
 
 
-def rzf_directions(clusters: Clusters) -> Complexes:
-    """Regularised zero forcing, unscaled, for clusters at unit noise."""
-    return clusters.regularised_inverse(_equal_powers(clusters)[..., None], np.ones(1))
+def rzf_directions(clusters: Clusters, noise: float = 1.0) -> Complexes:
+    """Zero forcing, unscaled, and regularised as is best for this `noise`."""
+    return clusters.regularised_inverse(_equal_powers(clusters)[..., None] / noise, np.ones(1))
 
 
 def slnr_beams(clusters: Clusters) -> Complexes:

@@ -161,3 +161,12 @@ def test_a_version_1_checkpoint_resumes(tmp_path):
     )
     pd.testing.assert_series_equal(resumed["sum_rate"], fresh["sum_rate"], rtol=0.01)
     assert stored(path) == 4
+
+
+def test_a_version_3_checkpoint_resumes(tmp_path):
+    path = shutil.copy(DATA / "checkpoint-v3.db", tmp_path)
+    grid = {"users": 2, "schemes": ["wmmse", "zf"], "weights": [1, 2], "draws": 4, "workers": 0}
+    assert stored(path) == 3
+    pd.testing.assert_frame_equal(sweep(**grid, checkpoint=path).draws, sweep(**grid).draws)
+    with pytest.raises(ValueError, match="weights"):
+        sweep(**grid | {"weights": 1}, checkpoint=path)

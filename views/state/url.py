@@ -201,7 +201,7 @@ def _scenario(
 ) -> tuple[Scenario, tuple[str, ...]]:
     def applied(name: str, text: str) -> Scenario:
         is_beams = name == "start" and text not in STARTS
-        value = _start_beams(base, text) if is_beams else parse(name, text)
+        value: Any = _start_beams(base, text) if is_beams else parse(name, text)
         if name == "serving":
             check_parsed_serving(name, value, base.network.users, base.network.stations)
         if name in ("users", "cells"):

@@ -55,7 +55,7 @@ class CommonTerms(SharedTerms):
         inverse = (np.eye(links.entries) - (v * lam) @ links.rows) / self.diagonal[:, None]
         t = dsinr.mT * y.conj()
 
-        def columns(of_lam: Complexes, of_mu: Complexes) -> Reals:
+        def columns(of_lam: np.ndarray, of_mu: np.ndarray) -> Reals:
             return -2 * np.concatenate((of_lam.real * lam, of_mu.real * mu), axis=2)
 
         uplink = columns(self.y_squared, self.usage) / (2 * self.y_uu * self.z_uu)[..., None]

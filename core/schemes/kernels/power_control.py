@@ -21,7 +21,7 @@ class PowerControl(BeamStep):
         diagonal[...] = 0
 
     def start(self) -> Complexes:
-        return np.ones((*self.direct.shape, 1, 1))  # type: ignore[return-value]
+        return np.ones((*self.direct.shape, 1, 1))
 
     def signal_and_interference(self, beams: Complexes) -> tuple[Reals, Reals]:
         powers = np.abs(beams[..., 0, 0]) ** 2
