@@ -41,6 +41,10 @@ class Alternative(NamedTuple):
     is_example: bool = False  # it only shows the option's syntax, and is not a guess
 
 
+# Stands for the likeliest readings of the variable, until `ChannelFile` has tried and listed them.
+ANY_READING = Alternative("", {})
+
+
 class Ambiguity(NamedTuple):
     """Why a file can be read in more than one way, and the readings to choose from."""
 

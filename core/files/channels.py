@@ -1,23 +1,24 @@
 """A channel file: its variables, and a reading of one of them."""
 
 import os
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..network import Complexes, Network, Reals, associate, checks, squared_norm
-from .ambiguity import Ambiguity, AmbiguityError, prefix_errors
+from ..network import Complexes, InputError, Network, Reals, associate, checks, squared_norm
+from .ambiguity import ANY_READING, Alternative, Ambiguity, AmbiguityError, prefix_errors
 from .assigning import MASK, serving_ambiguity, stored_network_options, unused_variables
-from .choosing import Candidate, choose, choose_by_name
+from .choosing import Candidate, choose, choose_by_name, ranked_candidates
 from .disk import Content, PathLike, content_of
 from .formats import read_tree
 from .interpretation import Interpretation, ReadingOptions
-from .layout import Axes, format_entries
+from .layout import format_entries
 from .levels import Level, StoredLevels
 from .names import base_name, meaning_of
+from .offers import MAX_OFFERS, Offers, example_axes
 from .values import VALUES
 from .variables import Variables
 
@@ -111,30 +112,57 @@ class ChannelFile:
             if meaning_of(base_name(name)) in ("gain-db", "loss-db")
         ][:1]
 
-    def read(
-        self,
-        variable: str | None = None,
-        axes: Axes | None = None,
-        conjugate: bool = False,
-        users: Sequence[int] | None = None,
-        stations: Sequence[int] | None = None,
-        draws: bool = False,
-        values: str | None = None,
-    ) -> Reading:
-        if values is not None:
-            values = checks.one_of(
-                "values", values.lower() if isinstance(values, str) else values, VALUES
-            )
-        chosen, ambiguities = self.pick(variable)
-        is_beams_file = chosen.name == "H" and MASK in self.variables.arrays and not draws
-        axes = "tx,rx,antenna" if is_beams_file and axes is None else axes
-        options = ReadingOptions(axes, values, users, stations, draws)
+    def _offers(
+        self, variable: str, options: ReadingOptions, hint: Alternative, count: int
+    ) -> list[Alternative]:
+        """Complete readings that follow a hint, which may name a variable or state the axes."""
+        name = hint.options.get("variable", variable)
+        options = options._replace(axes=hint.options.get("axes", options.axes))
+        try:
+            found = Offers(choose_by_name(self.variables, name), options).best(count)
+        except InputError:  # it cannot be read at all
+            return []
+        has_rivals = sum(c.is_multidimensional for c in ranked_candidates(self.variables)) > 1
+        if "variable" not in hint.options and not has_rivals and name in self.variables.whole:
+            return found
+        return [Alternative(f"{name}, {o.label}", {"variable": name, **o.options}) for o in found]
+
+    def _completed(self, ambiguity: Ambiguity, variable: str, options: ReadingOptions) -> Ambiguity:
+        """Turn an ambiguity's hints into offers. If none loads, show the syntax of `axes`."""
+        hints = ambiguity.alternatives
+        if ANY_READING in hints and variable in self.variables.cells and not options.draws:
+            hints = (Alternative("", {"variable": f"{variable}{{1}}"}), *hints)
+        count = max(MAX_OFFERS // max(len(hints), 1), 2)
+        offers = [o for hint in hints for o in self._offers(variable, options, hint, count)]
+        if not offers and ANY_READING in hints:
+            shape = choose_by_name(self.variables, variable).array.shape
+            return ambiguity._replace(alternatives=(example_axes(shape, bool(options.draws)),))
+        return ambiguity._replace(alternatives=tuple(offers) or hints)
+
+    def read(self, variable: str | None = None, conjugate: bool = False, **given: Any) -> Reading:
+        """Read a variable, by default the likeliest. `given` are fields of `ReadingOptions`."""
+        options, name = ReadingOptions(**given), ""
+        if (values := options.values) is not None:
+            values = values.lower() if isinstance(values, str) else values
+            options = options._replace(values=checks.one_of("values", values, VALUES))
+        try:
+            chosen, ambiguities = self.pick(variable)
+            name = chosen.name
+            reading = self._read(chosen, options, conjugate)
+        except AmbiguityError as error:
+            raise AmbiguityError(self._completed(error.ambiguity, name, options)) from None
+        found = [self._completed(a, name, options) for a in ambiguities + reading.ambiguities]
+        return replace(reading, ambiguities=found)
+
+    def _read(self, chosen: Candidate, options: ReadingOptions, conjugate: bool) -> Reading:
+        is_beams_file = chosen.name == "H" and MASK in self.variables.arrays and not options.draws
+        if is_beams_file and options.axes is None:
+            options = options._replace(axes="tx,rx,antenna")
         # NumPy need not warn of overflow: `check_finite` reports it, and names the link.
         with prefix_errors(self.name), np.errstate(all="ignore"):
-            interpretation = Interpretation(chosen, options, chosen.name in self.variables.cells)
+            interpretation = Interpretation(chosen, options)
             layout, order = interpretation.layout, format_entries(interpretation.layout.entries)
-            stored = StoredLevels(self.variables.arrays, layout.tx, layout.rx)
-            levels = {"power": stored.power(), "noise": stored.noise()}
+            levels = StoredLevels(self.variables.arrays, layout.tx, layout.rx).levels()
             has_saved_layout = is_beams_file and layout.roles == ["tx", "rx", "antenna"]
             variant = (
                 stored_network_options(self.variables.arrays, layout.tx, layout.rx)
@@ -142,7 +170,8 @@ class ChannelFile:
                 else {}
             )
             unused = unused_variables(self.variables.arrays, variant)
-        channels = interpretation.channels if draws else interpretation.channels[0]
+        has_draws = "draw" in layout.roles
+        channels = interpretation.channels if has_draws else interpretation.channels[0]
         remarks = [
             *interpretation.remarks,
             *chosen.array.remarks,
@@ -157,7 +186,7 @@ class ChannelFile:
         description = (
             f"{chosen.name} {chosen.array.shape} read as "
             f"{', '.join(['(' + ', '.join(order) + ')', *remarks])}: "
-            f"{layout.size}{f', {layout.draws:,} draws' * draws}"
+            f"{layout.size}{f', {layout.draws:,} draws' * has_draws}"
         )
         if conjugate:
             np.conjugate(channels, out=channels)
@@ -166,7 +195,7 @@ class ChannelFile:
             description,
             order,
             interpretation.values,
-            ambiguities + interpretation.ambiguities,
+            interpretation.ambiguities,
             levels,
             variant,
             unused,

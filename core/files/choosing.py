@@ -137,17 +137,32 @@ def _first_cells(variables: Variables) -> list[Candidate]:
     return [candidate for candidate in found if candidate.is_multidimensional]
 
 
+def _rivals(chosen: Candidate, plausible: list[Candidate], variables: Variables) -> list[Candidate]:
+    """The variables with a better claim than the chosen one's, by their name or their phases."""
+
+    def is_rival(other: Candidate) -> bool:
+        name = names.base_name(other.name)
+        if chosen.has_channel_name:
+            return name == "H" != names.base_name(chosen.name).upper() and not other.is_complex
+        if other.name in (candidate.name for candidate in plausible):
+            return other.has_channel_name or other.is_complex > chosen.is_complex
+        return other.has_channel_name and not names.in_decibels(name)  # a path loss goes with it
+
+    others = (c for c in ranked_candidates(variables) if c.name != chosen.name)
+    return [c for c in others if c.is_multidimensional and not c.array.on_request and is_rival(c)]
+
+
 def choose(variables: Variables) -> tuple[Candidate, list[Ambiguity]]:
     candidates = _plausible(variables)
     chosen = _best_candidate(candidates)
-    has_unreadable_channels = any(
-        isinstance(value, Unusable) and (value.damaged or names.base_name(name) in ("H", "G"))
+    unreadable = [
+        name
         for name, value in variables.whole.items()
-    )
+        if isinstance(value, Unusable) and (value.damaged or names.base_name(name) in ("H", "G"))
+    ]
     # If the file has unreadable channels, a lone real matrix is probably some other quantity.
     if chosen is None or (
-        has_unreadable_channels
-        and not (chosen.is_complex or chosen.has_channel_name or chosen.has_three_axes)
+        unreadable and not (chosen.is_complex or chosen.has_channel_name or chosen.has_three_axes)
     ):
         candidates = candidates or _first_cells(variables)
         cause = f"it holds {describe_variables(variables)}"
@@ -155,15 +170,12 @@ def choose(variables: Variables) -> tuple[Candidate, list[Ambiguity]]:
             cause += "; none of these can be channels"
         raise AmbiguityError(Ambiguity(cause, _alternatives(candidates)))
     ambiguities = list(chosen.array.ambiguities)
-    if not chosen.has_channel_name:
-        others = [
-            c
-            for c in candidates
-            if c is not chosen and (c.has_channel_name or c.is_complex > chosen.is_complex)
-        ]
-        if others:
-            cause = f"{chosen.name} was read, but {others[0].name} may be the channels"
-            ambiguities.append(Ambiguity(cause, _alternatives([chosen, *others])))
+    if rivals := _rivals(chosen, candidates, variables):
+        cause = f"{chosen.name} was read, but {rivals[0].name} may be the channels"
+        ambiguities.append(Ambiguity(cause, _alternatives([*rivals[:3], chosen])))
+    elif not chosen.has_channel_name and any(map(names.is_channel_name, unreadable)):
+        cause = f"{chosen.name} was read, but the file holds {describe_variables(variables)}"
+        ambiguities.append(Ambiguity(cause, _alternatives([chosen])))
     return chosen, ambiguities
 
 

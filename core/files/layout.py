@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import MAX_ANTENNAS, Complexes, InputError, checks, with_count
+from ..network import Complexes, InputError, checks, with_count
 from .ambiguity import Alternative, Ambiguity, AmbiguityError
 from .limits import MAX_CHANNELS, check_bytes
 
@@ -180,6 +180,7 @@ class Layout:
                     f"has length {length}"
                 )
         size = dict.fromkeys(ROLES, 1) | dict(zip(map(str, self.roles), self._sizes, strict=True))
+        self.lengths = size  # in the file, before any stations or users are left out
         self.draws, self.antennas = size["draw"], size["antenna"]
 
         if size["tx"] == size["rx"]:  # station i serves user i, so one list selects both
@@ -199,12 +200,6 @@ class Layout:
             return f"M = {self.users}, K = {self.antennas}"
         users = with_count(self.users, "user")
         return f"{with_count(self.stations, 'station')}, {users}, K = {self.antennas}"
-
-    @property
-    def is_within_limits(self) -> bool:
-        return (
-            max(self.stations, self.users) <= _MAX_GUESSED_USERS and self.antennas <= MAX_ANTENNAS
-        )
 
     def check_limits(self) -> None:
         checks.check_size(self.stations, self.users, self.antennas)

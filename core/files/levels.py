@@ -23,6 +23,7 @@ _NOISES = (
 )
 _DENSITIES = (r"(?:noise|n0)(?:psd|density|spectraldensity)", r"n0|no")
 _DEVIATIONS = (r"sigman?|noisestd",)
+_POSSIBLE_NOISES = (r"\w*?(?:noise(?!fig)|awgn|sigma)\w*?", r"n(?:vec|i|k|u)?|s2|sig2?|var|eta")
 _BANDWIDTHS = (r"bw|bandwidth", r"[bw]")
 _NOISE_FIGURES = (r"nf|noisefig(?:ure)?",)
 _UNIT = r"(dbm|dbw|db|mw|w|watts?|lin|linear|[kmg]?hz)?((?:per)?hz)?"
@@ -154,10 +155,30 @@ class StoredLevels:
         tied = {found.name: others for found, others in usable if found.rank == best.rank}
         return Level(values, best.name, ambiguity or _tie_ambiguity(kind, tied))
 
-    def power(self) -> Level:
-        return self._first_usable("power", self._find(_BUDGETS))
+    def levels(self) -> dict[str, Level]:
+        power, noise = self._first_usable("power", self._find(_BUDGETS)), self._noise()
+        if noise.values is None and not noise.ambiguity:
+            noise = Level(ambiguity=self._missing_noise(power.source))
+        return {"power": power, "noise": noise}
 
-    def noise(self) -> Level:
+    def _missing_noise(self, power_name: str) -> Ambiguity | None:
+        """Doubt the default noise of 1, if the file has a power or something that may be noise."""
+        levels = (
+            self._level("noise", found)
+            for found in self._find(_POSSIBLE_NOISES)
+            # A whole number named N is a count.
+            if found.rank == 0 or found.unit or found.numbers.size > 1 or found.numbers[0] % 1
+        )
+        likely = {level.source: level.values for level in levels if level.values is not None}
+        if any((values == 1).all() for values in likely.values()) or not (likely or power_name):
+            return None
+        cause = f"it gives a power in {power_name}, but no noise under a name that misobeam knows"
+        if likely:
+            cause = f"{next(iter(likely))} was not used, but may be the noise"
+        offers = [_alternative("noise", f"from {name}", values) for name, values in likely.items()]
+        return Ambiguity(cause, (*offers[:3], Alternative("a noise of 1", {"noise": "1"})))
+
+    def _noise(self) -> Level:
         def is_density(found: _LevelVariable) -> bool:
             in_dbm = found.unit == "dbm" or (not found.unit and (found.numbers < 0).all())
             return found.per_hertz or bool(in_dbm and found.numbers.max() < _MIN_NOISE_DBM)

@@ -61,7 +61,9 @@ def load_channels(
     [[2.0, 0.0], [1.0, 3.0]]
     """
     file = ChannelFile.open(path)
-    reading = file.read(variable, axes, conjugate, users, stations, values=values)
+    reading = file.read(
+        variable, conjugate, axes=axes, values=values, users=users, stations=stations
+    )
     warn(file.name, reading.ambiguities)
     return reading.channels
 
@@ -76,7 +78,7 @@ def load_draws(
     stations: Sequence[int] | None = None,
     values: str | None = None,
 ) -> Complexes:
-    """Read many draws (realizations) of the channels from a file, for `sweep`.
+    """Read many draws (realizations) of the channels from a file, for `sweep` or `beamform`.
 
     Parameters
     ----------
@@ -97,7 +99,9 @@ def load_draws(
     (50, 3, 3, 1)
     """
     file = ChannelFile.open(path)
-    reading = file.read(variable, axes, conjugate, users, stations, True, values)
+    reading = file.read(
+        variable, conjugate, axes=axes, values=values, users=users, stations=stations, draws=True
+    )
     warn(file.name, reading.ambiguities)
     return reading.channels
 
@@ -143,7 +147,15 @@ def load_network(
     array([10., 10.])
     """
     file = ChannelFile.open(path)
-    reading = file.read(variable, axes, conjugate, users, stations, values=values)
+    reading = file.read(
+        variable,
+        conjugate,
+        axes=axes,
+        values=values,
+        users=users,
+        stations=stations,
+        offer_serving=serving is None,
+    )
     given = {
         kind: parse_quantities(kind, level) if isinstance(level, str) else level
         for kind, level in (("power", power), ("noise", noise))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..network import InputError
 from . import names
-from .ambiguity import Alternative, Ambiguity
+from .ambiguity import Ambiguity
 
 
 class Meaning(NamedTuple):
@@ -21,41 +21,52 @@ VALUES = {
     "gain-db": Meaning("gains in dB", lambda gain: 10 ** (gain / 20)),
     "loss-db": Meaning("path losses in dB", lambda loss: 10 ** (-loss / 20)),
 }
+_MIN_LOSS_DB = 10  # no radio link loses less
 _MIN_ANGLE_FOR_DEGREES = 45  # in radians, a phase this large would be over seven full turns
 _MIN_COUNT_FOR_RADIANS = 4  # this many phases in degrees would hardly all lie within ±6.3°
 
 
-def _alternatives(*values: str) -> tuple[Alternative, ...]:
-    return tuple(Alternative(VALUES[name].label, {"values": name}) for name in values)
+def plausible_values(label: str, numbers: np.ndarray, has_phases: bool) -> list[str]:
+    """What the numbers may stand for, by their label and signs. The likeliest comes first."""
+    return _judge(label, numbers, has_phases).plausible
 
 
-def infer_values(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[Ambiguity]]:
-    """Infer what the numbers stand for from their label and signs, when `values` is not given."""
+def infer_values(label: str, numbers: np.ndarray, has_phases: bool) -> tuple[str, list[str]]:
+    """What the numbers are taken for when `values` is not given, and any reason to doubt that."""
+    taken, _, doubt = _judge(label, numbers, has_phases)
+    return taken, [doubt] * bool(doubt)
+
+
+class _Judgement(NamedTuple):
+    taken: str
+    plausible: list[str]
+    doubt: str = ""
+
+
+def _judge(label: str, numbers: np.ndarray, has_phases: bool) -> _Judgement:
     if np.iscomplexobj(numbers):
-        return "amplitude", []
+        return _Judgement("amplitude", ["amplitude"])
     named, negative, positive = names.meaning_of(label), (numbers < 0).any(), (numbers > 0).any()
     if named == "loss-db" and negative and not positive:
-        cause = f"{label} is negative, so it was read as gains in dB"
-        return "gain-db", [Ambiguity(cause, _alternatives("gain-db", "loss-db"))]
+        doubt = f"{label} is negative, so it was read as gains in dB"
+        return _Judgement("gain-db", ["gain-db", "loss-db"], doubt)
     is_squared = names.is_magnitude(label) or "power" in names.words(label)
     if named == "gain" and has_phases and not negative and not is_squared:
-        cause = f"{label} has phases, so it was read as amplitudes, but it may be their squares"
-        return "amplitude", [Ambiguity(cause, _alternatives("amplitude", "gain"))]
+        doubt = f"{label} has phases, so it was read as amplitudes, but it may be their squares"
+        return _Judgement("amplitude", ["amplitude", "gain"], doubt)
     if named and not (negative and named in ("gain", "amplitude")):
-        return named, []
+        return _Judgement(named, [named])
     if names.in_decibels(label) and not has_phases:
         observation, others = f"the numbers of {label} look like decibels", ["gain-db", "loss-db"]
     elif negative and (not positive or has_phases):
         observation, others = "its numbers are real and negative", ["gain-db"]
     elif positive and not negative and not has_phases:
-        observation, others = "its numbers are real and positive", ["gain", "loss-db"]
+        observation = "its numbers are real and positive"
+        others = ["loss-db", "gain"] if np.nanmin(numbers) >= _MIN_LOSS_DB else ["gain"]
     else:
-        return "amplitude", []
-    return "amplitude", [
-        Ambiguity(
-            f"{observation}, and were read as amplitudes", _alternatives(*others, "amplitude")
-        )
-    ]
+        return _Judgement("amplitude", ["amplitude"])
+    doubt = f"{observation}, and were read as amplitudes"
+    return _Judgement("amplitude", [*others, "amplitude"], doubt)
 
 
 def amplitudes(values: str, numbers: np.ndarray) -> np.ndarray:

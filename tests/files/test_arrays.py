@@ -106,7 +106,12 @@ def test_power_and_noise_are_found(saved):
     ("ending", "variables", "options", "message"),
     [
         ("mat", {"A": H, "B": H}, {}, r"A \(3, 3, 4\); B \(3, 3, 4\); pass variable"),
-        ("mat", {"H": H.T, "distance": np.ones((3, 3))}, {}, "H: its shape.*pass axes"),
+        (
+            "mat",
+            {"H": H.T, "distance": np.ones((3, 3))},
+            {},
+            "H: its shape.*pass variable=.H. axes",
+        ),
         ("mat", {"H": H}, {"variable": "G"}, "no numeric variable 'G'; it holds H"),
         ("mat", {"H": H.T}, {}, r"shape \(4, 3, 3\).*pass axes"),
         ("mat", {"C": cells(h12=np.empty(0))}, {}, r"link \{2,3\} is empty"),
@@ -114,7 +119,7 @@ def test_power_and_noise_are_found(saved):
         ("mat", {"H11": H[0, 0], "H12": H[0, 1], "H22": H[1, 1]}, {}, "tx 2 to rx 1 is missing"),
         ("npy", {"H": np.where(H[1, 2, 3] == H, np.nan, H)}, {}, "station 2 to user 3, antenna 4"),
         ("npy", {"H": np.array([{}, 1], object)}, {}, "pickled objects"),
-        ("npy", {"H": np.ones((65, 65))}, {}, "1 to 64 users"),
+        ("npy", {"H": np.ones((257, 257))}, {}, "1 to 256 users"),
         ("npy", {"H": np.ones((1, 1, 1025))}, {}, "1 to 1024 antennas"),
         ("npz", {"H": H}, {"axes": "tx,rx"}, "axes has 2 entries"),
         ("npz", {"H": H}, {"axes": "tx,tx,antenna"}, "must name tx once"),

@@ -57,7 +57,7 @@ def test_sheets_are_variables(tmp_path):
         for name, part in (("Real", H.real), ("Imag", H.imag)):
             pd.DataFrame(part.reshape(9, 4)).to_excel(book, sheet_name=name)
         pd.DataFrame([4]).to_excel(book, sheet_name="Pmax", header=False, index=False)
-    network = load_network(path)
+    network = load_network(path, noise=1)
     np.testing.assert_allclose(network.channels, H)
     assert network.power.tolist() == [4] * 3
 
@@ -71,7 +71,7 @@ def test_a_unit_in_an_hdf5_attribute(tmp_path):
     with h5py.File(tmp_path / "H.h5", "w") as file:
         file["H"], file["power"] = H, 40
         file["power"].attrs["units"] = "dBm"
-    assert load_network(tmp_path / "H.h5").power == pytest.approx(10)
+    assert load_network(tmp_path / "H.h5", noise=1).power == pytest.approx(10)
 
 
 def test_a_bad_cell_is_named_by_its_row_and_column(tmp_path):

@@ -84,7 +84,7 @@ def test_a_version_2_checkpoint_resumes(tmp_path, monkeypatch):
 
 def test_a_shape_that_is_not_the_papers_is_offered_its_readings(capsys):
     assert main(["solve", *TWO_CELLS]) == 1
-    assert "2 stations, 3 users" in capsys.readouterr().err
+    assert "4 antennas × 3 users × 2 stations" in capsys.readouterr().err
     assert main(["solve", *TWO_CELLS, "--axes", "antenna,rx,tx"]) == 1
     offers = capsys.readouterr().err
     assert "--serving 1,1,2 (" in offers and "--serving all (joint" in offers
@@ -150,7 +150,9 @@ def test_saved_beams_keep_their_limits_when_users_are_picked(tmp_path):
 
 
 def test_a_workspace_with_limits_of_its_own_draws_a_warning(tmp_path):
-    np.savez(path := tmp_path / "w.npz", H=np.ones((2, 2, 3), complex), P=1, antenna_power=0.5)
+    np.savez(
+        path := tmp_path / "w.npz", H=np.ones((2, 2, 3), complex), P=1, noise=1, antenna_power=0.5
+    )
     with pytest.warns(ReadingWarning, match="antenna_power was not used"):
         load_network(path)
     assert load_network(path, antenna_power=0.5).antenna_power.shape == (2, 3)

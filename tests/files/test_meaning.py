@@ -164,7 +164,7 @@ def test_each_offer_settles_its_doubt(saved, ending, variables, cause):
     [
         {"results": LOG},
         {"x": LOG, "y": np.eye(3, dtype=bool)},
-        {"G": G, "W": H[0]},
+        {"G_dB": DB, "W": H[0]},
         {"beams": H},
         {"A": sparse.eye(20_000, format="csc"), "s": {"B": sparse.eye(20_000, format="csc")}},
         {"I": np.eye(3), "Q": np.eye(3)},
@@ -211,7 +211,7 @@ def test_a_listing_starts_with_the_likely_and_counts_the_rest(saved):
 @pytest.mark.parametrize(
     ("variables", "power", "noise", "warning"),
     [
-        ({"P": [1, 2, 3], "P_max": 20}, 20, 1, None),
+        ({"P": [1, 2, 3], "P_max": 20}, 20, 1, "no noise"),
         ({"P": 5, "maxPower_dBm": 40, "sigma2": 0.5, "BW": 1e6}, 10, 0.5, None),
         ({"Pt_mW": 200, "N0": 2, "B": 3}, 0.2, 2, None),
         ({"P": 1, "N0_dBm_per_Hz": -170, "bandwidth_MHz": 10}, 1, 1e-13, None),
@@ -227,7 +227,7 @@ def test_a_listing_starts_with_the_likely_and_counts_the_rest(saved):
         ({"P": 2, "Pmax": -10}, 2, 1, 'power="-10dBm"'),
         ({"Pt": 5, "power": 7}, 5, 1, 'also has power; pass power="5" .Pt. or power="7"'),
         ({"P": 1, "sigma2": 3, "noise": 2}, 1, 3, "sigma2 was taken as the noise"),
-        ({"Pt": 20, "Pt_dBm": 43}, 20, 1, None),
+        ({"Pt": 20, "Pt_dBm": 43, "noise": 1}, 20, 1, None),
     ],
     ids=lambda value: ",".join(value) if isinstance(value, dict) else "",
 )

@@ -59,7 +59,7 @@ def parts_in_hdf5(path):
         (parts_in_npz, "1024 antennas"),
         (parts_in_struct, "1024 antennas"),
         (parts_in_hdf5, "1024 antennas"),
-        (lambda path: path.write_text(("1," * 999 + "2\n") * 220**2), "1 to 64 users"),
+        (lambda path: path.write_text(("1," * 699 + "2\n") * 260**2), "1 to 256 users"),
         (lambda path: path.write_text("1\n" * 48_000_000), "5,000,000 rows"),
         (lambda path: path.write_text("1," * 48_000_000), "1,000,000 characters"),
     ],

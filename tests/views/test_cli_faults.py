@@ -1,18 +1,23 @@
 """The command as a process of its own, with things going wrong around it."""
 
 import os
+import re
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
+import sysconfig
 import time
+import warnings
 from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 
+from misobeam.core import sweep
 from serving import free_port, server
 from support import DATA
 
@@ -120,6 +125,38 @@ def test_a_scheduler_without_workers_and_then_dead(tmp_path):
     warning, error = messages(tmp_path)
     assert "has no workers" in warning and "stopped answering" in error
     assert saved_draws(tmp_path) > 0
+
+
+@pytest.mark.parametrize(
+    ("node", "other"), [("scheduler", None), ("worker", None), ("worker", "0.0.1")]
+)
+def test_a_dask_node_without_this_misobeam_is_named(tmp_path, node, other):
+    (packages := tmp_path / "packages").mkdir()
+    for entry in Path(sysconfig.get_path("purelib")).iterdir():
+        if "misobeam" not in entry.name:
+            (packages / entry.name).symlink_to(entry)
+    if other:
+        (info := packages / f"misobeam-{other}.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Name: misobeam\nVersion: {other}\n")
+    bare = f"import sys; sys.path.append({str(packages)!r}); import dask.cli; dask.cli.run_cli()"
+    dask = {"scheduler": [sys.executable, "-m", "dask"], "worker": [sys.executable, "-m", "dask"]}
+    dask[node], port = [sys.executable, "-S", "-c", bare], free_port()
+    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    local += ["--dashboard-address", "127.0.0.1:0"]
+    head = [*dask["scheduler"], "scheduler", "--port", str(port), *local]
+    joining = [*dask["worker"], "worker", address, "--no-nanny", "--nthreads", "1", *local]
+    with (
+        server(head, port, tmp_path / "log"),
+        subprocess.Popen(joining, cwd=tmp_path, stderr=subprocess.DEVNULL) as worker,
+    ):
+        try:
+            with warnings.catch_warnings(action="ignore"), pytest.raises(RuntimeError) as caught:
+                sweep(draws=2, scheduler=address)
+        finally:
+            worker.kill()
+    assert re.search(
+        f"but the {node} .*has {f'version {other}' if other else 'none'}$", str(caught.value)
+    )
 
 
 def test_a_cp1252_console(tmp_path):

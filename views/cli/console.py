@@ -44,7 +44,10 @@ def as_flag(option: str, value: str) -> str:
 def say(kind: str, message: object) -> None:
     from tqdm import tqdm  # which keeps the line clear of any progress bar
 
-    tqdm.write(f"misobeam: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+    line = f"misobeam: {kind}: {' '.join(str(message).split())}"
+    if sys.stderr.isatty() and ") or --" in line:  # people read offers best one to a line
+        line = line.replace("; pass --", "; pass one of these:\n  --").replace(") or --", ")\n  --")
+    tqdm.write(line, file=sys.stderr)
 
 
 def _exit_now() -> None:

@@ -10,7 +10,6 @@ from misobeam.core import Backhaul, Network, Scenario
 from misobeam.core.files import (
     Alternative,
     Ambiguity,
-    AmbiguityError,
     ChannelFile,
     Reading,
     content_of,
@@ -53,6 +52,11 @@ def reading_options(options: Namespace) -> dict[str, Any]:
         numbers = integers(f"the list of {role}", getattr(options, f"keep_{role}"))
         chosen[role] = numbers and [number - 1 for number in numbers]
     return chosen
+
+
+def _read(file: ChannelFile, options: Namespace, draws: bool | None) -> Reading:
+    is_assigned = options.serving is not None or getattr(options, "cells", None) is not None
+    return file.read(**reading_options(options), draws=draws, offer_serving=not is_assigned)
 
 
 def given_levels(options: Namespace) -> dict[str, Any]:
@@ -139,7 +143,7 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
             scenario.edit(**given, **given_variant(options, scenario.network.channels.shape)), ""
         )
 
-    reading = ChannelFile(content, name).read(**how)
+    reading = _read(ChannelFile(content, name), options, draws=False)
     levels, general, ambiguities = _levels_and_options(options, reading, needs)
     if needs:
         network = Network(reading.channels, levels["power"], levels.get("noise", 1.0), **general)
@@ -152,16 +156,6 @@ def load_problem(options: Namespace, needs: tuple[str, ...]) -> Problem:
     return Problem(scenario, _describe(name, reading, given, defaults))
 
 
-def _read_one_or_many(file: ChannelFile, how: dict[str, Any]) -> Reading:
-    """Many draws if the axes say so, or if the file is no single network."""
-    if how["axes"]:
-        return file.read(**how, draws="draw" in how["axes"].lower())
-    try:
-        return file.read(**how)
-    except AmbiguityError:
-        return file.read(**how, draws=True)
-
-
 def load_test_set(options: Namespace) -> tuple[dict[str, Any], str]:
     """The arguments of `beamform` that describe the networks, and how the file was read."""
     content, name, given = content_of(options.file), options.file, given_levels(options)
@@ -171,7 +165,7 @@ def load_test_set(options: Namespace) -> tuple[dict[str, Any], str]:
         levels = {kind: general[kind] for kind in ("power", "noise")}
         levels |= {"targets": scenario.targets} if options.scheme == "least-power" else {}
     else:
-        reading = _read_one_or_many(ChannelFile(content, name), reading_options(options))
+        reading = _read(ChannelFile(content, name), options, draws=None)
         levels, general, _ = _levels_and_options(options, reading, needs=("power",))
         channels, text = reading.channels, _describe(name, reading, given, {"noise": 1.0})
     if general.get("error"):
@@ -189,7 +183,7 @@ def load_test_set(options: Namespace) -> tuple[dict[str, Any], str]:
 
 def load_sweep_draws(options: Namespace, defaults: dict[str, float]) -> tuple[Complexes, str]:
     """A sweep takes power and noise from its options alone, so it says when a file has its own."""
-    reading = ChannelFile.open(options.file).read(**reading_options(options), draws=True)
+    reading = _read(ChannelFile.open(options.file), options, draws=True)
     given, ambiguities, origins = given_levels(options), list(reading.ambiguities), []
     for kind, default in defaults.items():
         origins.append(f"{kind} from --{kind}" if kind in given else f"{kind} taken as {default:g}")

@@ -19,8 +19,8 @@ from misobeam.core.network import InputError, Tabular
 def _plain(value: Any) -> Any:
     """Convert a value for JSON, which has no complex numbers, NaN or infinity."""
     if isinstance(value, np.ndarray | np.generic):
-        return (
-            split_complex(np.asarray(value)) if np.iscomplexobj(value) else _plain(value.tolist())
+        return _plain(
+            split_complex(np.asarray(value)) if np.iscomplexobj(value) else value.tolist()
         )
     if isinstance(value, Mapping):
         return {key: _plain(entry) for key, entry in value.items()}

@@ -1,5 +1,6 @@
 """An uploaded channel file that has not been accepted yet, with the visitor's answers so far."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -67,11 +68,12 @@ class PendingImport:
 
     def attempt(self) -> Attempt:
         found = Attempt()
-        try:
+        with suppress(InputError):  # reading raises the same error, with its offers
             chosen, _ = self.file.pick(self.options.get("variable"))
             found = Attempt(chosen.name, chosen.array.shape)
-            if None in (self.options.get("axes") or ()):
-                return found
+        if None in (self.options.get("axes") or ()):
+            return found
+        try:
             reading = self.file.read(**self.options)
         except AmbiguityError as error:
             return found._replace(question=error.ambiguity)

@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ...network import InputError
 from ..disk import Content
 from ..limits import MEGABYTE, SizeBudget
 from ..stored import NOT_NUMERIC, SPARSE, LazyArray, Tree, Unusable, deferred_fields
@@ -27,12 +28,35 @@ def _is_matlab(file: BinaryIO) -> bool:
     return file.read(6) == b"MATLAB"
 
 
+def _missing_filter(dataset: Any) -> str | None:
+    """Say if a dataset cannot be decompressed because h5py lacks one of its filters."""
+    from h5py import h5z
+
+    properties = dataset.id.get_create_plist()
+    for code, *_ in map(properties.get_filter, range(properties.get_nfilters())):
+        if dataset.size and not h5z.filter_avail(code):
+            try:
+                dataset[(0,) * dataset.ndim]  # an optional filter may not have been applied
+            except OSError:
+                return f"compressed with HDF5 filter {code}, which h5py lacks; save it with gzip"
+    return None
+
+
 def read_outline(file: BinaryIO) -> ChildResult:
     """Describe the file's groups, cell arrays and datasets as JSON, and read the small datasets."""
     import h5py
 
     budget, reverse_axes, arrays = SizeBudget(), _is_matlab(file), list[np.ndarray]()
     eager_bytes = 0
+
+    def member(group: Any, key: Any, depth: int) -> dict[str, Any]:
+        """One member that cannot be read must not keep the others from being read."""
+        try:
+            return describe(group[key], depth) if key else {"reason": NOT_NUMERIC.reason}
+        except InputError:  # past a limit
+            raise
+        except (OSError, KeyError, TypeError, ValueError) as error:
+            return {"reason": f"damaged, or of a type that h5py cannot read: {error!s:.100}"}
 
     def describe(node: Any, depth: int) -> dict[str, Any]:
         budget.add([], 0, depth)
@@ -41,7 +65,7 @@ def read_outline(file: BinaryIO) -> ChildResult:
         if isinstance(node, h5py.Group):
             # Follow only hard links, because soft and external links can lead to other files.
             keys = [key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink)]
-            return {"members": {k: describe(node[k], depth + 1) for k in keys if k[0] != "#"}}
+            return {"members": {k: member(node, k, depth + 1) for k in keys if k[0] != "#"}}
         if not isinstance(node, h5py.Dataset) or node.external or node.is_virtual:
             return {"reason": "stored outside this file"}
         is_char_or_logical = node.attrs.get("MATLAB_class") in (
@@ -56,7 +80,9 @@ def read_outline(file: BinaryIO) -> ChildResult:
         budget.add(node.shape, node.dtype.itemsize)
         if h5py.check_ref_dtype(node.dtype):
             cells = _read_dataset(node, reverse_axes)
-            children = [describe(node.file[reference], depth + 1) for reference in cells.flat]
+            if not any(cells.flat):
+                return {"reason": NOT_NUMERIC.reason}
+            children = [member(node.file, reference, depth + 1) for reference in cells.flat]
             return {"cells": children, "shape": cells.shape}
         unit = node.attrs.get("units", node.attrs.get("unit"))
         unit = unit.decode(errors="replace") if isinstance(unit, bytes) else unit
@@ -67,6 +93,8 @@ def read_outline(file: BinaryIO) -> ChildResult:
         nonlocal eager_bytes
         if node.dtype.hasobject or (node.dtype.kind not in "iufc" and not node.dtype.names):
             return {"reason": NOT_NUMERIC.reason}
+        if reason := _missing_filter(node):
+            return {"reason": reason}
         if node.nbytes <= _SMALL_DATASET_BYTES and eager_bytes < _EAGER_TOTAL_BYTES:
             eager_bytes += node.nbytes
             arrays.append(_without_metadata(_read_dataset(node, reverse_axes)))

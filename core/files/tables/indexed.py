@@ -1,6 +1,8 @@
 """Tables whose tx and rx columns say where each row belongs."""
 
 import re
+import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -31,6 +33,7 @@ _FALLBACK_HEADINGS = {
         *("seed", "iteration", "slot", "frame", "time", "t", "subcarrier", "frequency", "freq"),
     ),
 }
+_EMPTY = -sys.float_info.max  # stands for an empty cell among the indices
 _MAX_TITLE_ROWS = 100  # rows that may come before the header
 
 
@@ -61,9 +64,24 @@ def _parse_index(cell: str) -> float | complex | None:
     return parse_number(re.sub(r"^[A-Za-z][A-Za-z _#-]*(?=\d+$)", "", cell))
 
 
+def _index_blocks(body: Body, columns: list[int]) -> Iterator[np.ndarray]:
+    """Blocks of index columns. An empty cell repeats the one above, as a merged cell does.
+
+    That cannot hide a missing label, because every position must then occur exactly once.
+    """
+    above = np.array([body.sample[0].number(column, _parse_index) for column in columns])
+    for block in body.numbers(columns, lambda cell: _parse_index(cell) if cell else _EMPTY):
+        if (block == _EMPTY).any():
+            block = np.vstack([above, block])
+            rows = np.where(block == _EMPTY, 0, np.arange(len(block))[:, None])
+            block = np.take_along_axis(block, np.maximum.accumulate(rows), axis=0)[1:]
+        above = block[-1] if len(block) else above
+        yield block
+
+
 def _read_indices(body: Body, index_columns: dict[str, int]) -> dict[str, np.ndarray]:
     columns, blocks = list(index_columns.values()), list[np.ndarray]()
-    for block in body.numbers(columns, _parse_index):
+    for block in _index_blocks(body, columns):
         bad = (block != np.round(block.real)) | (block.real < 0) | (block.real > MAX_ANTENNAS)
         if bad.any():
             bad_row, bad_column = np.argwhere(bad)[0]
@@ -79,7 +97,7 @@ def _read_indices(body: Body, index_columns: dict[str, int]) -> dict[str, np.nda
 
 def _read_draw_numbers(body: Body, column: int) -> np.ndarray:
     """Number the draws from 1 in order of this column, which may hold times or frequencies."""
-    values = np.concatenate([block[:, 0].real for block in body.numbers([column], _parse_index)])
+    values = np.concatenate([block[:, 0].real for block in _index_blocks(body, [column])])
     return (np.searchsorted(np.unique(values), values) + 1).astype(np.int32)
 
 

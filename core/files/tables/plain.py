@@ -8,6 +8,7 @@ import numpy as np
 
 from ...network import InputError
 from .. import names
+from ..ambiguity import Ambiguity
 from ..pieces import link_label
 from ..stored import LazyArray, is_square
 from .cells import looks_like_value, parse_number
@@ -191,6 +192,22 @@ def _positions_from_labels(body: Body, column: int) -> tuple[np.ndarray, tuple[i
     return row_positions(body, {"tx": tx, "rx": rx})
 
 
+def _empty_columns(
+    header: list[str], columns: list[Column], rows: list[Row]
+) -> tuple[Ambiguity, ...]:
+    """Report an empty column whose heading is numbered like those of the columns with values."""
+    stems = [Column(index, heading, np.empty(0)).stem for index, heading in enumerate(header)]
+    used = {stems[c.column_index] for c in columns if c.column_index < len(stems)}
+    return tuple(
+        Ambiguity(
+            f"column {index + 1}, headed {header[index]!r:.40}, is empty and was left out; fill "
+            "it with zeros to keep it, or remove it to end this warning"
+        )
+        for index, stem in enumerate(stems)
+        if "#" in stem and stem in used and not any(row.cell(index) for row in rows)
+    )[:1]
+
+
 def read_plain(sheet: Sheet, name: str) -> dict[str, LazyArray]:
     preamble, rows = _split_preamble(sheet)
     if not rows:
@@ -233,8 +250,12 @@ def read_plain(sheet: Sheet, name: str) -> dict[str, LazyArray]:
         }
     texts = [" ".join(row.cells) for row in preamble] + headings[first : first + 1]
     title = next(filter(names.is_plain_title, reversed(texts)), "")
+    header = preamble[-1].cells if preamble and sheet.dialect.delimiter != " " else []
+    doubts = _empty_columns(header, columns, rows)
     return {
-        label: _with_axes_and_label(variable, axes, is_certain, title)
+        label: _with_axes_and_label(
+            replace(variable, ambiguities=variable.ambiguities + doubts), axes, is_certain, title
+        )
         for label, variable in variables.items()
     }
 
