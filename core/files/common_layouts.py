@@ -10,7 +10,7 @@ from .layout import Layout, parse_axes
 INTERFERENCE, ONE_STATION, CELLS = "interference channel", "one station", "several cells"
 # The axes of one network, each with a penalty that is higher for the rarer orders. Each may also
 # have an axis of draws, first or last, and one of real and imaginary parts.
-LAYOUTS = {
+LAYOUTS: dict[str, dict[str, float]] = {
     INTERFERENCE: {
         **{"tx,rx,antenna": 0, "antenna,rx,tx": 0.5, "rx,tx,antenna": 1, "tx,rx": 1, "rx,tx": 1},
         **{"antenna,tx,rx": 2, "rx,antenna,tx": 2, "tx,antenna,rx": 3, "tx*rx,antenna": 2.5},
@@ -23,7 +23,7 @@ LAYOUTS = {
         **{"tx,rx": 2.5, "rx,tx": 2.5},
     },
 }
-GAIN_MATRICES = {
+GAIN_MATRICES: dict[str, dict[str, float]] = {
     INTERFERENCE: {"rx,tx": 0, "tx,rx": 0.5, "tx*rx": 0.5, "rx*tx": 0.5},
     CELLS: {"rx,tx": 1.5, "tx,rx": 1.5},
 }
