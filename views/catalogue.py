@@ -8,7 +8,16 @@ from .cards.boundary import BoundarySlice
 from .cards.compare import Compare
 from .cards.feasibility import FeasibilityMap
 from .cards.header import UndoRedo
-from .cards.network import BestNetwork, BestSinrs, FirstPattern, NetworkPicture, Shares
+from .cards.network import (
+    BestNetwork,
+    BestSinrParts,
+    BestSinrs,
+    FirstPattern,
+    NetworkPicture,
+    NullingNetwork,
+    Shares,
+    SinrParts,
+)
 from .cards.projections import Geometry, Topology
 from .cards.run import Distances, Sinrs, SinrTable
 from .cards.settings import Sidebar
@@ -28,6 +37,9 @@ CARDS: dict[str, Callable[[State], Card]] = {
     "exact": ExactVerdict,
     "network": NetworkPicture,
     "best-network": BestNetwork,
+    "nulling-network": NullingNetwork,
+    "signal": SinrParts,
+    "best-signal": BestSinrParts,
     "best-sinr": BestSinrs,
     "distance": Distances,
     "sinr": Sinrs,

@@ -45,8 +45,8 @@ class LessonView(Card):
         self._names: tuple[str, ...] = ()
         self._control_names: Sequence[str] = ()
         self._above, self._plots = box("stack whole"), box("columns fill")
-        self.view = box("stack fill tab", self._above, self._plots, label="Lesson")
-        self.controls = box("", label="Settings of this lesson", label_width="5.9em")
+        self.view = box("stack fill tab stage", self._above, self._plots, label="Lesson")
+        self.controls = box("lesson-controls", label="Settings of this lesson", label_width="5.9em")
         self._arrange()
 
     @property
@@ -79,6 +79,9 @@ class LessonView(Card):
         cards = [self._cards[name] for name in self._names]
         self._above.set_children(*(card.view for card in cards if not card.has_plot))
         self._plots.set_children(*(card.view for card in cards if card.has_plot))
+        for name, card in zip(self._names, cards, strict=True):
+            is_focus = name == lesson.focus_at(self.state.step)
+            card.view.attributes = {"data-focus": str(is_focus).lower()}
         widths = (f"minmax(0, {card.width}fr)" for card in cards if card.has_plot)
         self._plots.styles = {"--columns": " ".join(widths)}
         controls = (self._controls[name] for name in lesson.controls)

@@ -11,14 +11,20 @@ from urllib.parse import parse_qsl
 class Step(NamedTuple):
     """A button. It applies `url_query`, and perhaps plays, and `text` then says what to see.
 
-    `play` is the round to play to from the start, or −1 for the end of the run. `speed` is in
-    steps a second.
+    `text` stays on show, so it must hold whatever the visitor changes. The outcome belongs in the
+    live sentence `now`. `by_hand` says how to take the step without the button, and `when` how to
+    tell that it was. `focus` is the card that a phone shows first. `play` is the round to play to
+    from the start, or −1 for the end of the run, at `speed` steps a second.
     """
 
     label: str = ""
     text: str = ""
+    now: str = ""
+    by_hand: str = ""
+    when: dict[str, Any] = {}  # noqa: RUF012
     url_query: str = ""
     cards: Sequence[str] = ()
+    focus: str = ""
     play: int = 0
     speed: int = 15
     trials: int = 0
@@ -34,12 +40,15 @@ class Lesson(NamedTuple):
     question: str
     url_query: str
     text: str
+    now: str
+    focus: str
     cards: Sequence[str]
     controls: Sequence[str]
     steps: Sequence[Step]
     answer: str
     formula: str
     caption: str
+    way_on: str
     claims: Sequence[dict[str, Any]] = ()
 
     @property
@@ -61,8 +70,18 @@ class Lesson(NamedTuple):
         played = self.step(number).play
         return kept | last | ({"round": str(played)} if played > 0 else {})
 
+    def _latest(self, field: str, number: int) -> Any:
+        """A step keeps the cards, the focus and the live sentence that it does not replace."""
+        return next(filter(None, (getattr(part, field) for part in self._parts(number)[::-1])), "")
+
     def cards_at(self, number: int) -> tuple[str, ...]:
-        return tuple(next(part.cards for part in self._parts(number)[::-1] if part.cards))
+        return tuple(self._latest("cards", number))
+
+    def focus_at(self, number: int) -> str:
+        return self._latest("focus", number)
+
+    def now_at(self, number: int) -> str:
+        return self._latest("now", number)
 
 
 @cache

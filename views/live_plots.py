@@ -19,11 +19,11 @@ from .render.overlays import load_backends, overlay
 from .state.session import State
 
 _SINGLE = "distance sinr boundary network best-network best-sinr shares region feasibility compare"
-_SINGLE += " geometry scheme pattern trials"
+_SINGLE += " geometry scheme pattern trials signal best-signal"
 # For each plot, its card and its place among that card's charts.
 PLOTS = {name: (name, 0) for name in _SINGLE.split()}
 PLOTS |= {"conflict": ("why", 0), "received": ("why", 1), "power": ("beams", 1)}
-_LOGARITHMIC = ("distance", "compare", "best-sinr")
+_LOGARITHMIC = ("distance", "compare", "best-sinr", "signal", "best-signal")
 _LEGEND_CORNERS = dict.fromkeys(("sinr", "shares", "feasibility"), "bottom_right")
 _LEGEND_CORNERS |= dict.fromkeys(("distance", "compare"), "bottom_left")
 _SMALL_LEGEND = {"label_text_font_size": "8pt", "spacing": -4, "background_fill_alpha": 0.7}

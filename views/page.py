@@ -10,7 +10,8 @@ import param
 from .cards.browser import Address, UploadStorage
 from .cards.custom_tab import Builder, CustomTab
 from .cards.header import Header
-from .cards.lesson import LessonText, Notice, Welcome
+from .cards.lesson import LessonText
+from .cards.notices import Notice, Welcome
 from .cards.settings import Sidebar
 from .cards.transport import Transport
 from .cards.verdict import VerdictLine
@@ -60,8 +61,8 @@ class Page(Card):
         if state.jobs.is_served:
             self._hooks += [Address(state).view, UploadStorage(state).view]
         # The run comes before the settings, so that the Tab key reaches the transport soon.
-        self.view = box("root", Header(state), self._main, self._left, self._keys, *self._hooks)
-        self._restyle()
+        self._header = Header(state)
+        self.view = box("root", self._header, self._main, self._left, self._keys, *self._hooks)
         self._switch()
 
     @property
@@ -86,16 +87,20 @@ class Page(Card):
         """Keep the browser's URL and history up to date."""
         for hook in self._hooks:
             hook.whole_page = True
+        self._header.copy_link.visible = self.state.jobs.is_served
 
     def fill_window(self) -> None:
         """Take the window's height, and its keys wherever the pointer is."""
-        self.set_height("100vh")
+        self.set_height("100dvh")
         self._keys.whole_page = True
 
-    @param.depends("state.theme", watch=True)
+    @param.depends("state.theme", "state.sidebar", watch=True)
     def _restyle(self) -> None:
-        self.view.styles = {**self.state.theme.styles(), "--page-height": self._height}
-        self.view.classes = "root" + " presenting" * self.state.theme.large
+        state, in_lesson = self.state, self._shows_lesson
+        self.view.styles = {**state.theme.styles(), "--page-height": self._height}
+        self.view.classes = "root" + " presenting" * state.theme.large + " in-lesson" * in_lesson
+        self._left.visible = in_lesson or state.shows_sidebar
+        self._sidebar.set_shown(state.shows_sidebar and not in_lesson)
 
     def _pressed(self, message: dict[str, str]) -> None:
         state = self.state
@@ -113,7 +118,7 @@ class Page(Card):
         shown = _LESSON if in_lesson else self.state.tab
         self._transport.view.visible = tab.transport and not in_lesson
         self._verdict.view.visible = tab.verdict and not in_lesson
-        self._sidebar.set_shown(not in_lesson)
+        self._restyle()
         for name, slot in self._slots.items():
             slot.visible = name == shown
             for card in self.cards[name]:

@@ -24,6 +24,9 @@ LIGHT = {
     "good": "#136c3a",
     "caution": "#a35f00",
     "bad": "#b3261e",
+    "interference": "#8b1fa8",
+    "teal": "#007c85",  # these two are for series that are not users, such as methods
+    "rose": "#c2185b",
 }
 DARK = {
     "page": "#12151c",
@@ -35,6 +38,9 @@ DARK = {
     "good": "#6fd69b",
     "caution": "#f2b852",
     "bad": "#ff9289",
+    "interference": "#dc8ff2",
+    "teal": "#4fd0d9",
+    "rose": "#ff85b5",
 }
 
 

@@ -12,8 +12,8 @@ from ..parts.card import while_shown
 from ..parts.controls import move_user
 from ..parts.frame_card import FrameCard
 from ..parts.plot_card import Chart
+from ..parts.sinr_parts_chart import SinrPartsChart
 from ..pictures.beams import pattern
-from ..pictures.conflict import received_power_map
 from ..pictures.network import network_picture
 from ..pictures.power import AT_LIMIT, MAX_BARS, antenna_power
 from ..state.frames import Frame
@@ -21,7 +21,7 @@ from ..state.jobs import Status, once
 from ..state.session import State
 from ..widgets import markup
 from ..widgets.components import Choice, Markup
-from ..widgets.layout import box, columns
+from ..widgets.layout import box
 
 _LEAST = "least power that would do"
 View = tuple[str, int | None]  # "pattern" or "power", and a station or None for all
@@ -40,7 +40,7 @@ def _views(scenario: Scenario) -> dict[View, str]:
 
 
 class Beams(FrameCard):
-    """On the left, a map or the received powers. On the right, a beam pattern or the power."""
+    """A map if there is one, each user's SINR in its parts, and a beam pattern or the power."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -55,10 +55,11 @@ class Beams(FrameCard):
             "Use line-of-sight channels",
             lambda: setattr(state, "model", "line-of-sight"),
         )
-        left = box("stack", self._map.view, self._table)
-        self.view = box(
-            "stack fill", columns(left, box("stack", self._pattern.view, self._invitation))
-        )
+        self._signal = SinrPartsChart(self)
+        middle = box("stack", self._signal.view, self._table)
+        right = box("stack", self._pattern.view, self._invitation)
+        self._columns = box("columns fill", self._map.view, middle, right, columns="1fr 1fr")
+        self.view = box("stack fill", self._columns)
         self._find_least()
         self.redraw()
 
@@ -121,12 +122,12 @@ class Beams(FrameCard):
         model, network = scenario.model, scenario.network
         kind, station = view = self._view if self._view in views else next(iter(views))
         self._choice.display(view, views)
-        self._invitation.visible = not (model and model.has_geometry)
-        if model and model.has_geometry:
+        has_map = bool(model and model.has_geometry)
+        self._map.view.visible, self._invitation.visible = has_map, not has_map
+        self._columns.styles = {"--columns": f"repeat({2 + has_map}, minmax(0, 1fr))"}
+        if has_map:
             self._map.draw(network_picture(scenario, frame.beams, decibels=self.state.decibels))
-        else:
-            whose = "this round's" if frame.can_step else "the best"
-            self._map.draw(received_power_map(network, frame.beams, whose))
+        self._signal.show(scenario, frame.beams)
         self._table.visible = kind == "power"
         if kind == "pattern" and model:
             self._pattern.draw(pattern(model, network, frame.beams, station or 0))

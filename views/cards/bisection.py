@@ -180,11 +180,23 @@ def _named(best: BestPoint) -> str:
 class BestPoints(RegionCard):
     def __init__(self, state: State, region: Region) -> None:
         super().__init__(state, region=region)
-        self.view = Markup(classes="card")
+        self.view = Markup(classes="card", mark=self._toggle)
         self._draw()
+
+    def _toggle(self, name: str) -> None:
+        self.region.marked ^= {name}
+
+    def _switch(self, name: str, label: str) -> str:
+        """A row's name, as a switch for its marker if the plot is of the whole region."""
+        if len(self.region.section.axes) != self.state.users:
+            return escape(label)
+        is_on, tip = name in self.region.marked, "Show or hide its marker in the plot"
+        return markup.button(f"mark:{name}", label, tip, "switch", pressed=is_on)
 
     @param.depends(
         "state.users",
+        "region.as_surface",
+        "region.marked",
         "region.baselines",
         "region.optima",
         "region.busy",
@@ -195,12 +207,17 @@ class BestPoints(RegionCard):
     def _draw(self) -> None:
         region, self.view.visible = self.region, self.state.users > 1
         rows = [
-            (_named(best), _listed(best.rates), f"{best.rates.sum():.2f}", f"{best.gap:.1%}")
-            for best in region.optima.values()
+            (
+                self._switch(name, _named(best)),
+                _listed(best.rates),
+                f"{best.rates.sum():.2f}",
+                f"{best.gap:.1%}",
+            )
+            for name, best in region.optima.items()
         ]
         rows += [
-            (escape(found.label), _listed(found.rates), f"{found.rates.sum():.2f}", "")
-            for found in region.baselines.values()
+            (self._switch(name, found.label), _listed(found.rates), f"{found.rates.sum():.2f}", "")
+            for name, found in region.baselines.items()
             if found.rates is not None
         ]
         gap = "The gap is the most by which the true optimum could be better."

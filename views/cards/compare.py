@@ -1,7 +1,9 @@
 """Several runs side by side: a race of all methods, or one method at three levels of target."""
 
+import asyncio
 from collections.abc import Iterator
 from html import escape
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +14,11 @@ from misobeam.core.distributed import METHODS, rules_for, why_no_split
 from misobeam.core.network import InputError, from_db
 from misobeam.core.sets import name_weak, too_weak
 
+from ..parts.buttons import play_button
 from ..parts.card import Card, while_shown
 from ..parts.controls import choice, method_choice
 from ..parts.plot_card import Chart
-from ..pictures.comparison import ShownRun, overlaid, race
+from ..pictures.comparison import ShownRun, overlaid, race, so_far
 from ..pictures.drawing import Drawing
 from ..pictures.targets import best_attempt_picture
 from ..state.frames import best_attempt, rounds_after_verdict, run_of
@@ -27,6 +30,7 @@ from ..widgets import markup
 from ..widgets.components import Markup
 from ..widgets.layout import box
 
+_PLAY_SECONDS, _PLAY_FRAMES = 6, 75
 Entries = dict[str, Scenario | str]  # by label; a text says why one cannot run
 
 
@@ -87,8 +91,12 @@ class Compare(Card):
         """With `plot_only`, the controls and the table are left out."""
         super().__init__(state)
         self._method, self._race = method_choice(state), choice(state, "race", buttons=True)
-        choices = box("line", choice(state, "compare", buttons=True), self._method, self._race)
-        self.chart = Chart(self, "compare", "How each run settles", *[choices] * (not plot_only))
+        choices = [choice(state, "compare", buttons=True), self._method, self._race]
+        self._play = Markup(play=self._toggle)
+        controls = box("line", self._play, *choices * (not plot_only))
+        self.chart = Chart(self, "compare", "How each run settles", controls)
+        self._fraction = 1.0  # of the x-axis that Play has crossed
+        self._set_playing(False)
         self._table = Markup(classes="card scroll")
         self._found: Results | None = None
         self.view = box("stack fill", self.chart.view, *[self._table] * (not plot_only))
@@ -99,6 +107,31 @@ class Compare(Card):
         super().mark(status)
         if status is not Status.READY:
             self._found, self._table.html = None, markup.paragraph(status.value, "muted")
+
+    def _set_playing(self, playing: bool) -> None:
+        self._is_playing = playing
+        self._play.html = play_button(playing, "Replay the runs side by side")
+        if not playing:
+            self.state.jobs.cancel((self, "play"))
+
+    def _toggle(self) -> None:
+        jobs = self.state.jobs
+
+        async def play(cancelled: Event) -> None:
+            while not cancelled.is_set():
+                await jobs.apply(cancelled, self._advance)
+                await asyncio.sleep(_PLAY_SECONDS / _PLAY_FRAMES)
+
+        self._set_playing(jobs.has_loop and not self._is_playing)
+        if self._is_playing:
+            self._fraction %= 1
+            jobs.spawn((self, "play"), play)
+
+    def _advance(self) -> None:
+        self._fraction = min(self._fraction + 1 / _PLAY_FRAMES, 1.0)
+        if self._fraction == 1 or not self.shown:
+            self._set_playing(False)
+        self._restyle()
 
     @param.depends("state.theme", "state.race", watch=True)
     @while_shown
@@ -116,7 +149,8 @@ class Compare(Card):
             if races
             else _three_targets(scenario)
         )
-        self._scenario, self._entries, self._found = scenario, entries, None
+        self._scenario, self._entries, self._found, self._fraction = scenario, entries, None, 1.0
+        self._set_playing(False)
         self.compute(lambda: _results(scenario, entries), self._draw)
 
     def _caveat(self, entry: Scenario, run: Solution, exact: Solution) -> str:
@@ -167,7 +201,8 @@ class Compare(Card):
 
     def _draw(self, found: Results) -> None:
         self._found, races = found, self.state.compare == "methods"
-        self.chart.draw(self._picture(found, races))
+        drawing = self._picture(found, races)
+        self.chart.draw(so_far(drawing, self._fraction) if self._fraction < 1 else drawing)
         headers = "", "Verdict", "Rounds", "Messages", "Real numbers sent"
         self._table.html = markup.table(
             (*headers, *["What a station must know"] * races),

@@ -1,7 +1,6 @@
 """Buttons that download the scenario and its results."""
 
 from misobeam.core import pareto_boundary
-from misobeam.core.distributed import METHODS
 from misobeam.core.files import beams_bytes, csv_bytes, scenario_bytes
 from misobeam.core.network import InputError
 from misobeam.core.region import Slice, boundary_slice
@@ -40,10 +39,9 @@ def content(name: str, frame: Frame, pair: tuple[int, int]) -> bytes:
         case "run.html":
             from ..render.slides import slide_bytes
 
-            title = f"{METHODS[scenario.method].label} on {scenario.name or network.summary()}"
             rate_slice = _slice(frame, pair) if network.users > 1 else None
             notes = Annotations(proof=frame.proof_round, best=frame.best_sinr)
-            return slide_bytes(title, frame.solution, rate_slice, notes)
+            return slide_bytes(scenario, frame.solution, rate_slice, notes)
         case "slice.csv":
             return csv_bytes(_slice(frame, pair))
         case "boundary.csv":

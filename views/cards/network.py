@@ -1,15 +1,19 @@
 """The picture of the network, and how each user fares in it."""
 
+import numpy as np
+
 from misobeam.core import Verdict
 from misobeam.core.network import Complexes
+from misobeam.core.region import batch_baselines
 
 from ..parts.controls import move_user
 from ..parts.frame_card import ChartCard, FrameCard
 from ..parts.plot_card import Chart
+from ..parts.sinr_parts_chart import SinrPartsChart
 from ..pictures.beams import pattern
 from ..pictures.drawing import notice
 from ..pictures.network import network_picture
-from ..pictures.targets import best_attempt_picture, best_sinrs, shares_of_targets
+from ..pictures.targets import best_attempt_picture, best_sinrs, meets_targets, shares_of_targets
 from ..state.frames import Frame
 from ..state.session import State
 
@@ -34,6 +38,43 @@ class NetworkPicture(FrameCard):
 class BestNetwork(NetworkPicture):
     title = "The network, with the best beams"
 
+    def beams(self, frame: Frame) -> Complexes:
+        return frame.best.beams
+
+
+class NullingNetwork(BestNetwork):
+    """Zero forcing, whose nulls are exact, unless it is ruled out or would give another verdict."""
+
+    def beams(self, frame: Frame) -> Complexes:
+        scenario = frame.scenario
+        zero_forcing = batch_baselines([scenario.network], np.ones(1), ["zf"])[0]["zf"].beams
+        self.title = BestNetwork.title
+        if zero_forcing is None:
+            return frame.best.beams
+        if (
+            meets_targets(scenario, scenario.network.sinr(zero_forcing)).all()
+            != frame.exact.feasible
+        ):
+            return frame.best.beams
+        self.title = "The network, with beams that aim a null at every other user"
+        return zero_forcing
+
+
+class SinrParts(FrameCard):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.chart = SinrPartsChart(self)
+        self.view = self.chart.view
+        self.redraw()
+
+    def beams(self, frame: Frame) -> Complexes:
+        return frame.beams
+
+    def draw(self, frame: Frame) -> None:
+        self.chart.show(frame.scenario, self.beams(frame))
+
+
+class BestSinrParts(SinrParts):
     def beams(self, frame: Frame) -> Complexes:
         return frame.best.beams
 

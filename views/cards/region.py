@@ -112,7 +112,10 @@ class RegionPicture(RegionCard):
     def _marks(self, size: int) -> list[Line | Dots]:
         region, marks = self.region, []
         if size == self.state.scenario.network.users:  # in a slice they would lie off the plane
-            marks += rates.best_points(region.baselines, region.optima)
+            marks += [
+                mark._replace(labelled=True)
+                for mark in rates.best_points(region.baselines, region.optima, region.marked)
+            ]
         if region.point:
             found, limit = region.point
             marks += rates.bracket(region.profile, found.lower[0], limit, region.trials)
@@ -129,6 +132,7 @@ class RegionPicture(RegionCard):
         "region.inside",
         "region.baselines",
         "region.optima",
+        "region.marked",
         "region.point",
         "region.trials",
         "region.overlay",
@@ -163,7 +167,9 @@ class RegionPicture(RegionCard):
                 rates.dots(target[None], "accent", place, "diamond", 17)._replace(labelled=True),
             ]
             self._surface.draw(
-                outline, marks, f"{error}Drag to rotate. Click the surface to choose a profile."
+                outline,
+                marks,
+                f"{error}Yellow has the highest sum rate. Drag to rotate. Click the surface to choose a profile.",
             )
         elif (
             isinstance(outline, Slice) and outline.pair == axes and len(outline.held) == len(target)

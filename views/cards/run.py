@@ -3,15 +3,17 @@
 from textwrap import fill
 
 import numpy as np
+import param
 
+from misobeam.core import Scenario
 from misobeam.core.distributed import METHODS, has_settled, why_no_split
-from misobeam.core.network import beam_power, rate_of, to_db
+from misobeam.core.network import Reals, beam_power, rate_of, to_db
 
 from ..parts.frame_card import ChartCard, FrameCard
 from ..pictures import convergence
 from ..pictures.drawing import Dots, Drawing, centred, notice
 from ..pictures.targets import best_attempt_picture, meets_targets, rounded_by_verdict
-from ..state.frames import Frame
+from ..state.frames import Frame, run_of
 from ..state.jobs import Status
 from ..state.session import State
 from ..theme import user_color
@@ -19,16 +21,8 @@ from ..widgets import markup
 from ..widgets.components import Markup
 
 _FAR_SHORT = 0.15  # of the highest target: on a linear axis, lower SINRs would lie on the floor
+_TURN_ROUNDS, _MAX_TURN_ENTRIES = 40, 1024  # later teeth are too fine to see, and larger runs slow
 _NOTICE_WIDTH = 36  # characters in a line, so that it fits a phone
-
-
-def _distance_names(frame: Frame) -> tuple[str, str]:
-    """The plot's title, and whose each distance is."""
-    if not METHODS[frame.scenario.method].projects_beams:
-        return "How far the stations disagree on each user's interference", "user"
-    if frame.scenario.network.association.is_one_to_one:
-        return convergence.DISTANCES, "station"
-    return "How far each user's set moves the iterate", "user"
 
 
 def _annotations(frame: Frame, state: State) -> convergence.Annotations:
@@ -51,7 +45,7 @@ class Distances(ChartCard):
     chart_name, title = "distance", convergence.DISTANCES
 
     def draw(self, frame: Frame) -> None:
-        (title, mover), scenario = _distance_names(frame), frame.scenario
+        (title, mover), scenario = convergence.distance_names(frame.scenario), frame.scenario
         if not frame.can_step:
             self.chart.draw(_without_rounds(frame, title))
             return
@@ -82,6 +76,28 @@ class Distances(ChartCard):
 
 class Sinrs(ChartCard):
     chart_name, title = "sinr", "Each user's SINR against its target"
+    _turns: tuple[Scenario, Reals] | None = None
+
+    @param.depends("state.by_station", watch=True)
+    def _change_step_size(self) -> None:
+        self.redraw()
+
+    def _path(self, frame: Frame) -> tuple[Reals, Reals]:
+        """While CPB is stepped by station, the first rounds have a point for every turn."""
+        scenario, (rounds, sinr) = frame.scenario, frame.sinr_path
+        network, is_cyclic = scenario.network, METHODS[scenario.method].cyclic
+        is_quick = network.links.size <= _MAX_TURN_ENTRIES and not network.error
+        if not (self.state.by_station and is_cyclic and is_quick):
+            return rounds, sinr
+        if not self._turns or self._turns[0] is not scenario:
+            run = run_of(scenario)
+            beams = np.array([run.round(n + 1).projections[:-1] for n in range(_TURN_ROUNDS)])
+            self._turns = scenario, network.unchecked_sinr(beams).reshape(-1, network.users)
+        turns = np.arange(1, network.users) / network.users
+        times = (np.arange(_TURN_ROUNDS)[:, None] + turns).ravel()
+        is_past = times < rounds[-1] - 1e-9
+        order = np.argsort(rounds := np.append(rounds, times[is_past]))
+        return rounds[order], np.vstack((sinr, self._turns[1][is_past]))[order]
 
     def draw(self, frame: Frame) -> None:
         if not frame.can_step:
@@ -90,7 +106,7 @@ class Sinrs(ChartCard):
         targets, notes = frame.scenario.targets, _annotations(frame, self.state)
         is_far_short = notes.best is not None and notes.best.max() < _FAR_SHORT * targets.max()
         decibels = self.state.decibels or is_far_short
-        drawing = convergence.sinrs(*frame.sinr_path, targets, decibels, notes, frame.whole_run)
+        drawing = convergence.sinrs(*self._path(frame), targets, decibels, notes, frame.whole_run)
         if last := self.state.previous_run:
             series = (
                 np.maximum(to_db(last.trace.sinr), drawing.y.low) if decibels else last.trace.sinr
@@ -129,7 +145,7 @@ class SinrTable(FrameCard):
                         rounded_by_verdict(sinr[i], scenario.targets[i], met[i], 4, decibels),
                         decibels,
                     )
-                    + (' <span class="good">✓</span>' if met[i] else ""),
+                    + (' <b class="good">✓</b>' if met[i] else ' <b class="bad">✗</b>'),
                     f"{rate:.3f}",
                     markup.table_amount(used[i], decibels or watts, watts)
                     + f" ({used[i] / budget:.0%})" * (not (decibels or watts)),

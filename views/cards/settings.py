@@ -49,7 +49,9 @@ class Sidebar(Card):
         super().__init__(state)
         units = choice(state, "decibels", {False: "linear", True: "dB"}, buttons=True)
         units.classes = ""
-        self._origin = Markup(new=self._new_channel, own=state.return_to_upload)
+        self._origin = Markup(
+            paper=state.return_to_paper, new=self._new_channel, own=state.return_to_upload
+        )
         self._advanced = Collapsible(
             "Stations, limits and error", lambda: [AdvancedSettings(state)]
         )
@@ -61,6 +63,7 @@ class Sidebar(Card):
             LevelSliders(state, "targets", box("line", targets, units)),
             LevelSliders(state, "power", Markup(markup.heading("Power budgets"))),
         )
+        self._levels[0].view.classes = "targets"
         self.view = box(
             "side",
             # First, so that these sliders stay under the pointer while rows come and go.
@@ -89,14 +92,17 @@ class Sidebar(Card):
     @param.depends("state.entry", "state.upload", watch=True)
     def _describe_origin(self) -> None:
         scenario, own = self.state.scenario, self.state.upload
-        label = "New channel" if scenario.model else "Use a random channel"
+        label = "New channel" if scenario.model else "Random channel"
         button = markup.button("new", label, "Draw other channels, from another seed")
         loaded = "" if scenario.model else f"From {scenario.name or 'an array'}"
         if not (scenario.network.is_plain or self._advanced.was_opened):
             self._advanced.toggle()
         if not (scenario.backhaul.is_perfect or self._backhaul.was_opened):
             self._backhaul.toggle()
-        self._origin.html = markup.heading("Network", button) + markup.paragraph(loaded, "muted")
+        paper = markup.button("paper", "Paper's setup", "Return every setting to the paper's")
+        self._origin.html = markup.heading("Network", paper, button) + markup.paragraph(
+            loaded, "muted"
+        )
         if own and own.key != self.state.entry.upload and not self.state.lesson:
             self._origin.html += markup.row(back_to_upload(own))
 

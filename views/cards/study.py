@@ -1,7 +1,7 @@
 """Small Monte Carlo studies at the scenario's size."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
@@ -14,9 +14,9 @@ from misobeam.core.studies import NetworkVariant, Plan, StudySettings, measure_b
 from ..parts.card import Card, while_shown
 from ..parts.plot_card import Chart
 from ..pictures import studies
+from ..pictures.drawing import Drawing
 from ..state.jobs import Status, throttled
 from ..state.session import State
-from ..theme import Theme
 from ..widgets import markup
 from ..widgets.components import Choice, Markup
 from ..widgets.layout import box, columns
@@ -24,11 +24,20 @@ from ..widgets.layout import box, columns
 DRAWS = {count: f"{count} draws" for count in (20, 100, 500)}
 _BATCH = 8  # draws; more would be quicker, but the plots would grow in larger jumps
 _OUTDATED = "The sliders have moved. Press Run study."
+# For each plot, the study that it shows and its picture.
 _PICTURES = {
-    "feasibility": studies.feasibility,
-    "rounds": studies.rounds,
-    "rates": studies.sum_rates,
+    "feasibility": ("feasibility", studies.feasibility),
+    "rounds": ("rounds", studies.rounds),
+    "rates": ("rates", studies.sum_rates),
+    "losses": ("rates", studies.losses),
 }
+
+
+class Progress(NamedTuple):
+    name: str
+    done: float  # the fraction of all the studies
+    study: Study
+    drawings: dict[str, Drawing]
 
 
 def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
@@ -72,10 +81,8 @@ def _plans(scenario: Scenario, draws: int) -> dict[str, Plan]:
     }
 
 
-def _progress(plans: dict[str, Plan], theme: Theme) -> Iterator[tuple[str, float, Study, Any, Any]]:
-    """Each study in turn as it grows, with its drawing and its finished Bokeh figure."""
-    from ..render.overlays import card_figure
-
+def _progress(plans: dict[str, Plan]) -> Iterator[Progress]:
+    """Each study in turn as it grows, with its drawings."""
     for number, (name, plan) in enumerate(plans.items()):
         finished: dict[Any, Any] = {}
         draws: list[Any] = [(draw, None) for draw in plan]
@@ -83,15 +90,14 @@ def _progress(plans: dict[str, Plan], theme: Theme) -> Iterator[tuple[str, float
         steps = (finished.update(measure_batch(plan.settings, batch)) for batch in batches)
         for _ in throttled(steps, 2.0):
             study = Study(dict(finished))
-            drawing = _PICTURES[name](study)
-            figure = card_figure(f"study-{name}", drawing, theme)
-            yield name, (number + len(finished) / len(plan)) / len(plans), study, drawing, figure
+            drawings = {plot: draw(study) for plot, (of, draw) in _PICTURES.items() if of == name}
+            yield Progress(name, (number + len(finished) / len(plan)) / len(plans), study, drawings)
 
 
 class Studies(Card):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._draws, self._setting, self._size = 20, "", ""
+        self._draws, self._setting = 20, ""
         self._results: dict[str, Study] = {}
         self._plot_cards = {n: Chart(self, f"study-{n}", studies.TITLES[n]) for n in _PICTURES}
         draws = Choice(
@@ -102,7 +108,7 @@ class Studies(Card):
         )
         self._tools = Markup(run=self._run, cancel=self._cancel, csv=self._save)
         plots = [plot_card.view for plot_card in self._plot_cards.values()]
-        grid = columns(box("stack", *plots[:2]), plots[2])
+        grid = columns(box("stack", *plots[:2]), box("stack", *plots[2:]))
         self.view = box("stack fill", box("card line", draws, box("grow", self._tools)), grid)
         self._run()
 
@@ -114,8 +120,9 @@ class Studies(Card):
     @param.depends("state.theme", watch=True)
     @while_shown
     def _restyle(self) -> None:
-        if self._theme != self.state.theme:
-            self._run(self._plans)
+        for name, drawing in self._drawings.items():
+            self._plot_cards[name].draw(drawing)
+        self._flag_if_outdated()
 
     @param.depends("state.scenario", watch=True)
     @while_shown
@@ -125,28 +132,26 @@ class Studies(Card):
             (plan.users, plan.antennas, plan.powers, plan.settings)
             for plan in (_plans(self.state.scenario, 1)["rounds"], self._plans["rounds"])
         )
-        for name in self._results:
+        for name in self._drawings:
             self._plot_cards[name].plot.cover = _OUTDATED * (asked != shown)
 
-    def _run(self, plans: dict[str, Plan] | None = None) -> None:
-        restyled = plans is not None
-        plans = self._plans = plans or _plans(self.state.scenario, self._draws)
-        theme = self._theme = self.state.theme
+    def _run(self) -> None:
+        plans = self._plans = _plans(self.state.scenario, self._draws)
         plan = plans["rounds"]
         network = self.state.scenario.network
         size = f"M = {plan.users[0]}, K = {plan.antennas[0]}"
-        self._size = self._size if restyled else size if network.is_plain else network.summary()
+        size = size if network.is_plain else network.summary()
         self._setting = (
-            f"{plan.draws} Rayleigh draws with {self._size}, "
+            f"{plan.draws} Rayleigh draws with {size}, "
             f"unit noise, power {plan.powers[0]:g} and targets {plan.settings.targets[0]:g}, "
             "unless an axis says otherwise."
             + " The backhaul is as set in the sidebar."
             * (not plan.settings.backhaul.is_perfect)
         )
-        self._results = {}
+        self._results, self._drawings = {}, dict[str, Drawing]()
         super().mark(Status.WORKING)
         self._draw_tools(0)
-        self.compute(lambda: _progress(plans, theme), self._arrived)
+        self.compute(lambda: _progress(plans), self._arrived)
 
     def _cancel(self) -> None:
         self.state.jobs.cancel(self)
@@ -154,7 +159,7 @@ class Studies(Card):
 
     def _end(self, why: str) -> None:
         self._setting = f"{why} {self._setting}"
-        for name in self._plot_cards.keys() - self._results.keys():
+        for name in self._plot_cards.keys() - self._drawings.keys():
             self._plot_cards[name].plot.cover = why
         self._draw_tools(1)
 
@@ -162,14 +167,12 @@ class Studies(Card):
         if study := self._results.get(name):
             self.download(self._tools, f"study-{name}.csv", lambda: csv_bytes(study))
 
-    def _arrived(self, item: tuple[str, float, Study, Any, Any]) -> None:
-        name, done, self._results[item[0]], drawing, figure = item
-        self._plot_cards[name].caption(drawing)
-        self._plot_cards[name].plot.figure, self._plot_cards[name].plot.title = (
-            figure,
-            drawing.title,
-        )
-        self._draw_tools(done)
+    def _arrived(self, progress: Progress) -> None:
+        self._results[progress.name] = progress.study
+        self._drawings |= progress.drawings
+        for name, drawing in progress.drawings.items():
+            self._plot_cards[name].draw(drawing)
+        self._draw_tools(progress.done)
         self._flag_if_outdated()
 
     def _draw_tools(self, done: float) -> None:

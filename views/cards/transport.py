@@ -45,7 +45,7 @@ class Transport(Card):
         parts = [self._buttons, self._round_slider]
         if not compact:
             parts = [method_choice(state), *parts, self._step_size, choice(state, "speed", SPEEDS)]
-        self.view = box("card line", *parts, label="Transport")
+        self.view = box("card line transport-line", *parts, label="Transport")
         self.update()
 
     @param.depends("state.frame", "state.playing", watch=True)

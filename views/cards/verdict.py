@@ -90,7 +90,9 @@ class VerdictLine(Card):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.view = Markup(live="status", classes="card", why=lambda: setattr(state, "tab", "why"))
+        self.view = Markup(
+            live="status", classes="card verdict-line", why=lambda: setattr(state, "tab", "why")
+        )
         self.update()
 
     @param.depends(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..pictures.direct_labels import with_direct_labels
 from ..pictures.drawing import Drawing
 from ..render.legend import legend
 from ..state.jobs import Status
@@ -26,7 +27,10 @@ class PlotCard:
     def __init__(self, card: Card, name: str, title: str, plot: Any, *controls: Any) -> None:
         self._card, self.name, self.plot = card, name, plot
         self.drawing: Drawing | None = None
-        self._head, self._note = Markup(markup.heading(title), save=self.save), Markup()
+        self._head, self._note = (
+            Markup(markup.heading(title), save=self.save),
+            Markup(classes="note"),
+        )
         self.view = box("card fill", self._head, *controls, plot, self._note)
 
     def figure_bytes(self, kind: str) -> bytes:
@@ -45,7 +49,7 @@ class PlotCard:
     def caption(self, drawing: Drawing) -> None:
         self.drawing = drawing
         heading = markup.heading(drawing.title, _SAVE_BUTTONS, explain=True)
-        self._head.html = heading + legend(drawing, markup.name)
+        self._head.html = heading + legend(with_direct_labels(drawing), markup.name)
         self._note.html = markup.paragraph(drawing.note, "muted")
         self.mark(Status.READY)
 
@@ -70,5 +74,5 @@ class Chart(PlotCard):
 
     def draw(self, drawing: Drawing) -> None:
         self.caption(drawing)
-        self.plot.show(drawing, self._card.state.theme)
+        self.plot.show(with_direct_labels(drawing), self._card.state.theme)
         self.on_draw()

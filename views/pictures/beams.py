@@ -12,14 +12,16 @@ DEPTH_DB = 40  # the dynamic range of a pattern; deeper nulls are clipped
 _ANGLES = np.linspace(0, np.pi, 361)
 
 
-def gain_db(network: Network, beams: Complexes, angles: Reals) -> Reals:
+def gain_db(
+    network: Network, beams: Complexes, angles: Reals, floor_db: float = -DEPTH_DB
+) -> Reals:
     """Return the beams' gains in dB, indexed [user, station, angle].
 
     0 dB is the highest power that the station could send in one direction.
     """
     peak = network.antennas * network.power[:, None]
     sent = beam_pattern(network.association.by_station(beams), angles)
-    return np.maximum(to_db(sent / peak), -DEPTH_DB)
+    return np.maximum(to_db(sent / peak), floor_db)
 
 
 def pattern(model: ChannelModel, network: Network, beams: Complexes, station: int) -> Drawing:

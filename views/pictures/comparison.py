@@ -15,8 +15,8 @@ _STYLES = (
     ("accent", "solid"),
     ("ink", "dashed"),
     ("accent", "dashed"),
-    ("muted", "solid"),
-    ("good", "solid"),
+    ("teal", "solid"),
+    ("rose", "solid"),
 )
 _MIN_SHORTFALL = 1e-4
 
@@ -37,7 +37,7 @@ def overlaid(traces: Mapping[str, Trace], title: str = "The iterate's movement")
         color, dash = _STYLES[number % len(_STYLES)]
         rounds, shown = trace.rounds[1:], np.maximum(trace.movement[1:], floor)
         marks += [
-            Line(rounds, shown, color, name, True, dash),
+            Line(rounds, shown, color, name, True, dash, labelled="end"),
             Dots(rounds[-1:], shown[-1:], color, name),
         ]
     return Drawing(title, x, y._replace(label="Movement (√power)"), marks)
@@ -74,7 +74,7 @@ def race(
         shortfall = np.maximum(1 - shares, 1.3 * _MIN_SHORTFALL)
         cost = np.maximum(rounds * (solution.numbers / solution.rounds if by_numbers else 1), 1)
         first, last = min(first, cost[0]), max(last, cost[-1])
-        marks.append(Line(cost, shortfall, color, name, True, dash))
+        marks.append(Line(cost, shortfall, color, name, True, dash, labelled="end"))
         if verdict_round := run.at_verdict.rounds:
             verdict, row = solution.verdict, [int(np.searchsorted(rounds, verdict_round))]
             marker = {Verdict.FEASIBLE: "circle", Verdict.INFEASIBLE: "x"}.get(verdict, "square")
@@ -82,9 +82,37 @@ def race(
             marks.append(Dots(cost[row], shortfall[row], color, label, marker=marker, size=10))
     first = min(first, last)
     label = "Real numbers sent" if by_numbers else "Round"
-    x = Axis(label, 0.9 * first, max(1.3 * last, 10 * first), log=True)
+    x = Axis(label, 0.9 * first, max(last * (last / first) ** 0.1, 10 * first), log=True)
     if lower_bound:
         name = "the least that any beams leave"
-        marks.append(Line([x.low, x.high], [lower_bound] * 2, "bad", name, True, "dotted", 1.5))
+        marks.append(
+            Line(
+                [x.low, x.high],
+                [lower_bound] * 2,
+                "bad",
+                name,
+                True,
+                "dotted",
+                1.5,
+                labelled="above",
+            )
+        )
     note = "The shortfall is a share of the target. ● feasible, ✕ infeasible, ■ undecided."
     return Drawing("The race to a verdict", x, _shortfall_axis(lower_bound), marks, note)
+
+
+def so_far(drawing: Drawing, fraction: float) -> Drawing:
+    """A comparison as it stands when its runs have crossed this fraction of the x-axis."""
+    low, high = drawing.x.low, drawing.x.high
+    scale = np.log if drawing.x.log else np.asarray
+    edge = low * (high / low) ** fraction if drawing.x.log else low + (high - low) * fraction
+    marks: list[Mark] = []
+    for mark in drawing.marks:
+        if isinstance(mark, Line) and mark.labelled == "end" and len(mark.x):
+            if mark.x[0] <= edge:
+                x = np.append(mark.x[mark.x < edge], min(edge, mark.x[-1]))
+                y = np.exp(np.interp(scale(x), scale(mark.x), np.log(mark.y)))
+                marks.append(mark._replace(x=x, y=y))
+        elif not isinstance(mark, Dots) or np.all(np.less_equal(mark.x, edge)):
+            marks.append(mark)
+    return drawing._replace(marks=marks)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from misobeam.core import Trace
+from misobeam.core import Scenario, Trace
+from misobeam.core.distributed import METHODS
 from misobeam.core.network import Reals, to_db
 
 from ..theme import user_color
@@ -16,7 +17,10 @@ DECADES = 10  # the range of a distance axis; smaller values, and zero, are draw
 LEGEND_USERS = 8  # with more users than this, the legend does not list them
 PREVIOUS_RUN_ALPHA = 0.22  # the opacity of the previous run's lines
 _PLATEAU_DECADES = 4  # a shorter range for infeasible targets, so that the plateau is clear
-_SHORTFALL_STRETCH = 1.2  # lengthens the rounds axis, to make room for the shortfall bars
+# These lengthen the rounds axis, to make room for the labels, and for the shortfall bars too.
+_LABEL_STRETCH, _SHORTFALL_STRETCH = 1.3, 1.55
+_AXIS_STEPS = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10)
+_SHORTFALLS_START = 0.84  # as a fraction of the plot's width
 _MIN_SINR = 1e-8  # times the lowest target; the axis is not extended to show a lower SINR
 _FAINT_LINE_POINTS = 40
 DISTANCES = "How far stations move the iterate"
@@ -35,10 +39,19 @@ class Annotations(NamedTuple):
 _NO_ANNOTATIONS = Annotations()
 
 
+def distance_names(scenario: Scenario) -> tuple[str, str]:
+    """The title of the plot of distances, and whose each distance is."""
+    if not METHODS[scenario.method].projects_beams:
+        return "How far the stations disagree on each user's interference", "user"
+    if scenario.network.association.is_one_to_one:
+        return DISTANCES, "station"
+    return "How far each user's set moves the iterate", "user"
+
+
 def rounds_axis(last: float, notes: Annotations = _NO_ANNOTATIONS) -> Axis:
-    """Return an axis from round 0 to a little beyond round `last`."""
-    room = 1.08 if notes.best is None else _SHORTFALL_STRETCH
-    return Axis("Round", 0, round_up(max(last * room, 10)))
+    """Return an axis from round 0 to beyond round `last`, with room for labels."""
+    room = _LABEL_STRETCH if notes.best is None else _SHORTFALL_STRETCH
+    return Axis("Round", 0, round_up(max(last * room, 10), _AXIS_STEPS))
 
 
 def distance_axis(values: Reals) -> tuple[Axis, float]:
@@ -131,11 +144,13 @@ def distances(
         (trace.distances[1:, i], user_color(i), f"{mover} {i + 1}", users <= LEGEND_USERS, 1.5)
         for i in range(users)
     ]
-    series.append((trace.movement[1:], "ink", "iterate's movement", True, 2.5))
+    series.append((trace.movement[1:], "ink", "iterate", True, 2.5))
     marks = _stop_lines(notes, x, y, labelled=True)
     for values, color, name, key, width in series:
         shown = np.maximum(values, floor)
-        marks.append(Line(rounds, shown, color, name, key, width=width, grows=True))
+        marks.append(
+            Line(rounds, shown, color, name, key, width=width, grows=True, labelled="end" * key)
+        )
         marks.append(Dots(rounds[-1:], shown[-1:], color, name, size=6))
     return Drawing(title, x, y, marks)
 
@@ -143,7 +158,7 @@ def distances(
 def plateau_label(drawing: Drawing, trace: Trace) -> Label:
     """Return the label for a run whose distances have settled above zero."""
     height = 1.15 * trace.distances[-1].max()
-    return Label(drawing.x.high, height, "settled above zero ", "bad", "right", "bottom")
+    return Label(trace.rounds[-1], height, "settled above zero ", "bad", "right", "bottom")
 
 
 def best_share_text(best: Reals, targets: Reals) -> str:
@@ -155,7 +170,7 @@ def best_share_text(best: Reals, targets: Reals) -> str:
 
 def _shortfalls(best: Reals, levels: Reals, x: Axis, name: str) -> list[Mark]:
     """Draw a bar from each user's best SINR up to its target, to the right of the run."""
-    positions = x.high * np.linspace(1 / _SHORTFALL_STRETCH, _TARGET_LINE_END, len(best) + 2)[1:-1]
+    positions = x.high * np.linspace(_SHORTFALLS_START, _TARGET_LINE_END, len(best) + 2)[1:-1]
     marks: list[Mark] = [Dots([], [], "muted", name, True, "diamond")]
     for i, at in enumerate(positions.tolist()):
         color, who = user_color(i), f"user {i + 1}"
@@ -220,9 +235,14 @@ def sinrs(
         shared = np.count_nonzero(levels == level) > 1
         target_color, target_name = ("muted", "target") if shared else (color, f"target of {name}")
         marks.append(Line(span, [level] * 2, target_color, target_name, dash="dashed", width=1.2))
-        marks.append(Line(rounds, sinr[:, i], color, name, len(levels) <= LEGEND_USERS, grows=True))
+        key = len(levels) <= LEGEND_USERS
+        marks.append(Line(rounds, sinr[:, i], color, name, key, grows=True, labelled="end" * key))
         marks.append(Dots(rounds[-1:], sinr[-1:, i], color, name, size=7))
-    marks += [Line([], [], "muted", "target", True, "dashed", 1.2), *labels]
+    name = "targets" if labels else "target"
+    marks += [
+        Line([0], [levels.max()], "muted", name, True, "dashed", 1.2, labelled="above"),
+        *labels,
+    ]
     if notes.best is not None:
         name = f"exact best: {best_share_text(notes.best, targets)} of target"
         marks += _shortfalls(on_axis(notes.best), levels, x, name)

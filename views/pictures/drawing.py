@@ -23,6 +23,7 @@ class Line(NamedTuple):
     alpha: float = 1.0
     z: Any = None  # used only in the 3-D plot of a three-user rate region
     grows: bool = False  # whether the line gains a point with each round
+    labelled: str = ""  # where the page writes the name: at the line's "end", or "above" its start
 
 
 class Area(NamedTuple):
@@ -48,7 +49,7 @@ class Dots(NamedTuple):
     size: float = 8.0
     hollow: bool = False
     z: Any = None
-    labelled: bool = False  # whether the 3-D plot writes the name beside the marker
+    labelled: bool = False  # whether the page writes the name beside the marker
     handle: str = ""  # if set, a single dot can be dragged, and its drag events carry this name
 
 
@@ -62,6 +63,7 @@ class Label(NamedTuple):
     align: str = "center"
     baseline: str = "middle"
     backed: bool = False  # whether it has a background, so that lines do not strike it through
+    gap: float = 0.0  # pixels to the right; the browser keeps labels with a gap apart
 
 
 Mark = Line | Area | Dots | Label

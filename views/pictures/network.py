@@ -20,7 +20,9 @@ _MAX_LABELLED = 8  # with more users or stations than this, none is labelled
 _MAX_DETAILED_USERS = 5  # with more, there is no room for nulled links, or for SINRs on a map
 _MAX_LINKS = 56  # the strongest interfering links are drawn; eight stations have this many
 _MAX_LOBES = 64
-_PATTERN_ANGLES = np.linspace(0, np.pi, 91)
+_PATTERN_ANGLES = np.linspace(0, np.pi, 181)
+_LOBE_RADIUS, _LOBE_DEPTH_DB = 0.27 * SITE_DISTANCE, 20
+_MAX_COVERED = 0.7  # the fraction of a signal's line that its beam may replace
 _SKETCH_ANGLES = np.linspace(-1.5, 1.5, 75)  # the angles over which a sketched lobe is drawn
 _STRAIGHT_PATH = np.linspace(0, 1, 9)
 _CURVED_PATH = _STRAIGHT_PATH + 0.25j * _STRAIGHT_PATH * (1 - _STRAIGHT_PATH)
@@ -41,11 +43,45 @@ def _columns(stations: int, users: int) -> tuple[Complexes, Complexes]:
     return column(stations) * min(1, stations / users * 1.3), 1 + column(users)
 
 
-def _true_lobes(scenario: Scenario, beams: Complexes) -> Complexes:
-    """Return each beam's pattern, indexed [user, station], for arrays that lie east to west."""
-    radius = 1 + gain_db(scenario.network, beams, _PATTERN_ANGLES) / DEPTH_DB
-    lobes = 0.36 * SITE_DISTANCE * radius * np.exp(1j * _PATTERN_ANGLES)
-    return np.concatenate((lobes, lobes[..., ::-1].conj()), axis=-1)
+def _lobe_radii(scenario: Scenario, beams: Complexes, angles: Reals) -> Reals:
+    """Return each beam's pattern in metres, indexed [user, station, angle].
+
+    Its size shows the beam's power. Its shape shows only the top of the pattern, so that the main
+    lobe stands out from the side lobes.
+    """
+    gains = gain_db(scenario.network, beams, angles, floor_db=-DEPTH_DB - _LOBE_DEPTH_DB)
+    peak = gains.max(axis=-1, keepdims=True)
+    size, shape = 1 + peak / (2 * DEPTH_DB), 1 + (gains - peak) / _LOBE_DEPTH_DB
+    return _LOBE_RADIUS * size * (peak > -DEPTH_DB) * np.maximum(shape, 0)
+
+
+def _beams_on_map(
+    scenario: Scenario, beams: Complexes, stations: Complexes, users: Complexes
+) -> tuple[list[Mark], Reals]:
+    """Draw the beams, and return how far each reaches towards its user, indexed [station, user].
+
+    An array that lies east to west sends the same to north and south. The half that faces the user
+    is drawn in full, and its mirror image faintly.
+    """
+    network, offsets = scenario.network, users - stations[:, None]
+    radii, reach = _lobe_radii(scenario, beams, _PATTERN_ANGLES), np.zeros(offsets.shape)
+    alpha = 0.12 if network.association.shares_stations else 0.28
+    marks: list[Mark] = []
+    for i, s in np.argwhere(network.association.serves).tolist():
+        bearing, color = np.angle(offsets[s, i]), user_color(i)
+        lobe = radii[i, s] * np.exp(1j * np.copysign(_PATTERN_ANGLES, bearing))
+        reach[s, i] = np.interp(abs(bearing), _PATTERN_ANGLES, radii[i, s])
+        name, mirror = f"beam of station {s + 1} for user {i + 1}", stations[s] + lobe.conj()
+        if network.antennas == 1:  # it has no direction, and so no mirror image
+            lobe = np.append(lobe, lobe[::-1].conj())
+        else:
+            marks.append(
+                Area(mirror.real, mirror.imag, color, f"mirror of the {name}", alpha=alpha / 4)
+            )
+        lobe = stations[s] + lobe
+        marks.append(Area(lobe.real, lobe.imag, color, name, alpha=alpha))
+        marks.append(Line(lobe.real, lobe.imag, color, name, width=1.3, alpha=0.9))
+    return marks, reach * (network.antennas > 1)
 
 
 def _sketched_lobes(scenario: Scenario, beams: Complexes, offsets: Complexes) -> Complexes:
@@ -59,6 +95,21 @@ def _sketched_lobes(scenario: Scenario, beams: Complexes, offsets: Complexes) ->
     width = min(0.34, 1 / network.users)
     lobes = np.exp(-(((_SKETCH_ANGLES - np.angle(offsets)[..., None]) / width) ** 2))
     return 0.5 * (lengths * lobes).max(axis=2) * np.exp(1j * _SKETCH_ANGLES)
+
+
+def _sketched_beams(
+    scenario: Scenario, beams: Complexes, stations: Complexes, users: Complexes
+) -> tuple[list[Mark], Reals]:
+    """As `_beams_on_map`, for channels that have no geometry."""
+    offsets, association = users - stations[:, None], scenario.network.association
+    lobes, reach = _sketched_lobes(scenario, beams, offsets), np.zeros(offsets.shape)
+    marks: list[Mark] = []
+    for i, s in np.argwhere(association.serves).tolist():
+        lobe, name = stations[s] + lobes[i, s], f"beam of station {s + 1} for user {i + 1}"
+        reach[s, i] = np.interp(np.angle(offsets[s, i]), _SKETCH_ANGLES, np.abs(lobes[i, s]))
+        marks.append(Area(lobe.real, lobe.imag, user_color(i), name, alpha=0.25))
+        marks.append(Line(lobe.real, lobe.imag, user_color(i), name, width=1, alpha=0.8))
+    return marks, reach
 
 
 def _received_db(scenario: Scenario, beams: Complexes) -> tuple[Reals, Reals]:
@@ -75,9 +126,12 @@ def _received_db(scenario: Scenario, beams: Complexes) -> tuple[Reals, Reals]:
 
 
 def _links(
-    scenario: Scenario, beams: Complexes, stations: Complexes, users: Complexes
+    scenario: Scenario, beams: Complexes, stations: Complexes, users: Complexes, reach: Reals
 ) -> list[Mark]:
-    """Draw the signal and interference links, with thicker lines for higher received power."""
+    """Draw the signal and interference links, with thicker lines for higher received power.
+
+    A signal starts at the `reach` of its beam, so that it does not hide the main lobe.
+    """
     network = scenario.network
     signal, interference = (levels.tolist() for levels in _received_db(scenario, beams))
     serves = network.association.serves.T
@@ -96,14 +150,23 @@ def _links(
         )
         if level > NULLED_DB:
             marks.append(
-                Line(path.real, path.imag, UserColor("bad", i), name, width=width(level), alpha=0.6)
+                Line(
+                    path.real,
+                    path.imag,
+                    UserColor("interference", i),
+                    name,
+                    width=width(level),
+                    alpha=0.6,
+                )
             )
         elif network.users <= _MAX_DETAILED_USERS:
             marks.append(
                 Line(path.real, path.imag, UserColor("muted", i), name, False, "dotted", 1.2)
             )
     for s, i in np.argwhere(serves)[: 4 * _MAX_LINKS].tolist():
-        path = np.array((stations[s], users[i]))
+        offset = users[i] - stations[s]
+        covered = min(reach[s, i] / max(abs(offset), 1e-9), _MAX_COVERED)
+        path = np.array((stations[s] + covered * offset, users[i]))
         name = f"signal from station {s + 1} to user {i + 1}"
         marks.append(Line(path.real, path.imag, user_color(i), name, width=width(signal[s][i])))
     return marks
@@ -146,7 +209,7 @@ def _sinr_labels(
             users[i].real,
             users[i].imag,
             template.format(f"{sinr_text(shown[i], decibels)} {'✓' if met[i] else '✗'}"),
-            UserColor("good" if met[i] else "ink", i),
+            UserColor("good" if met[i] else "bad", i),
             "left" if template is _BESIDE else "center",
         )
         for i, template in enumerate(templates)
@@ -170,26 +233,21 @@ def network_picture(
     on_map = model if model and model.has_geometry else None
     stations, users = on_map.positions() if on_map else _columns(network.stations, network.users)
     marks: list[Mark] = [
-        Dots([], [], "muted", "station", True, "triangle"),
-        Dots([], [], "muted", "user, with its SINR", True),
-        Area([], [], "muted", "beam", True, 0.25),
-        Line([], [], "muted", "signal", True, width=3),
-        Line([], [], "bad", "interference", True, width=3, alpha=0.6),
+        Line([], [], "interference", "interference", True, width=3, alpha=0.6),
         Line([], [], "muted", "nulled", True, "dotted", 1.2),
     ]
-    if len(pairs := np.argwhere(network.association.serves)) <= _MAX_LOBES:
-        offsets = users - stations[:, None]
-        lobes = (
-            _true_lobes(scenario, beams) if on_map else _sketched_lobes(scenario, beams, offsets)
+    reach = np.zeros((network.stations, network.users))
+    if np.count_nonzero(network.association.serves) <= _MAX_LOBES:
+        lobes, reach = (_beams_on_map if on_map else _sketched_beams)(
+            scenario, beams, stations, users
         )
-        for i, s in pairs.tolist():
-            lobe, name = stations[s] + lobes[i, s], f"beam of station {s + 1} for user {i + 1}"
-            marks.append(Area(lobe.real, lobe.imag, user_color(i), name, alpha=0.25))
-            if network.association.shares_stations:  # outlines keep overlapping lobes apart
-                marks.append(Line(lobe.real, lobe.imag, user_color(i), name, width=1, alpha=0.8))
-    marks += _links(scenario, beams, stations, users)
+        marks += lobes
+    marks += _links(scenario, beams, stations, users, reach)
     sinr = network.unchecked_sinr(beams)
     is_labelled = max(network.users, network.stations) <= _MAX_LABELLED
+    for i in np.flatnonzero(~meets_targets(scenario, sinr)).tolist() * is_labelled:
+        at, name = ([users[i].real], [users[i].imag]), f"user {i + 1} misses its target"
+        marks.append(Dots(*at, UserColor("bad", i), name, size=26, hollow=True))
     marks += _nodes(network, stations, users, bool(on_map), is_labelled)
     if on_map:
         if is_labelled and network.users <= _MAX_DETAILED_USERS:
@@ -200,9 +258,9 @@ def network_picture(
         x, y = map_extent(on_map)
         marks.append(Line([x.high - 100, x.high], [y.low + 8] * 2, "ink"))
         marks.append(Label(x.high, y.low + 12, "100 m", "muted", "right", "bottom"))
-        return Drawing(
-            title, x, y, marks, "Drag a user. Thicker lines carry more power.", diagram=True
-        )
+        note = "▲ is a station and ● a user, with its SINR. Drag a user, or point at it. "
+        note += "The faint half of a beam is its mirror image." * (network.antennas > 1)
+        return Drawing(title, x, y, marks, note, diagram=True)
     top = users.imag.max(initial=stations.imag.max())
     template = (
         _BESIDE
@@ -212,7 +270,9 @@ def network_picture(
     if is_labelled:
         marks += _sinr_labels(scenario, sinr, users, [template] * network.users, decibels)
     x = Axis("", -0.17, 1.6 + 0.1 * decibels if template is _BESIDE else 1.17)
-    y = Axis("", -top - 0.22, top + 0.14)
+    y = Axis("", -top - 0.22, top + 0.22)
+    marks.append(Label(-0.1, top + 0.1, "stations, beams", "muted", "left", "bottom"))
+    marks.append(Label(1.15, top + 0.1, "users, SINR", "muted", "right", "bottom"))
     return Drawing(
         title, x, y, marks, "Thicker lines carry more power. Not to scale.", diagram=True
     )

@@ -1,6 +1,6 @@
 """Plots of a two-user rate region, or of a two-user slice through a larger one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .drawing import Area, Axis, Dots, Drawing, Label, Line, Mark, notice, round
 from .number_text import readable
 
 _CLEARLY_OUTSIDE = 1.01  # a tolerance, since the boundary's straight segments cut its corners
+_MAX_ASPECT = 3  # a longer region would be a sliver if both rates had one scale
 # These are limited to the markers that the 3-D plot can draw too.
 BASELINE_MARKERS = {
     "mrt": "circle",
@@ -45,15 +46,18 @@ def region(
     )
     marks: list[Mark] = [Area(*xy(np.vstack(([0, 0], boundary))), "muted", alpha=0.13)]
     first, last = flat_ends(boundary)
-    marks.append(Line(*xy(boundary[first : last + 1]), "ink", "boundary", True))
+    marks.append(Line(*xy(boundary[first : last + 1]), "ink", "boundary"))
     for flat in (boundary[: first + 1], boundary[last:]):
         if np.ptp(flat, axis=0).max() > 0.02 * boundary.max():
             marks.append(Line(*xy(flat), "ink", "weakly optimal", True, "dashed", 1.5))
         elif len(flat) > 1:
             marks.append(Line(*xy(flat), "ink", "boundary"))
     if target is not None:
-        marks.append(Dots(*xy(target), "accent", "target", True, "star", 17, handle=handle))
-    return Drawing("Pareto boundary", x, y, marks)
+        marks.append(
+            Dots(*xy(target), "accent", "target", True, "star", 17, labelled=True, handle=handle)
+        )
+    to_scale = bool(reach.max() <= _MAX_ASPECT * reach.min())
+    return Drawing("Pareto boundary", x, y, marks, to_scale=to_scale)
 
 
 def sliced(rate_slice: Slice, target: Reals, handle: str = "") -> Drawing:
@@ -172,17 +176,18 @@ def dots(
 
 
 def best_points(
-    baselines: Mapping[str, Baseline], optima: Mapping[str, BestPoint]
-) -> list[Line | Dots]:
-    """Draw the best points with filled markers, and the baselines with hollow ones."""
-    marks: list[Line | Dots] = [
+    baselines: Mapping[str, Baseline], optima: Mapping[str, BestPoint], shown: Collection[str]
+) -> list[Dots]:
+    """Draw the `shown` best points with filled markers, and baselines with hollow ones."""
+    marks = [
         dots(best.rates[None], "ink", OBJECTIVES[name], OPTIMUM_MARKERS[name], 9)
         for name, best in optima.items()
+        if name in shown
     ]
     return marks + [
-        dots(baseline.rates[None], "muted", baseline.label, BASELINE_MARKERS[name], 12, hollow=True)
+        dots(baseline.rates[None], "ink", baseline.label, BASELINE_MARKERS[name], 12, hollow=True)
         for name, baseline in baselines.items()
-        if baseline.rates is not None
+        if baseline.rates is not None and name in shown
     ]
 
 

@@ -14,18 +14,24 @@ TITLES = {
     "feasibility": "Feasibility against target",
     "rounds": "APB against CPB",
     "rates": "Sum rate against power",
+    "losses": "How far each scheme is below the optimum",
 }
+# Each scheme's label, colour, dash and width. The optimum is a wide band, as others lie on it.
 _SCHEMES = {
-    "optimal": ("optimal", "ink", "solid"),
-    "wmmse": ("WMMSE", "accent", "dashed"),
-    "slnr": ("max SLNR", "accent", "dotted"),
-    "zf": ("zero forcing", "muted", "dashed"),
-    "mrt": ("MRT", "muted", "solid"),
-    "tdma": ("time division", "muted", "dotted"),
+    "optimal": ("optimal", "muted", "solid", 7),
+    "wmmse": ("WMMSE", "accent", "dashed", 2),
+    "slnr": ("max SLNR", "teal", "dotted", 2.5),
+    "zf": ("zero forcing", "rose", "solid", 1.5),
+    "mrt": ("MRT", "caution", "solid", 2),
+    "tdma": ("time division", "good", "solid", 2),
 }
 _STYLES = [
-    (color, dash) for dash in ("solid", "dashed", "dotted") for color in ("ink", "accent", "muted")
+    (color, dash, 2)
+    for dash in ("solid", "dashed", "dotted")
+    for color in ("ink", "accent", "teal", "rose", "caution")
 ]
+_MIN_LOSS = 1e-3  # bit/s/Hz; a smaller loss is drawn at this level
+_LABEL_ROOM = 0.35  # to the right of the curves, as a fraction of their width
 
 
 def _curves(study: Study, metric: str, along: str) -> tuple[list[Mark], Axis, float]:
@@ -43,20 +49,32 @@ def _curves(study: Study, metric: str, along: str) -> tuple[list[Mark], Axis, fl
         cell = dict(zip(varying, values, strict=True))
         method = cell.pop("method", "")
         label, *style = _SCHEMES.get(method, (method, *_STYLES[number % len(_STYLES)]))
-        color, dash = _STYLES[number % len(_STYLES)] if cell else style
+        color, dash, width = _STYLES[number % len(_STYLES)] if cell else style
         name = ", ".join(
             filter(None, [label, *(f"{key} {readable(value, 6)}" for key, value in cell.items())])
         )
         x, mean = to_db(group[along].to_numpy()), group["mean"].to_numpy()
+        key = len(groups) > 1
         band = np.append(group["low"], group["high"][::-1])
         if np.isfinite(band).all():
             marks.append(Area(np.append(x, x[::-1]), band, color, alpha=0.08))
         marks += [
-            Line(x, mean, color, name, len(groups) > 1, dash),
+            Line(
+                x,
+                mean,
+                color,
+                name,
+                key,
+                dash,
+                width,
+                0.4 if width > 3 else 1,
+                labelled="end" * key,
+            ),
             Dots(x, mean, color, name, size=4),
         ]
     levels = to_db(rows[along].to_numpy()) if len(rows) else np.zeros(1)
-    axis = Axis(f"{along.capitalize()} (dB)", levels.min() - 1, levels.max() + 1)
+    room = _LABEL_ROOM * np.ptp(levels) * (len(groups) > 1)
+    axis = Axis(f"{along.capitalize()} (dB)", levels.min() - 1, levels.max() + 1 + room)
     return marks, axis, float(np.nan_to_num(rows["mean"].to_numpy(float)).max(initial=0))
 
 
@@ -71,6 +89,21 @@ def sum_rates(study: Study) -> Drawing:
     """Plot each scheme's mean sum rate against the power budget."""
     marks, x, top = _curves(study, "sum_rate", "power")
     return Drawing(TITLES["rates"], x, Axis("Sum rate (bit/s/Hz)", 0, round_up(1.1 * top)), marks)
+
+
+def losses(study: Study) -> Drawing:
+    """Plot the gaps between the curves of `sum_rates` on a log axis, which tells them apart."""
+    marks, x, top = _curves(study, "sum_rate", "power")
+    curves = {mark.name: mark for mark in marks if isinstance(mark, Line)}
+    best, gaps = curves.pop("optimal", None), list[Mark]()
+    for curve in curves.values() if best else ():
+        assert best is not None
+        gap = np.maximum(np.interp(curve.x, best.x, best.y) - curve.y, _MIN_LOSS)
+        gaps += [curve._replace(y=gap), Dots(curve.x, gap, curve.color, curve.name, size=4)]
+    y = Axis("Sum rate lost (bit/s/Hz)", 0.6 * _MIN_LOSS, max(2 * top, 1), log=True)
+    return Drawing(
+        TITLES["losses"], x, y, gaps, f"A loss below {_MIN_LOSS} is drawn at that level."
+    )
 
 
 def rounds(study: Study) -> Drawing:

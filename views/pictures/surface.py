@@ -11,6 +11,7 @@ from ..theme import Theme, user_color
 from .drawing import Dots, Line
 
 _STROKE_MARKERS = {"plus": "cross", "cross": "cross", "x": "x"}  # these have no hollow form
+_SHADES = [[0, "#31688e"], [0.45, "#21a5a0"], [0.8, "#8fd264"], [1, "#fde725"]]  # by sum rate
 _HOVER = "%{x:.2f}, %{y:.2f}, %{z:.2f} bit/s/Hz"
 
 
@@ -46,10 +47,10 @@ def scene(mesh: Mesh, marks: Sequence[Line | Dots], theme: Theme) -> dict[str, A
             **_xyz(mesh.rates.T),
             **dict(zip("ijk", mesh.triangles.T.tolist(), strict=True)),
             "intensity": np.round(mesh.rates.sum(axis=1), 4).tolist(),
-            "colorscale": [[0, "#6f7a91"], [1, "#d5dbe8"]],
+            "colorscale": _SHADES,
             "showscale": False,
-            "opacity": 0.6,
-            "lighting": {"ambient": 0.65, "diffuse": 0.7, "specular": 0.1},
+            "opacity": 0.55,
+            "lighting": {"ambient": 0.8, "diffuse": 0.45, "specular": 0.15},
             "hovertemplate": f"{_HOVER}<extra></extra>",
         }
     ]

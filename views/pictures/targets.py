@@ -61,15 +61,18 @@ def shares_of_targets(
     the exact solver reaches.
     """
     x, users = rounds_axis(last), np.flatnonzero(targets).tolist()
-    marks: list[Mark] = [Line([0, x.high], [100, 100], "muted", "own target", True, "dashed", 1.5)]
+    marks: list[Mark] = [
+        Line([0, x.high], [100, 100], "muted", "own target", True, "dashed", 1.5, labelled="above")
+    ]
     if best is not None:
         level = 100 * np.min(best[users] / targets[users])
         name = f"exact best for all: {best_share_text(best, targets)}"
         marks.append(Line([0, x.high], [level] * 2, "ink", name, True, "dotted", 1.5))
     for i in users:
         shares, name = 100 * sinr[:, i] / targets[i], f"user {i + 1}"
+        key = len(users) <= LEGEND_USERS
         marks.append(
-            Line(rounds, shares, user_color(i), name, len(users) <= LEGEND_USERS, width=2.5)
+            Line(rounds, shares, user_color(i), name, key, width=2.5, labelled="end" * key)
         )
         marks.append(Dots(rounds[-1:], shares[-1:], user_color(i), name, size=8))
     if len(users) and rounds[-1]:

@@ -32,7 +32,7 @@ _BLANK_ROW: dict[str, Any] = {
         "color": None,
     },
     **{"alpha": 0, "fill": 0, "width": 0, "size": 0, "dash": "solid", "marker": "circle"},
-    **{"align": "left", "baseline": "top", "font_size": "1px"},
+    **{"align": "left", "baseline": "top", "font_size": "1px", "gap": 0},
 }
 
 
@@ -95,6 +95,7 @@ def layers(drawing: Drawing, theme: Theme) -> dict[str, Columns]:
             "alpha": [1] * len(labels),
             "user": [owner(mark.color) for mark in labels],
             "fill": [0.85 * mark.backed for mark in labels],
+            "gap": [mark.gap for mark in labels],
             "align": [mark.align for mark in labels],
             "baseline": [mark.baseline for mark in labels],
             "font_size": [f"{theme.font_size + 2 * drawing.diagram}px"] * len(labels),
@@ -139,6 +140,8 @@ def _add_glyphs(
     plot: Any, name: str, kind: FigureKind, theme: Theme, data: dict[str, Columns]
 ) -> None:
     """Add a glyph and a data source for each layer, and the hover tools."""
+    unmoved = [0] * len(data["labels"]["x"])  # labels.js sets these
+    data = data | {"labels": data["labels"] | {"dx": unmoved, "dy": unmoved}}
     # The figure's own methods would build three glyphs for each of these.
     glyphs = {
         "areas": Patches(fill_color="color", fill_alpha="alpha", line_color=None),
@@ -164,6 +167,8 @@ def _add_glyphs(
             text_align="align",
             text_baseline="baseline",
             text_font=value(FONT),
+            x_offset=field("dx"),
+            y_offset=field("dy"),
             text_font_size=field("font_size"),
             background_fill_color=theme.color("paper"),
             background_fill_alpha="fill",

@@ -2,20 +2,15 @@
 
 from functools import cache
 from importlib import import_module
-from threading import Lock
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.document import Document
-from holoviews.plotting.bokeh import BokehRenderer
 
 from ..notebook import prepare_notebook
 from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line, Mark
 from ..theme import Theme
-from .live import as_json, style_figure
 
-_RENDER_LOCK = Lock()  # HoloViews keeps options in global tables
 Options = dict[str, Any]
 
 
@@ -121,16 +116,3 @@ def overlay(drawing: Drawing, theme: Theme, legend_position: str = "right") -> A
     for backend in options:
         plot.opts(legend_position=legend_position, backend=backend)
     return plot
-
-
-def card_figure(name: str, drawing: Drawing, theme: Theme) -> str:
-    """Render a card's plot as a Bokeh figure in JSON. This is slow, but safe in a worker thread."""
-    frame = {"title": "", "responsive": True, "toolbar": None, "active_tools": []}
-    with _RENDER_LOCK:
-        plot = _styled(drawing, theme, {"bokeh": {}})
-        plot.opts(show_legend=False, shared_axes=False, **frame, backend="bokeh")
-        # Without a new document, HoloViews would restyle the current one, which is some visitor's.
-        figure = BokehRenderer.instance(mode="server").get_plot(plot, doc=Document()).state
-        style_figure(figure, theme)
-        figure.name = name
-        return as_json(figure)

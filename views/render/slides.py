@@ -7,7 +7,8 @@ from importlib.resources import files
 from bokeh.embed import components
 from bokeh.resources import Resources
 
-from misobeam.core import Solution
+from misobeam.core import Scenario, Solution
+from misobeam.core.distributed import METHODS
 from misobeam.core.network import rate_of
 from misobeam.core.region import Slice
 
@@ -56,13 +57,14 @@ def _with_end_dots(drawing: Drawing) -> tuple[Drawing, list[int]]:
 
 
 def slide_bytes(
-    title: str, solution: Solution, rate_slice: Slice | None, notes: convergence.Annotations
+    scenario: Scenario, solution: Solution, rate_slice: Slice | None, notes: convergence.Annotations
 ) -> bytes:
     """Return an HTML file that plays the run's distances, its SINRs and any rate slice."""
+    title = f"{METHODS[scenario.method].label} on {scenario.name or scenario.network.summary()}"
     trace, theme = solution.trace, Theme(large=True)
     assert trace is not None
     drawings = [
-        convergence.distances(trace, notes),
+        convergence.distances(trace, notes, *convergence.distance_names(scenario)),
         convergence.sinrs(trace.rounds.astype(float), trace.sinr, solution.targets, notes=notes),
     ]
     if rate_slice is not None:

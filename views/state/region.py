@@ -54,6 +54,9 @@ class Region(param.Parameterized):
         doc="Where the profile's ray leaves the region, and its single-user bound."
     )
     trials = param.List([])
+    marked = param.Parameter(
+        frozenset({"sum-rate", "mrt"}), doc="The best points and baselines that have a marker."
+    )
     playing = param.Boolean()
     overlay = param.Parameter()
     busy = param.Dict({}, doc="For each running job, what it is doing and how far it has come.")

@@ -297,6 +297,12 @@ class State(Settings):
             resets_ranges=True,
         )
 
+    def return_to_paper(self) -> None:
+        """Go to the paper's setup, and close any lesson."""
+        self.playback.pause()
+        closed = {"lesson": "", "step": 0} | ({"tab": "run"} if self.lesson else {})
+        self._go(Location(PAPER, self._view() | closed), "", resets_ranges=True)
+
     def start_lesson(self, name: str) -> None:
         self.playback.pause()
         self._apply_query({"lesson": name}, Location(self.scenario, self._view()))
@@ -312,6 +318,7 @@ class State(Settings):
             self._apply_query(
                 query | {"round": "0"} if step.play else query,
                 Location(self.scenario, self._view()),
+                resets_ranges=False,  # or a slider's thumb would stay put while its value moves
             )
             if step.play:
                 self.speed = step.speed
@@ -345,7 +352,8 @@ class State(Settings):
         else:
             query = dict(parse_qsl(search.lstrip("?"), keep_blank_values=True))
             theme = {
-                SPECS[name].url: str(int(getattr(self, name))) for name in url.DISPLAY_SETTINGS
+                SPECS[name].url: url.text_of_value(getattr(self, name))
+                for name in url.DISPLAY_SETTINGS
             }
             self.open_query(query | theme if token else query, from_browser=True)
 
@@ -377,14 +385,18 @@ class State(Settings):
         return self.home._replace(scenario=Scenario(network, np.array(10.0), name=scenario.name))
 
     def _apply_query(
-        self, query: Mapping[str, str], home: Location, from_browser: bool = False
+        self,
+        query: Mapping[str, str],
+        home: Location,
+        from_browser: bool = False,
+        resets_ranges: bool = True,
     ) -> None:
         location, warnings = url.read(home, query, self, self.jobs.is_served)
         upload = "" if location.scenario.model else query.get("own", "")
         if self.jobs.is_served and "own" not in query:
             shared.admit(location.scenario)
         with self._batch():
-            self._go(location, upload, resets_ranges=True, from_browser=from_browser)
+            self._go(location, upload, resets_ranges, from_browser)
             self._publish(notice=" ".join(warnings[:10]), requested_upload="")
 
     def receive_stored_channels(self, name: str, channels: Complexes | None) -> None:

@@ -291,6 +291,11 @@ class Settings(param.Parameterized):
     )
     dark = param.Boolean(doc="Switch between light and dark", **_spec())
     presenting = param.Boolean(doc="Large type, for a projector", **_spec(url="present"))
+    sidebar: Any = param.Selector(
+        objects=["auto", "shown", "hidden"],
+        doc="Show or hide the settings, which by default are hidden while presenting",
+        **_spec(),
+    )
     by_station = param.Boolean(
         label="Size of a step",
         doc="Whether a step of CPB is a whole round, or one station's projection",
@@ -313,6 +318,10 @@ class Settings(param.Parameterized):
     )
     round = param.Integer(bounds=(0, MAX_ROUND), softbounds=(0, 200), doc="The round on show")
     speed = param.Number(15, bounds=(0.1, None), doc="Steps a second when playing")
+
+    @property
+    def shows_sidebar(self) -> bool:
+        return not self.presenting if self.sidebar == "auto" else self.sidebar == "shown"
 
     def __init__(self, tabs: Mapping[str, Tab] = TABS) -> None:
         super().__init__()

@@ -58,7 +58,7 @@ _SWITCHED_OFF = {
     ("bits", "none"),
     ("rule", "certified"),
 }
-DISPLAY_SETTINGS = ("dark", "presenting")  # neither a lesson nor Back changes these
+DISPLAY_SETTINGS = ("dark", "presenting", "sidebar")  # neither a lesson nor Back changes these
 _TRACKING = re.compile(
     r"(bokeh|utm|mc|mtm|pk|hs[a-z]*|gad|vero|oly|ck|ref|trk)([_-].*)?|_.*|.*(clid|braid|cid)"
     r"|igsh(id)?|si|spm|source|srsltid|mkt_tok|authuser|usp|referrer|xtor|theme"
@@ -110,21 +110,23 @@ def parse(name: str, text: str) -> Any:
     return text
 
 
-def _text(value: Any) -> str:
+def text_of_value(value: Any) -> str:
     if isinstance(value, tuple):
         return format_serving(value)
     if value is None:
         return "none"
     if not isinstance(value, np.ndarray):
         return str(int(value) if isinstance(value, bool) else value).removesuffix(".0")
-    texts = [_text(entry).strip("()") for entry in value.ravel().tolist()]
+    texts = [text_of_value(entry).strip("()") for entry in value.ravel().tolist()]
     return texts[0] if np.isrealobj(value) and len(set(texts)) == 1 else ",".join(texts)
 
 
 def _text_of(name: str, value: Any) -> str:
     if name == "places":
-        return ",".join(_text(part) for user, *at in value or () for part in (user + 1, *at))
-    return _text(value)
+        return ",".join(
+            text_of_value(part) for user, *at in value or () for part in (user + 1, *at)
+        )
+    return text_of_value(value)
 
 
 def _has_clusters(serving: Any) -> bool:
@@ -299,4 +301,4 @@ def write(home: Location, location: Location, settings: Settings) -> dict[str, s
         for name in VIEW_SETTINGS
         if name != "lesson" and location.view[name] != home.view[name]
     )
-    return entries | {SPECS[name].url: _text(location.view[name]) for name in changed}
+    return entries | {SPECS[name].url: text_of_value(location.view[name]) for name in changed}

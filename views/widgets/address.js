@@ -58,6 +58,10 @@ KINDS.address = (node) => {
     navigationTimer = null
     update()
   }
+  node.root.addEventListener("click", ({ target }) => {
+    const button = target.closest("[data-action=copy]")
+    if (button) copyText(new URL(url(), location).href, button)
+  })
   setPageDefaults()
   resumeAfterReload(node)
   node.connection.beforeReload.push(() => node.props.whole_page && writeEntry())

@@ -1,3 +1,10 @@
+// Scrolls the nearest scrolling box, and no other, until an element is at its top or the box at its end.
+function scrollToTop(target) {
+  let box = target.parentElement
+  while (box && getComputedStyle(box).overflowY !== "auto") box = box.parentElement
+  if (box) box.scrollTop += target.getBoundingClientRect().top - box.getBoundingClientRect().top - parseFloat(getComputedStyle(box).scrollPaddingTop)
+}
+
 KINDS.markup = (node) => {
   const el = element("div", { tabIndex: -1 })
   if (node.props.live) el.role = node.props.live
@@ -27,6 +34,8 @@ KINDS.markup = (node) => {
       ;(same ?? el).focus({ preventScroll: true })
     }
     el.querySelectorAll("[role=toolbar]").forEach(setRovingFocus)
+    const latest = el.querySelector("[data-scroll-to]")
+    if (latest) requestAnimationFrame(() => scrollToTop(latest))
   }
   el.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]")

@@ -20,6 +20,9 @@ _ICONS = {
     "pause": "M4 3h3v10H4zM9 3h3v10H9z",
     "undo": "M6 2 1.5 6 6 10V7h3.5a3 3 0 0 1 0 6H7v1.8h2.5a4.8 4.8 0 0 0 0-9.6H6z",
     "redo": "M10 2l4.5 4L10 10V7H6.5a3 3 0 0 0 0 6H9v1.8H6.5a4.8 4.8 0 0 1 0-9.6H10z",
+    "link": "M5 1h9v10h-1.6V2.6H5zM2 4h9v11H2zm1.6 1.6v7.8h5.8V5.6z",
+    "sliders": "M1 3h14v1.4H1zM1 7.3h14v1.4H1zM1 11.6h14V13H1z"
+    "M4 1.7h2.4v4H4zM10 6h2.4v4H10zM5.5 10.3h2.4v4H5.5z",
     "finish": "M11 3h2v10h-2zM3 3v10l7-5z",
 }
 

@@ -2,6 +2,7 @@
 // plot, the same for every visitor, and then just the data. See render/live.py.
 const LAYERS = ["areas", "lines", "dots", "labels"]
 const DIMMED_ALPHA = 0.18  // scales the opacity of other users' marks while one user is highlighted
+const RAISED_ALPHA = 3.5, MAX_RAISED_ALPHA = 0.45  // and these bring that user's faint areas, such as its beam, forward
 
 const decodeDoubles = (packed) => new Float64Array(bytesOf(packed).buffer)
 
@@ -16,10 +17,14 @@ KINDS.plot = (node) => {
   const el = element("div", { innerHTML: '<div class="canvas" role="img"></div><p class="cover"></p>' })
   const [canvas, cover] = el.children
   // The state shared with zoom.js, handles.js and pointing.js: the Bokeh figure, and the data as the server sent them.
-  const plot = { node, el, canvas, model: null, data: {}, draw, placeHandles: () => dragHandles.place() }
+  const plot = { node, el, canvas, model: null, data: {}, draw, rescaled }
   const ranges = zoomControl(plot), dragHandles = handles(plot, ranges)
   let built = "", fault = "", removed = false, queue = Promise.resolve(), highlightedUser = null
 
+  function rescaled() {
+    dragHandles.place()
+    if (plot.data.labels?.gap.some(Boolean)) draw("labels")
+  }
   function clear() {
     if (plot.model) disposeDocument(plot.model.document)
     plot.model = null
@@ -55,9 +60,14 @@ KINDS.plot = (node) => {
   function draw(layer) {
     const data = plot.data[layer]
     if (!data || !plot.model) return
-    const alpha = data.alpha.map((a, n) => highlightedUser === null || [highlightedUser, -1].includes(data.user[n]) ? a : a * DIMMED_ALPHA)
+    const alpha = data.alpha.map((a, n) => {
+      if (highlightedUser === null || data.user[n] < 0) return a
+      if (data.user[n] !== highlightedUser) return a * DIMMED_ALPHA
+      return layer === "areas" ? Math.max(a, Math.min(a * RAISED_ALPHA, MAX_RAISED_ALPHA)) : a
+    })
     const dots = layer === "dots" ? { fill: data.fill.map((f, n) => f * alpha[n]), ...dragHandles.override(data) } : {}
-    plot.model.renderers[LAYERS.indexOf(layer)].data_source.data = { ...data, alpha, ...dots }
+    const labels = layer === "labels" ? labelOffsets(plot, data) : {}
+    plot.model.renderers[LAYERS.indexOf(layer)].data_source.data = { ...data, alpha, ...dots, ...labels }
     if (layer === "dots") dragHandles.place()
   }
   function show(changed) {

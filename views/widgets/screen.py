@@ -19,21 +19,11 @@ from .reorder import ReorderBuffer
 
 # These are concatenated into one module, so they share their top-level names.
 _SCRIPTS = (
-    *(
-        "screen",
-        "storage",
-        "connection",
-        "transfer",
-        "focus",
-        "markup",
-        "slider",
-        "choice",
-        "upload",
-    ),
-    *("bokeh_adapter", "frame", "panel_slot"),
+    *("screen", "storage", "connection", "transfer", "focus", "markup", "slider", "choice"),
+    *("upload", "bokeh_adapter", "frame", "panel_slot", "labels", "clipboard"),
     *("pointing", "zoom", "handles", "plot", "surface", "keys", "address", "upload_storage"),
 )
-_STYLESHEETS = ("base", "layout", "controls", "plot", "markup")
+_STYLESHEETS = ("base", "layout", "controls", "plot", "markup", "lesson", "narrow")
 
 
 @cache

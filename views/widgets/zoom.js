@@ -15,7 +15,8 @@ function zoomControl(plot) {
     const pixels = frameSize()
     if (!node.props.to_scale || pixels.some((length) => length < 20)) return ranges
     const unit = Math.max(...ranges.map(([low, high], n) => (high - low) / pixels[n]))
-    return ranges.map(([low, high], n) => [-1, 1].map((side) => (low + high + side * unit * pixels[n]) / 2))
+    // An axis that starts at zero, such as a rate, grows only at its other end.
+    return ranges.map(([low, high], n) => low === 0 ? [0, unit * pixels[n]] : [-1, 1].map((side) => (low + high + side * unit * pixels[n]) / 2))
   }
   const shown = () => withEqualScales(zoomed ?? fullRanges)
 
@@ -28,7 +29,7 @@ function zoomControl(plot) {
     el.classList.toggle("zoomed", zoomed !== null)
     tools.lastChild.disabled = tools.children[1].disabled = zoomed === null
     setRovingFocus(tools)
-    plot.placeHandles()
+    plot.rescaled()
   }
   function zoom(factor, about = null) {
     if (!plot.model || !fullRanges) return
