@@ -64,7 +64,11 @@ def test_flags_and_link_parameters(release):
 def test_results(release):
     now = results()
     for case, then in json.loads((release / "results.json").read_text()).items():
-        assert_same(now[case], then, case)
+        if case.endswith("exact"):  # WMMSE's rates come last. It may converge further than it did.
+            assert sum(now[case][-1]) >= sum(then[-1]) * (1 - 1e-4), case
+            assert_same(now[case][:-1], then[:-1], case)
+        else:
+            assert_same(now[case], then, case)
 
 
 @every_release

@@ -117,7 +117,8 @@ class Dashboard(Viewer, Layoutable):
         all_tabs = with_custom_tabs(tabs) if tabs else TABS
         self._builders = dict(zip(list(all_tabs)[len(TABS) :], tabs.values(), strict=True))
         prepare_notebook()
-        self._state = State(scenario, dict(parse_qsl(link.rpartition("?")[2])), all_tabs)
+        query = {"dark": "1"} if pn.config.theme == "dark" else {}
+        self._state = State(scenario, query | dict(parse_qsl(link.rpartition("?")[2])), all_tabs)
         self._state.make_home()
         self._tunes_process, self._made_for = tune_process, _session_id()
         self._visitors: WeakValueDictionary[str, State] = WeakValueDictionary()
@@ -154,7 +155,7 @@ class Dashboard(Viewer, Layoutable):
 
     def _show(self, page: Page, **options: Any) -> Screen:
         layout = {name: getattr(self, name) for name in (*_LAYOUT, "name", "stylesheets")}
-        if self.height:  # on a narrow screen, the page is one long column
+        if self.height:  # it may be less than the page needs
             layout["styles"] = {"overflow": "auto", **self.styles}
         screen = _screen(page.state, page.view, panels=page.panels, **layout, **options)
         self._screens.add(screen)
@@ -203,7 +204,8 @@ class Dashboard(Viewer, Layoutable):
         >>> from misobeam.views import Dashboard
         >>> cards = Dashboard().card("transport", "sinr")
         """
-        state, known = self._state, [checks.one_of("card", name, CARDS) for name in names]
+        known = [checks.one_of("card", name, CARDS) for name in names or [""]]
+        state = self._visitors_state()
         with _building(state):
             cards = CardStack(state, known)
         return _screen(state, cards.view)

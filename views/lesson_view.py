@@ -80,8 +80,10 @@ class LessonView(Card):
         self._above.set_children(*(card.view for card in cards if not card.has_plot))
         self._plots.set_children(*(card.view for card in cards if card.has_plot))
         for name, card in zip(self._names, cards, strict=True):
-            is_focus = name == lesson.focus_at(self.state.step)
-            card.view.attributes = {"data-focus": str(is_focus).lower()}
+            shape = "square" if card.is_square else "wide"
+            card.view.attributes = {
+                "data-focus": shape * (name == lesson.focus_at(self.state.step))
+            }
         widths = (f"minmax(0, {card.width}fr)" for card in cards if card.has_plot)
         self._plots.styles = {"--columns": " ".join(widths)}
         controls = (self._controls[name] for name in lesson.controls)

@@ -1,5 +1,8 @@
 """`beamform` and `evaluate`."""
 
+import math
+import warnings
+
 from numpy.typing import ArrayLike
 
 from ..network import InputError, Serving, checks
@@ -122,5 +125,13 @@ def evaluate(
         raise InputError(
             f"beams must have the shape (..., {axes}), which ends in {shape}; got {beams.shape}"
         )
+    channels_leading, beams_leading = inputs.leading, beams.shape[: -len(shape)]
     inputs.add("beams", beams, shape)
+    if inputs.count > max(math.prod(channels_leading), math.prod(beams_leading)):
+        warnings.warn(
+            f"the leading axes of the channels, {channels_leading}, and of the beams, "
+            f"{beams_leading}, broadcast to {inputs.leading}, so beams are also scored on other "
+            "draws' channels. Unlike channels, one station's beams have no axis for the station.",
+            stacklevel=2,
+        )
     return compute(inputs, None)

@@ -70,7 +70,8 @@ class BeamformingResult(Tabular):
             [with_count(self.status.size, "draw"), *(f"{n:,} {name}" for name, n in counts)]
         )
         rates = self.sum_rate[np.isfinite(self.sum_rate)]
-        return f"{text}; mean sum rate {rates.mean():.4f} bit/s/Hz" if rates.size else text
+        over = f" over the {rates.size:,} with beams" * (rates.size < self.status.size)
+        return f"{text}; mean sum rate {rates.mean():.4f} bit/s/Hz{over}" if rates.size else text
 
     def columns(self) -> dict[str, Any]:
         users = self.sinr.shape[-1]

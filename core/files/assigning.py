@@ -28,7 +28,9 @@ def serving_ambiguity(channels: Complexes) -> Ambiguity | None:
     if stations in (1, users):
         return None
     guesses = {
-        "each user's strongest station": strongest(channels.reshape(-1, *channels.shape[-3:])[0]),
+        f"each user's strongest station{' in the first draw' * (channels.ndim > 3)}": strongest(
+            channels.reshape(-1, *channels.shape[-3:])[0]
+        ),
         "in blocks": sorted(round_robin(users, stations)),
         "in turn": round_robin(users, stations),
     }

@@ -136,7 +136,7 @@ class ChannelFile:
         offers = [o for hint in hints for o in self._offers(variable, options, hint, count)]
         if not offers and ANY_READING in hints:
             shape = choose_by_name(self.variables, variable).array.shape
-            return ambiguity._replace(alternatives=(example_axes(shape, bool(options.draws)),))
+            return ambiguity._replace(alternatives=(example_axes(shape, options.draws),))
         return ambiguity._replace(alternatives=tuple(offers) or hints)
 
     def read(self, variable: str | None = None, conjugate: bool = False, **given: Any) -> Reading:
@@ -162,7 +162,12 @@ class ChannelFile:
         with prefix_errors(self.name), np.errstate(all="ignore"):
             interpretation = Interpretation(chosen, options)
             layout, order = interpretation.layout, format_entries(interpretation.layout.entries)
-            levels = StoredLevels(self.variables.arrays, layout.tx, layout.rx).levels()
+            levels = StoredLevels(
+                self.variables.arrays,
+                layout.tx,
+                layout.rx,
+                layout.draws if options.draws is None else 1,
+            ).levels()
             has_saved_layout = is_beams_file and layout.roles == ["tx", "rx", "antenna"]
             variant = (
                 stored_network_options(self.variables.arrays, layout.tx, layout.rx)

@@ -27,6 +27,7 @@ GAIN_MATRICES: dict[str, dict[str, float]] = {
     INTERFERENCE: {"rx,tx": 0, "tx,rx": 0.5, "tx*rx": 0.5, "rx*tx": 0.5},
     CELLS: {"rx,tx": 1.5, "tx,rx": 1.5},
 }
+_DRAW_PLACES = {"{}": 0, "draw,{}": 0, "{},draw": 0.25}
 _MIN_LIKELY_DRAWS = 20
 _COMMON_SIZES = (24, 32, 48, 64, 128)  # of antenna arrays
 
@@ -55,7 +56,7 @@ def _size_penalty(layout: Layout) -> float:
     penalty = sum(2 * math.log10(size) for size in set(sizes) if looks_like_draws(size))
     penalty += 0.75 * (lengths["rx"] > lengths["tx"] * lengths["antenna"])
     if "draw" in layout.roles:
-        penalty += 2 * (layout.draws < _MIN_LIKELY_DRAWS) + 2 * (layout.draws < max(sizes))
+        penalty += sum(2 * (layout.draws < least) for least in (_MIN_LIKELY_DRAWS, max(*sizes, 8)))
     return penalty
 
 
@@ -67,12 +68,17 @@ def _on_axes(entries: list[str], shape: tuple[int, ...]) -> str | None:
     return ",".join(next(remaining) if length > 1 else "0" for length in shape)
 
 
-def _variants(order: str, is_complex: bool) -> Iterator[tuple[list[str], float]]:
-    """The order with its draws absent, first or last, and likewise its two parts."""
-    draws = (("{}", 0), ("draw,{}", 0), ("{},draw", 0.25))
-    parts = (("{}", 0), ("{},part", 0), ("part,{}", 1))[: 1 if is_complex else 3]
-    for (with_draws, first), (with_parts, second) in product(draws, parts):
-        yield with_parts.format(with_draws.format(order)).split(","), first + second
+def _variants(order: str, may_have_parts: bool) -> Iterator[tuple[list[str], float]]:
+    """The order with its draws absent, first or last, and likewise its real and imaginary parts."""
+    parts = {order: 0.0}
+    if may_have_parts:  # channels are seldom real
+        parts = {f"{order},part": 0, f"part,{order}": 0, order: 1}
+        if order.endswith(",antenna"):
+            parts[order.replace("antenna", "part*antenna")] = 2
+    for (network, first), (draws, second) in product(parts.items(), _DRAW_PLACES.items()):
+        yield draws.format(network).split(","), first + second
+    if may_have_parts:
+        yield from ((axes.split(","), 1) for axes in (f"part,draw,{order}", f"{order},draw,part"))
 
 
 def fits(shape: tuple[int, ...], is_complex: bool) -> Iterator[Fit]:
@@ -80,7 +86,7 @@ def fits(shape: tuple[int, ...], is_complex: bool) -> Iterator[Fit]:
     for are_gains in (False,) if is_complex else (True, False):
         for kind, orders in (GAIN_MATRICES if are_gains else LAYOUTS).items():
             for order, rarity in orders.items():
-                for entries, penalty in _variants(order, is_complex or are_gains):
+                for entries, penalty in _variants(order, not (is_complex or are_gains)):
                     if not (axes := _on_axes(entries, shape)):
                         continue
                     try:

@@ -39,7 +39,7 @@ def default_axes(array: LazyArray, are_gains: bool, draws: bool) -> str | None:
     return None
 
 
-def why_no_default(array: LazyArray, draws: bool) -> str:
+def why_no_default(array: LazyArray, draws: bool | None) -> str:
     shape = array.shape
     if array.axes:
         return "it holds one network, not draws" if draws else f"it holds {shape[0]:,} draws"
@@ -50,7 +50,12 @@ def why_no_default(array: LazyArray, draws: bool) -> str:
             f"{root**2} or {(root + 1) ** 2}: a link is missing or repeated, or the rows are "
             "something else"
         )
-    return f"its shape {shape} is not {'(draws, M, M, K)' if draws else '(M, M, K) or (M, M)'}"
+    usual = {
+        False: "(M, M, K) or (M, M)",
+        True: "(draws, M, M, K)",
+        None: "(M, M, K) or (draws, M, M, K)",
+    }
+    return f"its shape {shape} is not {usual[draws]}"
 
 
 def doubt_about(layout: Layout, array: LazyArray, label: str, values: str | None) -> str | None:
@@ -67,6 +72,9 @@ def doubt_about(layout: Layout, array: LazyArray, label: str, values: str | None
     if looks_like_draws(antennas) or (has_draws and antennas >= 10 * layout.draws > 10):
         return f"its last axis was read as {antennas:,} antennas, but may hold draws"
     if "antenna" in layout.roles:
+        is_told = array.is_complex or array.phases or array.is_table or values
+        if not (is_told or names.meaning_of(label)) and 2 in (antennas, has_draws * layout.users):
+            return "its numbers are real, so an axis of length 2 may hold real and imaginary parts"
         return None
     is_amplitude = (values or names.meaning_of(label) or "amplitude") == "amplitude"
     if array.is_complex or array.phases or (has_draws and is_amplitude):

@@ -20,6 +20,7 @@ class ReadingOptions(NamedTuple):
 
     `draws` is None for `beamform`, which takes one network or many, and marks a bad draw itself.
     `offer_serving` says that the caller needs each user's station, so an offer must name them.
+    If the user has named them, `served_users` is for how many, and an offer must have as many.
     """
 
     axes: Axes | None = None
@@ -28,6 +29,7 @@ class ReadingOptions(NamedTuple):
     stations: Sequence[int] | None = None
     draws: bool | None = False
     offer_serving: bool = False
+    served_users: int | None = None
 
     @property
     def has_draws(self) -> bool:
@@ -88,7 +90,7 @@ class Interpretation:
         for with_draws in (False, True) if draws is None else (draws,):
             if axes := default_axes(self._array, are_gains, with_draws):
                 return axes
-        raise AmbiguityError(Ambiguity(why_no_default(self._array, bool(draws)), (ANY_READING,)))
+        raise AmbiguityError(Ambiguity(why_no_default(self._array, draws), (ANY_READING,)))
 
     def _set_layout(self, are_gains: bool) -> None:
         array, options = self._array, self._options

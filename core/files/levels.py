@@ -60,7 +60,7 @@ class _LevelVariable(NamedTuple):
 
 def _format_values(numbers: Reals, unit: str = "") -> str:
     """Write the numbers as a user would type them for `power` or `noise`."""
-    return ",".join(f"{n:.6g}{unit}" for n in (numbers if np.ptp(numbers) else numbers[:1]))
+    return ",".join(f"{n:.6g}{unit}" for n in np.ravel(numbers if np.ptp(numbers) else numbers[:1]))
 
 
 def _alternative(kind: str, label: str, numbers: Reals, unit: str = "") -> Alternative:
@@ -68,7 +68,7 @@ def _alternative(kind: str, label: str, numbers: Reals, unit: str = "") -> Alter
 
 
 def _noise_alternative(label: str, watts: Reals) -> Alternative:
-    return _alternative("noise", f"{label}: {to_db(watts[0]) + 30:.1f} dBm", watts)
+    return _alternative("noise", f"{label}: {to_db(watts.flat[0]) + 30:.1f} dBm", watts)
 
 
 def _tie_ambiguity(kind: str, tied: dict[str, Reals]) -> Ambiguity | None:
@@ -87,11 +87,19 @@ def _tie_ambiguity(kind: str, tied: dict[str, Reals]) -> Ambiguity | None:
 
 
 class StoredLevels:
-    """Finds the power and noise among a file's arrays, for the `stations` and `users` kept."""
+    """Finds the power and noise among a file's arrays, for the `stations` and `users` kept.
+
+    A vector that has an entry for each of the `draws` instead gives a level of shape (draws, 1).
+    """
 
     def __init__(
-        self, arrays: Mapping[str, LazyArray], stations: Sequence[int], users: Sequence[int]
+        self,
+        arrays: Mapping[str, LazyArray],
+        stations: Sequence[int],
+        users: Sequence[int],
+        draws: int,
     ) -> None:
+        self._draws = draws
         self._kept = {"power": stations, "noise": users}
         self._vectors = {
             name: array
@@ -115,6 +123,8 @@ class StoredLevels:
     def _for_kept(self, kind: str, values: Reals) -> Reals | None:
         """One value for each kept station or user, or None if the length does not fit."""
         kept = self._kept[kind]
+        if len(values) == self._draws not in (1, len(kept)):
+            return values[:, None]
         if not isinstance(kept, range) and len(values) > max(*kept, 1):  # only some are kept
             values = values[list(kept)]
         return values * np.ones(len(kept)) if len(values) in (1, len(kept)) else None

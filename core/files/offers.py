@@ -22,6 +22,7 @@ _MAX_PENALTY_GAP = 4.5  # a layout this much less likely than the best is not of
 _OTHER_MEANING = 4.0  # the penalty for any but the likeliest meaning of real numbers
 # A larger array is judged by its shape alone, so that refusing it takes little memory.
 _MAX_TRIED_BYTES = 100 * MEGABYTE
+_ONE_NETWORK = 1.5  # the penalty for a reading without draws, where a test set is expected
 _NOUNS = {"tx": "station", "rx": "user", "antenna": "antenna", "draw": "draw"}
 
 
@@ -44,11 +45,12 @@ def _swap_links(axes: str) -> str:
     return axes.replace("tx", "?").replace("rx", "tx").replace("?", "rx")
 
 
-def example_axes(shape: tuple[int, ...], draws: bool) -> Alternative:
+def example_axes(shape: tuple[int, ...], draws: bool | None) -> Alternative:
     """The syntax of `axes`, for a shape that no common layout suits."""
+    roles, draws = ROLES[draws is False :], bool(draws)
     network = ["tx", "rx", "antenna"] if len(shape) > 2 + draws else ["rx", "antenna"]
     entries = ["draw"] * draws + ["0"] * (len(shape) - len(network) - draws) + network
-    label = f"an example only: give each axis one of {', '.join(ROLES[not draws :])}, or an index"
+    label = f"an example only: give each axis one of {', '.join(roles)}, or an index"
     return Alternative(label, {"axes": ",".join(entries)}, is_example=True)
 
 
@@ -96,9 +98,11 @@ class Offers:
 
     def _candidates(self) -> list[tuple[str, str]]:
         """Pairs of axes and values, the likeliest first."""
-        found = [fit for fit in self._fits() if "draw" in fit.axes or not self._options.draws]
+        draws = self._options.draws
+        found = [fit for fit in self._fits() if "draw" in fit.axes or not draws]
+        single = _ONE_NETWORK * (draws is None)
         ranked = [
-            (fit.penalty + penalty, fit.axes, values)
+            (fit.penalty + penalty + single * ("draw" not in fit.axes), fit.axes, values)
             for values, penalty in (self._meanings() if found else {}).items()
             for fit in found
             if fit.are_gains == (values != "amplitude" and not self._array.phases)
@@ -107,16 +111,20 @@ class Offers:
         return [entry[1:] for entry in ranked if entry[0] <= ranked[0][0] + _MAX_PENALTY_GAP]
 
     def _try(self, axes: str, values: str) -> Alternative | None:
-        """Read the first draw this way, and return the offer unless that fails."""
+        """Read the file this way, and return the offer unless that fails."""
         array, options, has_draws = self._array, self._options, "draw" in axes
         first_draw = axes.replace("draw", "0")
         trial = options._replace(axes=first_draw, values=values, draws=False)
+        if options.draws is None:  # a bad first draw does not rule out a test set
+            trial = options._replace(axes=axes, values=values)
         try:
             shape = shape_for(array, axes, has_draws)
             layout = Layout(parse_axes(axes, has_draws), shape, options.users, options.stations)
             layout.check_limits()
             tried = None if self._is_large else Interpretation(self._variable, trial)
         except InputError:
+            return None
+        if options.served_users not in (None, layout.users):
             return None
         takes_first = has_draws and options.draws is False
         label = _in_words(layout, values, takes_first)
@@ -126,7 +134,10 @@ class Offers:
             label = "real amplitudes, " * (values == "amplitude" and not array.phases) + label
         if options.offer_serving and tried and layout.stations not in (1, layout.users):
             chosen["serving"] = format_serving(strongest(tried.channels[0]))
-            label += ", each user with its strongest station"
+            in_first = " in the first draw" * (has_draws and not takes_first)
+            label += (
+                f", each user served by its strongest station{in_first}; all is joint transmission"
+            )
         return Alternative(label, chosen)
 
     def _as_read(self) -> tuple[list[tuple[str, str]], bool]:

@@ -19,6 +19,8 @@ _HIGH_SINR, _START_NOISE = 100, 4.0
 _TINY = 1e-100
 _MIN_SHARES = 1e-6  # of all multipliers together, so that a slack limit can soon bind again
 _MIN_EXPONENT, _MAX_EXPONENT, _EXPONENT_GROWTH = 0.5, 50.0, 1.3
+# A run this long is likely in a cycle, with multipliers that lag behind the beams.
+_CYCLING_AFTER, _CAREFUL_UPDATES = 2000, 25
 
 
 class BeamStep:
@@ -114,7 +116,7 @@ class CoupledLimits(BeamStep):
         # Each limit times its multiplier, as a share of their sum.
         self.shares = np.full(self.limits.shape, 1 / self.limits[0].size)
         self.exponents = np.full(self.limits.shape, _MIN_EXPONENT)
-        self.excess = np.zeros(self.limits.shape)
+        self.excess, self.rounds = np.zeros(self.limits.shape), 0
 
     def _diagonal(self) -> Reals:
         """μ + ν for each entry of the beams."""
@@ -142,7 +144,8 @@ class CoupledLimits(BeamStep):
     def beams(self, c: Reals, b: Reals) -> Complexes:
         weights = (c / (c.sum(axis=1, keepdims=True) + _TINY))[:, None]
         amplitudes = self.clusters.by_cluster(b / (b.max(axis=1, keepdims=True) + _TINY))[..., None]
-        for _ in range(2):
+        self.rounds += 1
+        for _ in range(2 if self.rounds < _CYCLING_AFTER else _CAREFUL_UPDATES):
             beams = self.clusters.regularised_inverse(weights, self._diagonal()) * amplitudes
             load = self._relative_load(beams)
             mean = np.sum(self.shares * load, axis=(1, 2), keepdims=True)

@@ -246,3 +246,14 @@ def test_every_command_writes_the_format_of_the_suffix_or_refuses_it(manual_file
         *([name, "scenario.json", "--output"] for name in ("solve", "boundary", "beamform")),
     ):
         assert main([*command, "x.xlsx"]) == 1 and "ending of --output" in capsys.readouterr().err
+
+
+def test_wmmse_leaves_a_cycle_of_its_multipliers():
+    channels = gaussian(np.random.default_rng(0), 60, 2, 2, 2)
+    assert set(beamform(channels, 10, antenna_power=6, workers=0).status) == {"solved"}
+
+
+def test_evaluate_warns_if_it_would_score_every_pair_of_draws():
+    channels = gaussian(np.random.default_rng(0), 5, 1, 3, 4)
+    with pytest.warns(UserWarning, match="other draws' channels"):
+        assert evaluate(channels, channels, 100).sum_rate.shape == (5, 5)

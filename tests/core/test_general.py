@@ -220,7 +220,9 @@ def test_the_region(seed):
             continue
         assert baseline.rates.sum() <= best.upper * (1 + 1e-6)
         if baseline.beams is not None:
-            assert_serves_in_general(network, baseline.beams, 2**baseline.rates - 1, 1e-9)
+            assert_serves_in_general(
+                network, baseline.beams, np.expm1(np.log(2) * baseline.rates), 1e-9
+            )
     assert all(len(result.to_frame()) for result in (network, point, exact, best))
 
 

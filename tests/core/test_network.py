@@ -42,7 +42,7 @@ def test_a_network_cannot_be_changed():
         (lambda: Network(ONES * np.nan, 1), r"channels must hold finite.*\[0, 0, 0\]"),
         (lambda: Network(np.ones((2, 3, 2)), 1), "2 stations and 3 users, so serving"),
         (lambda: Network([[1], [1, 2]], 1), "channels must be an array"),
-        (lambda: Network(np.ones((65, 65, 1)), 1), "1 to 64 users"),
+        (lambda: Network(np.ones((257, 257, 1)), 1), "1 to 256 users"),
         (lambda: Network(ONES, 0), "power must be positive"),
         (lambda: Network(ONES, [1, 2, 3]), "power must be one number or 2"),
         (lambda: Network(ONES, 1, -1), "noise must be positive"),

@@ -154,12 +154,14 @@ def test_a_version_1_checkpoint_resumes(tmp_path):
     grid = {"users": 2, "antennas": 2, "target": [1, 5], "method": "cpb", "draws": 4, "workers": 0}
     assert stored(path) == 3
     resumed, fresh = sweep(**grid, checkpoint=path).draws, sweep(**grid).draws
-    # A best sum rate is known to 1%, and the saved ones were not polished.
-    approximate = ["sum_rate", "sum_rate_gap"]
+    # A best sum rate is known to 1%, and WMMSE may stop elsewhere on a flat maximum.
+    approximate = ["sum_rate", "sum_rate_gap", "min_rate"]
     pd.testing.assert_frame_equal(
         resumed.drop(columns=approximate), fresh.drop(columns=approximate)
     )
     pd.testing.assert_series_equal(resumed["sum_rate"], fresh["sum_rate"], rtol=0.01)
+    exact = fresh["method"] != "wmmse"
+    pd.testing.assert_series_equal(resumed["min_rate"][exact], fresh["min_rate"][exact])
     assert stored(path) == 4
 
 

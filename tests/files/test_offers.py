@@ -176,3 +176,34 @@ def test_channels_that_cannot_be_decompressed_are_named(tmp_path):
         file["other"] = H
     with pytest.warns(ReadingWarning, match=r"other was read, but .* H \(compressed"):
         load_channels(path)
+
+
+@pytest.mark.parametrize(
+    "axes", ["draw,rx,antenna,part", "draw,part,rx,antenna", "draw,rx,part*antenna"]
+)
+@pytest.mark.parametrize("antennas", [4, 8])
+def test_real_and_imaginary_parts_are_offered(saved, capsys, axes, antennas):
+    parts = np.random.default_rng(0).normal(size=(100, 4, antennas, 2))
+    array = np.moveaxis(parts, 3, re.split("[,*]", axes).index("part"))
+    path = saved("npy", H=array.reshape(100, 4, -1) if "*" in axes else array)
+    main(["beamform", str(path), "--power", "1", "--scheme", "mrt"])
+    assert ["--axes", axes] in offers_in(capsys.readouterr().err)
+
+
+def test_offers_fit_the_serving_given_and_survive_a_bad_draw(saved, capsys):
+    stack = gaussian(np.random.default_rng(0), 20, 2, 4, 3)
+    stack[0, 0, 0, 0] = np.nan
+    command = ["beamform", str(saved("npy", H=stack)), "--power", "1", "--serving", "1,1,2,2"]
+    assert main(command) == 1
+    offers = offers_in(capsys.readouterr().err)
+    assert offers[0] == ["--axes", "draw,tx,rx,antenna"]
+    assert [main([*command, *offer, "--scheme", "mrt"]) for offer in offers] == [0] * len(offers)
+
+
+def test_beamform_takes_a_power_for_each_draw(saved, capsys):
+    path = saved("npz", H=np.array([H] * 5), P=np.arange(1.0, 6), noise=1)
+    for flag in ([], ["--power", "1,2,3,4,5"]):
+        assert main(["beamform", str(path), "--scheme", "mrt", "--json", *flag]) == 0
+        np.testing.assert_allclose(
+            json.loads(capsys.readouterr().out)["total_power"], [3, 6, 9, 12, 15]
+        )

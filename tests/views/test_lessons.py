@@ -7,8 +7,8 @@ import pytest
 
 from misobeam.core import bisect, boundary_point, diagnose, iterate, iterate_stations, solve
 from misobeam.core.distributed import METHODS
-from misobeam.views.cards.lesson import typeset
 from misobeam.views.cards.why import Why
+from misobeam.views.lesson_prose import typeset
 from misobeam.views.lessons import lessons
 from misobeam.views.page import Page
 from misobeam.views.state.session import State

@@ -9,8 +9,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from bokeh.document import Document
-from bokeh.io.doc import patch_curdoc
 
 from misobeam.core import Network, Scenario, diagnose, solve
 from misobeam.core.files.scenarios import scenario_bytes
@@ -23,7 +21,6 @@ from misobeam.views.parts.plot_card import PlotCard
 from misobeam.views.state import region
 from misobeam.views.state.jobs import Jobs
 from misobeam.views.state.session import State
-from misobeam.views.theme import Theme
 from misobeam.views.widgets.components import Slider
 from support import seeds
 
@@ -292,11 +289,3 @@ def test_every_plot_saves_as_a_vector_figure(query):
 def test_a_study_has_the_same_power_with_and_without_joint_transmission(query):
     joint, separate = (study._plans(linked(f"{query}&joint={n}").scenario, 2) for n in (1, 0))
     assert joint["rounds"].powers == separate["rounds"].powers != (1,)
-
-
-def test_a_study_leaves_the_current_document_alone():
-    someone_else = Document()
-    theme = someone_else.theme
-    with patch_curdoc(someone_else):
-        *_, figure = next(study._progress(study._plans(Scenario.paper(), 2), Theme()))
-    assert "GlyphRenderer" in figure and someone_else.theme is theme

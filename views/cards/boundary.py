@@ -66,6 +66,8 @@ def _slices(section: RegionSection, other: Network | None, label: str) -> Iterat
 
 
 class BoundarySlice(FrameCard):
+    is_square = True
+
     def __init__(self, state: State, with_run: bool = True) -> None:
         super().__init__(state)
         self._with_run = with_run

@@ -77,6 +77,8 @@ def _why_no_map(scenario: Scenario) -> str:
 class FeasibilityMap(Card):
     """Its axes count from the present settings, but hold still while the point is dragged."""
 
+    is_square = True
+
     width = 1.3
 
     def __init__(self, state: State) -> None:

@@ -1,7 +1,6 @@
 """The present lesson as one text, which grows by a step at a time."""
 
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
 import param
@@ -19,7 +18,7 @@ from ..widgets.layout import box
 
 
 def is_done_by_hand(conditions: dict[str, Any], frame: Frame) -> bool:
-    """Whether a frame meets a step's `when`. A number is a least value, of the mean if of several."""
+    """Whether a frame meets a step's `when`. A number is the least value of a mean."""
     progress = frame.round + frame.turn / frame.scenario.network.users
     results = {
         "exact": frame.exact.verdict,
@@ -121,7 +120,7 @@ class LessonText(Card):
         )
         number, back = list(lessons()).index(lesson.name) + 1, max(done - (not self._answered), 0)
         self._moves.html = markup.row(
-            f'<small class="grow" title="{escape(lesson.title)}">Lesson {number} of {len(lessons())}</small>',
+            f'<small class="grow">Lesson {number} of {len(lessons())}</small>',
             markup.button("step:0", "Start over", "Put this lesson's sliders back", "quiet"),
             markup.button(
                 f"step:{back}", "Previous", "The step before", "quiet", "", done > 0, key="back"

@@ -22,6 +22,8 @@ PATH_ROUNDS = 60  # drawn from the start; after these the path has all but settl
 
 
 class Geometry(FrameCard):
+    is_square, width = True, 1.5
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.chart = Chart(

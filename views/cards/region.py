@@ -110,7 +110,7 @@ class RegionPicture(RegionCard):
         )
 
     def _marks(self, size: int) -> list[Line | Dots]:
-        region, marks = self.region, []
+        region, marks = self.region, list[Line | Dots]()
         if size == self.state.scenario.network.users:  # in a slice they would lie off the plane
             marks += [
                 mark._replace(labelled=True)
@@ -169,7 +169,8 @@ class RegionPicture(RegionCard):
             self._surface.draw(
                 outline,
                 marks,
-                f"{error}Yellow has the highest sum rate. Drag to rotate. Click the surface to choose a profile.",
+                f"{error}Yellow has the highest sum rate. Drag to rotate, and click the surface to "
+                "choose a profile.",
             )
         elif (
             isinstance(outline, Slice) and outline.pair == axes and len(outline.held) == len(target)

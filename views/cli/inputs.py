@@ -56,7 +56,13 @@ def reading_options(options: Namespace) -> dict[str, Any]:
 
 def _read(file: ChannelFile, options: Namespace, draws: bool | None) -> Reading:
     is_assigned = options.serving is not None or getattr(options, "cells", None) is not None
-    return file.read(**reading_options(options), draws=draws, offer_serving=not is_assigned)
+    is_listed = options.serving not in (None, "all")
+    return file.read(
+        **reading_options(options),
+        draws=draws,
+        offer_serving=not is_assigned,
+        served_users=options.serving.count(",") + 1 if is_listed else None,
+    )
 
 
 def given_levels(options: Namespace) -> dict[str, Any]:
@@ -171,11 +177,12 @@ def load_test_set(options: Namespace) -> tuple[dict[str, Any], str]:
     if general.get("error"):
         raise InputError(f"{name} has a channel error, which beamform does not take; use solve")
     weights = {"weights": parse_quantities("--weights", options.weights, watts=False)}
-    # The options are by station or by user, even if there are just as many draws.
-    axes = (None,) * (channels.ndim - 3)
-    arguments = {
-        kind: np.atleast_1d(values)[axes] for kind, values in (levels | weights | given).items()
-    }
+    *leading, stations, users, _ = channels.shape
+    axes, arguments = (None,) * len(leading), {}
+    for kind, values in (levels | weights | given).items():
+        # A list is by station or by user, even if there are just as many draws.
+        flat, own = np.ravel(values), stations if kind == "power" else users
+        arguments[kind] = flat[:, None] if leading == [len(flat)] != [own] else flat[axes]
     if (limits := general.get("antenna_power")) is not None:
         arguments["antenna_power"] = checks.per_antenna(limits, *channels.shape[-3::2])[axes]
     return arguments | {"channels": channels, "serving": general.get("serving")}, text

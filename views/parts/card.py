@@ -36,6 +36,7 @@ class Card(param.Parameterized):
 
     view: Any
     has_plot: ClassVar[bool] = True
+    is_square: ClassVar[bool] = False  # whether its plot needs as much height as width
     width: ClassVar[float] = 1.0  # relative to the cards beside it in a lesson
 
     def __init__(self, state: State, **others: Any) -> None:

@@ -105,7 +105,7 @@ def pair_choices(state: State) -> Any:
         )
         for axis, (name, caption) in enumerate((("horizontal", "Across"), ("vertical", "Up")))
     ]
-    row = box("line", *choices)
+    row = box("line pair", *choices)
 
     def update(users: int, pair: tuple[int, int]) -> None:
         row.visible = users > 2

@@ -37,7 +37,7 @@ def overlaid(traces: Mapping[str, Trace], title: str = "The iterate's movement")
         color, dash = _STYLES[number % len(_STYLES)]
         rounds, shown = trace.rounds[1:], np.maximum(trace.movement[1:], floor)
         marks += [
-            Line(rounds, shown, color, name, True, dash, labelled="end"),
+            Line(rounds, shown, color, name, True, dash, grows=True),
             Dots(rounds[-1:], shown[-1:], color, name),
         ]
     return Drawing(title, x, y._replace(label="Movement (√power)"), marks)
@@ -74,7 +74,7 @@ def race(
         shortfall = np.maximum(1 - shares, 1.3 * _MIN_SHORTFALL)
         cost = np.maximum(rounds * (solution.numbers / solution.rounds if by_numbers else 1), 1)
         first, last = min(first, cost[0]), max(last, cost[-1])
-        marks.append(Line(cost, shortfall, color, name, True, dash, labelled="end"))
+        marks.append(Line(cost, shortfall, color, name, True, dash, grows=True, labelled="end"))
         if verdict_round := run.at_verdict.rounds:
             verdict, row = solution.verdict, [int(np.searchsorted(rounds, verdict_round))]
             marker = {Verdict.FEASIBLE: "circle", Verdict.INFEASIBLE: "x"}.get(verdict, "square")
@@ -82,7 +82,7 @@ def race(
             marks.append(Dots(cost[row], shortfall[row], color, label, marker=marker, size=10))
     first = min(first, last)
     label = "Real numbers sent" if by_numbers else "Round"
-    x = Axis(label, 0.9 * first, max(last * (last / first) ** 0.1, 10 * first), log=True)
+    x = Axis(label, 0.9 * first, max(last * (last / first) ** 0.16, 10 * first), log=True)
     if lower_bound:
         name = "the least that any beams leave"
         marks.append(
@@ -108,7 +108,7 @@ def so_far(drawing: Drawing, fraction: float) -> Drawing:
     edge = low * (high / low) ** fraction if drawing.x.log else low + (high - low) * fraction
     marks: list[Mark] = []
     for mark in drawing.marks:
-        if isinstance(mark, Line) and mark.labelled == "end" and len(mark.x):
+        if isinstance(mark, Line) and mark.grows and len(mark.x):
             if mark.x[0] <= edge:
                 x = np.append(mark.x[mark.x < edge], min(edge, mark.x[-1]))
                 y = np.exp(np.interp(scale(x), scale(mark.x), np.log(mark.y)))

@@ -4,6 +4,8 @@ Only the page does this, because it takes a browser to keep the labels apart. Ex
 HoloViews plots keep their legends.
 """
 
+import numpy as np
+
 from .drawing import Dots, Drawing, Label, Line, Mark
 
 _GAP, _HANDLE_RADIUS = 7, 17  # pixels
@@ -14,8 +16,9 @@ def _label(mark: Line | Dots) -> Label:
         gap = _HANDLE_RADIUS if mark.handle else mark.size / 2
         return Label(mark.x[-1], mark.y[-1], mark.name, mark.color, "left", gap=gap + 3)
     if mark.labelled == "above":
-        return Label(mark.x[0], mark.y[0], mark.name, mark.color, "left", "bottom", gap=_GAP)
-    return Label(mark.x[-1], mark.y[-1], mark.name, mark.color, "left", gap=_GAP)
+        left = int(np.argmin(mark.x))
+        return Label(mark.x[left], mark.y[left], mark.name, mark.color, "left", "bottom", gap=_GAP)
+    return Label(mark.x[-1], mark.y[-1], mark.name, mark.color, "left", backed=True, gap=_GAP)
 
 
 def with_direct_labels(drawing: Drawing) -> Drawing:

@@ -23,7 +23,9 @@ class Line(NamedTuple):
     alpha: float = 1.0
     z: Any = None  # used only in the 3-D plot of a three-user rate region
     grows: bool = False  # whether the line gains a point with each round
-    labelled: str = ""  # where the page writes the name: at the line's "end", or "above" its start
+    labelled: str = (
+        ""  # where the page writes the name: at the line's "end", or "above" its left end
+    )
 
 
 class Area(NamedTuple):

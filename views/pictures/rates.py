@@ -46,7 +46,7 @@ def region(
     )
     marks: list[Mark] = [Area(*xy(np.vstack(([0, 0], boundary))), "muted", alpha=0.13)]
     first, last = flat_ends(boundary)
-    marks.append(Line(*xy(boundary[first : last + 1]), "ink", "boundary"))
+    marks.append(Line(*xy(boundary[first : last + 1]), "ink", "boundary", True, labelled="above"))
     for flat in (boundary[: first + 1], boundary[last:]):
         if np.ptp(flat, axis=0).max() > 0.02 * boundary.max():
             marks.append(Line(*xy(flat), "ink", "weakly optimal", True, "dashed", 1.5))

@@ -68,10 +68,8 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
     total = 1 + (received * network.association.others).sum(axis=0)
     needed, met = targets * total, meets_targets(scenario, sinr)
     tops = np.max([signal, total, needed], axis=0)
-    high = max(_FLOOR * (tops.max() / _FLOOR) ** 1.17, 10.0)  # with room for the labels
-    y = Axis(
-        "Power received (noise = 1)", _FLOOR, max(10 ** np.ceil(np.log10(high)), least_top), True
-    )
+    high = max(_FLOOR * (tops.max() / _FLOOR) ** 1.2, 10.0)  # with room for the labels
+    y = Axis("Power ÷ noise", _FLOOR, max(10 ** np.ceil(np.log10(high)), least_top), True)
     decades, is_named = np.log10(y.high / y.low), network.users <= _MAX_NAMED_USERS
     marks: list[Mark] = [Area([], [], "interference", "interference", True, 0.45)]
     for i, level in enumerate(np.maximum(signal, _FLOOR).tolist()):
@@ -90,13 +88,18 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
                 missing = rectangle(left, right, level, needed[i])
                 marks.append(Area(*missing, UserColor("bad", i), "shortfall", True, 0.2))
             ends = [left - 0.03, right + 0.03], [needed[i]] * 2
-            marks.append(Line(*ends, UserColor("ink", i), "signal needed", True, "dashed", 1.8))
+            marks.append(
+                Line(
+                    *ends, UserColor("ink", i), "signal needed for the target", True, "dashed", 1.8
+                )
+            )
         step = [right, right + 0.2, right + 0.2], [level, level, total[i]]
         marks.append(Line(*step, outcome, f"SINR of user {i + 1}", width=2.5))
         if network.users <= _MAX_LABELLED_USERS:
             text = sinr_text(rounded_by_verdict(sinr[i], targets[i], met[i], 3, False))
-            text = f"{'SINR ' * is_named}{text} {'✓' if met[i] else '✗'}"
-            text += f"\ntarget {readable(targets[i])}" * is_named
+            if is_named:
+                text = f"{'SINR ' * (network.users < 3)}{text} {'≥' if met[i] else '<'} {readable(targets[i])}"
+            text += " ✓" if met[i] else " ✗"
             marks.append(Label(i + 1, 1.15 * tops[i], text, outcome, baseline="bottom"))
     note = "The step between a user's two bars is its SINR. A stripe has the colour of the source."
     return Drawing(TITLE, numbered("User", network.users), y, marks, note)

@@ -17,7 +17,7 @@ TITLES = {
     "losses": "How far each scheme is below the optimum",
 }
 # Each scheme's label, colour, dash and width. The optimum is a wide band, as others lie on it.
-_SCHEMES = {
+_SCHEMES: dict[str, tuple[str, str, str, float]] = {
     "optimal": ("optimal", "muted", "solid", 7),
     "wmmse": ("WMMSE", "accent", "dashed", 2),
     "slnr": ("max SLNR", "teal", "dotted", 2.5),
@@ -25,7 +25,7 @@ _SCHEMES = {
     "mrt": ("MRT", "caution", "solid", 2),
     "tdma": ("time division", "good", "solid", 2),
 }
-_STYLES = [
+_STYLES: list[tuple[str, str, float]] = [
     (color, dash, 2)
     for dash in ("solid", "dashed", "dotted")
     for color in ("ink", "accent", "teal", "rose", "caution")
@@ -48,8 +48,9 @@ def _curves(study: Study, metric: str, along: str) -> tuple[list[Mark], Axis, fl
     for number, (values, group) in enumerate(groups):
         cell = dict(zip(varying, values, strict=True))
         method = cell.pop("method", "")
-        label, *style = _SCHEMES.get(method, (method, *_STYLES[number % len(_STYLES)]))
-        color, dash, width = _STYLES[number % len(_STYLES)] if cell else style
+        style = _STYLES[number % len(_STYLES)]
+        scheme = _SCHEMES.get(method, (method, *style))
+        label, (color, dash, width) = scheme[0], style if cell else scheme[1:]
         name = ", ".join(
             filter(None, [label, *(f"{key} {readable(value, 6)}" for key, value in cell.items())])
         )

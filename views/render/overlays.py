@@ -17,6 +17,7 @@ Options = dict[str, Any]
 @cache
 def load_backends() -> None:
     """Load both backends. Bokeh becomes the current one, unless the program has chosen its own."""
+    import_module("holoviews.plotting.bokeh")
     if hv.Store.current_backend not in hv.Store.loaded_backends():
         hv.Store.set_current_backend("bokeh")
     import_module("holoviews.plotting.mpl")
@@ -66,11 +67,12 @@ def _matplotlib_style(mark: Mark, color: str) -> Options:
 
 
 def _marks(drawing: Drawing) -> list[Mark]:
-    """Empty marks are only entries of the page's legend, but an empty series is still a Curve."""
+    """Marks with nothing to draw are only entries of the page's legend. A series is always kept."""
     return [
         mark
         for mark in drawing.marks
-        if isinstance(mark, Label) or len(mark.x) or (isinstance(mark, Line) and mark.grows)
+        if isinstance(mark, Label)
+        or (mark.grows or len(mark.x) > 1 if isinstance(mark, Line) else len(mark.x))
     ]
 
 

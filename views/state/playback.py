@@ -75,7 +75,8 @@ class Playback:
         self._first_cursor = cursor and Cursor(*cursor)
         self._jobs.cancel(RUN)
         self._publish(cursor=cursor, busy=True, verdict=None)
-        if self.frame is None:  # so that what is bound to the results has arrays from the start
+        # What is bound to the results always has arrays of the settings' size.
+        if np.shape(self._settings.beams) != scenario.network.beam_shape:
             unknown = read_only(np.full(scenario.network.users, np.nan))
             beams = read_only(np.full(scenario.network.beam_shape, np.nan, complex))
             self._publish(sinr=unknown, distances=unknown, beams=beams)

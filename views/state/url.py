@@ -23,6 +23,7 @@ from misobeam.core.network import (
 )
 
 from ..lessons import lessons
+from ..tab_list import TABS
 from .settings import (
     MAX_ROUND,
     MAX_USERS,
@@ -236,6 +237,12 @@ def _lesson(name: str, step: int, home: Location, settings: Settings) -> Locatio
     return found._replace(view=found.view | {"lesson": name})
 
 
+def _is_a_mistake(parameter: str, settings: Settings) -> bool:
+    """For one that names no setting. A program with its own tabs may have its own parameters."""
+    is_known = parameter in _OTHERS or _TRACKING.fullmatch(parameter.lower())
+    return not is_known and settings.tabs is TABS
+
+
 def read(
     home: Location, query: Mapping[str, str], settings: Settings, served: bool = False
 ) -> tuple[Location, list[str]]:
@@ -264,7 +271,7 @@ def read(
                     continue
                 most = MAX_ROUND if url == "round" else scenario.network.users - 1
                 cursor[url] = checks.whole(url, parse_whole(url, text), 0, most)
-            elif name is None and url not in _OTHERS and not _TRACKING.fullmatch(url.lower()):
+            elif name is None and _is_a_mistake(url, settings):
                 raise InputError("there is no such setting")
         except InputError as error:
             warnings.append(f"The URL's {url:.40} was ignored: {error}.")
