@@ -56,13 +56,14 @@ class Slices(NamedTuple):
 
 
 def _slices(section: RegionSection, other: Network | None, label: str) -> Iterator[Slices]:
+    """The other slice is the quicker, so it comes as soon as the first has a rough outline."""
+    second: Any = None
     found: Any
     for found in section.outline():
-        yield Slices(found, complete=found.complete and other is None)
-    if other is not None:
-        second: Any
-        for second in section._replace(network=other).outline():
-            yield Slices(found, second, label, second.complete)
+        if other is not None and second is None:
+            yield Slices(found)
+            *_, second = section._replace(network=other).outline()
+        yield Slices(found, second, label, found.complete)
 
 
 class BoundarySlice(FrameCard):

@@ -67,8 +67,8 @@ class LessonText(Card):
             "close": lambda: setattr(state, "lesson", ""),
             "own": state.return_to_upload,
         }
-        self._moves, self._text, self._way_on = (Markup(**actions) for _ in range(3))
-        self._now = Markup(classes="now")
+        self._moves, self._way_on = Markup(**actions), Markup(**actions)
+        self._text, self._now = Markup(classes="story", **actions), Markup(classes="now")
         self.view = box("lesson", self._moves, box("prose", self._text, self._now, self._way_on))
         self._draw()
 
@@ -109,8 +109,8 @@ class LessonText(Card):
         *earlier, present = _story(lesson, done, plain) + (
             [_answer(lesson, plain)] if self._answered else []
         )
-        self._text.html = "".join(f'<div class="earlier">{part}</div>' for part in earlier)
-        self._text.html += f'<div class="present" data-scroll-to>{present}</div>'
+        before = "".join(f'<div class="earlier">{part}</div>' for part in earlier)
+        self._text.html = f'<div>{before}<div class="present" data-scroll-to>{present}</div></div>'
         action, label, tip = self._next_button(lesson, done)
         by_hand = lesson.steps[done].by_hand if done < len(lesson.steps) else ""
         self._way_on.html = markup.row(

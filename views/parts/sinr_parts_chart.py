@@ -16,7 +16,8 @@ class SinrPartsChart(Chart):
         self._scope: object = None
 
     def show(self, scenario: Scenario, beams: Complexes) -> None:
-        scope = self._card.state.lesson or scenario
+        state = self._card.state
+        scope = state.lesson if state.lesson and scenario is state.scenario else scenario
         least_top = self.drawing.y.high if self.drawing and scope == self._scope else 0.0
         self._scope = scope
         self.draw(sinr_parts(scenario, beams, least_top))

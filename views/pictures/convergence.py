@@ -228,7 +228,9 @@ def sinrs(
 
     sinr, levels = on_axis(sinr), on_axis(targets)
     marks, labels = _stop_lines(notes, x, y, labelled=False), _target_labels(levels, x, y)
-    span = [0, x.high * (_TARGET_LINE_END if labels else 1)]
+    span = [0, x.high * _TARGET_LINE_END]
+    if not labels and notes.best is None:  # the users' names stand where their lines end, on it
+        span[1] = max((whole_run.rounds if whole_run else rounds)[-1], x.high / 2)
     for i, level in enumerate(levels):
         color, name = user_color(i), f"user {i + 1}"
         # Equal targets would hide each other's lines, so they share a neutral one.

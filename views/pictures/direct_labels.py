@@ -18,7 +18,7 @@ def _label(mark: Line | Dots) -> Label:
     if mark.labelled == "above":
         left = int(np.argmin(mark.x))
         return Label(mark.x[left], mark.y[left], mark.name, mark.color, "left", "bottom", gap=_GAP)
-    return Label(mark.x[-1], mark.y[-1], mark.name, mark.color, "left", backed=True, gap=_GAP)
+    return Label(mark.x[-1], mark.y[-1], mark.name, mark.color, "left", gap=_GAP)
 
 
 def with_direct_labels(drawing: Drawing) -> Drawing:

@@ -69,7 +69,7 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
     needed, met = targets * total, meets_targets(scenario, sinr)
     tops = np.max([signal, total, needed], axis=0)
     high = max(_FLOOR * (tops.max() / _FLOOR) ** 1.2, 10.0)  # with room for the labels
-    y = Axis("Power ÷ noise", _FLOOR, max(10 ** np.ceil(np.log10(high)), least_top), True)
+    y = Axis("Power ÷ noise", _FLOOR, max(10 ** (np.ceil(2 * np.log10(high)) / 2), least_top), True)
     decades, is_named = np.log10(y.high / y.low), network.users <= _MAX_NAMED_USERS
     marks: list[Mark] = [Area([], [], "interference", "interference", True, 0.45)]
     for i, level in enumerate(np.maximum(signal, _FLOOR).tolist()):
@@ -93,12 +93,15 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
                     *ends, UserColor("ink", i), "signal needed for the target", True, "dashed", 1.8
                 )
             )
-        step = [right, right + 0.2, right + 0.2], [level, level, total[i]]
+        # From the top of the taller bar, across to the shorter one, and down to its top.
+        side, (lower, upper) = np.sign(level - total[i]), sorted((level, total[i]))
+        step = i + 1 + side * np.array([-0.02, 0.22, 0.22]), [upper, upper, lower]
         marks.append(Line(*step, outcome, f"SINR of user {i + 1}", width=2.5))
         if network.users <= _MAX_LABELLED_USERS:
             text = sinr_text(rounded_by_verdict(sinr[i], targets[i], met[i], 3, False))
             if is_named:
-                text = f"{'SINR ' * (network.users < 3)}{text} {'≥' if met[i] else '<'} {readable(targets[i])}"
+                text += f" {'≥' if met[i] else '<'} {readable(targets[i])}"
+            text = "SINR " * (network.users < _MAX_NAMED_USERS) + text
             text += " ✓" if met[i] else " ✗"
             marks.append(Label(i + 1, 1.15 * tops[i], text, outcome, baseline="bottom"))
     note = "The step between a user's two bars is its SINR. A stripe has the colour of the source."

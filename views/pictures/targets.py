@@ -61,13 +61,12 @@ def shares_of_targets(
     the exact solver reaches.
     """
     x, users = rounds_axis(last), np.flatnonzero(targets).tolist()
-    marks: list[Mark] = [
-        Line([0, x.high], [100, 100], "muted", "own target", True, "dashed", 1.5, labelled="above")
-    ]
+    span = [0, max(last, x.high / 2)]
+    marks: list[Mark] = [Line(span, [100, 100], "muted", "own target", True, "dashed", 1.5)]
     if best is not None:
         level = 100 * np.min(best[users] / targets[users])
         name = f"exact best for all: {best_share_text(best, targets)}"
-        marks.append(Line([0, x.high], [level] * 2, "ink", name, True, "dotted", 1.5))
+        marks.append(Line(span, [level] * 2, "ink", name, True, "dotted", 1.5))
     for i in users:
         shares, name = 100 * sinr[:, i] / targets[i], f"user {i + 1}"
         key = len(users) <= LEGEND_USERS
