@@ -87,7 +87,7 @@ class Page(Card):
         """Keep the browser's URL and history up to date."""
         for hook in self._hooks:
             hook.whole_page = True
-        self._header.copy_link.visible = self.state.jobs.is_served
+        self._header.owns_address = self.state.jobs.is_served
 
     def fill_window(self) -> None:
         """Take the window's height, and its keys wherever the pointer is."""

@@ -22,6 +22,8 @@ TERMS = {
     "disturbed.",
     "cone": "All the beams that give one user its target, whatever power they take. The paper's "
     "set is the part of this cone that lies within the power budgets.",
+    "[Cc]hannels?": "How the way from each antenna to a user weakens and delays a signal.",
+    "dB": "Decibels, a scale for ratios: 3 dB is twice as much, and 10 dB is ten times.",
     "centre": "A computer that all stations can reach. It knows no channels, only their messages.",
     "iterate": "The beams of all stations, as they stand after a round. Like a beam's length, "
     "how far it moves is the square root of a power.",

@@ -59,7 +59,7 @@ def test_every_tab_works(visit, query):
 def test_users_of_a_file_are_assigned_and_outlive_a_reload(visit):
     page = visit("tab=files")
     page.upload(DATA / "inputs" / "two_cells.mat")
-    page.press("2 stations, 3 users", exact=False)
+    page.press("4 antennas × 3 users × 2 stations", exact=False)
     page.press("Joint transmission")
     for user, station in enumerate("112", 1):
         page.choose(f"Station of user {user}", station)

@@ -62,7 +62,7 @@ def test_the_verdict_flips_while_the_star_is_still_held(visit):
 def test_a_finger_drags_a_user_until_interference_wins(visit):
     user = visit(**PHONE)
     user.page.get_by_role("button", name="New here?").tap()
-    user.sees("Best SINRs: enough")
+    user.sees("both users reach their targets")
     start, end = grip(user, "user 1"), user.place("network", 440, 90)
     touch = user.page.context.new_cdp_session(user.page)
     for kind, share in (("Start", 0), ("Move", 0.5), ("Move", 1)):
@@ -71,7 +71,8 @@ def test_a_finger_drags_a_user_until_interference_wins(visit):
             "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [{"x": x, "y": y}]}
         )
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    user.sees("Best SINRs: too low")
+    user.sees("neither user reaches its target")
+    user.sees("✓ Move user 1")
     user.until(lambda: "places=1,4" in user.page.url)
     user.page.reload()
     user.until(lambda: len(user.plotted("network", "user 1", "dots")))
@@ -197,3 +198,39 @@ def test_cpb_jumps_to_and_fro(visit):
         return np.count_nonzero(np.diff(sides))
 
     user.until(lambda: jumps() >= 4)
+
+
+def test_on_a_phone_the_evidence_is_beside_the_control(visit):
+    user = visit(**PHONE)
+    slider = user.page.get_by_role("slider", name="Every SINR target", exact=True)
+    expect(slider).to_be_in_viewport(ratio=1)
+    expect(user.page.get_by_role("img", name="Each user's SINR")).to_be_in_viewport(ratio=0.5)
+    user.page.get_by_role("img", name="The network").scroll_into_view_if_needed()
+    slider.fill("20")
+    expect(user.page.get_by_text("✗ Infeasible")).to_be_in_viewport(ratio=1)
+    for number, lesson in enumerate(lessons().values(), 1):
+        user.choose("Lesson", f"{number}. {lesson.title}")
+        expect(user.page.get_by_role("heading", name=lesson.question)).to_be_in_viewport(ratio=0.9)
+        plot = user.page.locator("[data-focus=wide], [data-focus=square]").locator(
+            "[data-kind=plot]"
+        )
+        expect(plot).to_be_in_viewport(ratio=0.95)
+
+
+def test_labels_at_the_ends_of_lines_keep_apart(visit):
+    user = visit()
+    heights = in_source("sinr-labels", "data.dy.filter((_, n) => /user/.test(data.text[n]))")
+    user.place("sinr", 1, 1)
+    offsets = user.page.evaluate(heights)
+    assert len(offsets) == 3 and np.diff(sorted(offsets)).min() > 11
+
+
+def test_the_race_plays_and_the_link_is_copied(visit):
+    user = visit("tab=compare&method=cpb")
+    user.until(lambda: user.plotted("compare", "APB")[-1:, 0].tolist() == [121])
+    user.press("Play")
+    user.until(lambda: user.plotted("compare", "APB")[-1, 0] < 100)
+    user.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    user.press("Copy link")
+    expect(user.page.locator("[data-says=Copied]")).to_be_visible()
+    assert user.page.evaluate("navigator.clipboard.readText()") == user.page.url

@@ -30,38 +30,24 @@ class UndoRedo(Card):
 
 
 class Header(Card):
+    owns_address = param.Boolean(doc="Whether the browser's URL holds this page's settings")
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._tabs = Markup(classes="grow tabs", tab=lambda name: setattr(state, "tab", name))
-        lessons = choice(state, "lesson")
         self._switches = Markup(
-            dark=lambda: setattr(state, "dark", not state.dark),
-            present=lambda: setattr(state, "presenting", not state.presenting),
-        )
-        self._fold = Markup(
-            classes="fold-settings",
+            classes="look",
+            copy=lambda: None,  # address.js does it, as a browser allows that only during the click
             fold=lambda: setattr(state, "sidebar", "hidden" if state.shows_sidebar else "shown"),
+            present=lambda: setattr(state, "presenting", not state.presenting),
+            dark=lambda: setattr(state, "dark", not state.dark),
         )
-        tip = "Copy the address of these settings. It does not hold uploaded channels"
-        # address.js acts on this button, and only a page that owns its address shows it.
-        self.copy_link = Markup(
-            markup.button("copy", "Copy link", tip, "", "link"), "copy", copy=lambda: None
-        )
-        self.copy_link.visible = False
         name = Markup("<h1>misobeam</h1>")
-        parts = (
-            name,
-            self._tabs,
-            UndoRedo(state),
-            self.copy_link,
-            lessons,
-            self._fold,
-            self._switches,
-        )
+        parts = name, self._tabs, UndoRedo(state), choice(state, "lesson"), self._switches
         self.view = box("header line", *parts, tag="header")
         self._draw()
 
-    @param.depends("state.tab", "state.theme", "state.sidebar", watch=True)
+    @param.depends("state.tab", "state.theme", "state.sidebar", "owns_address", watch=True)
     def _draw(self) -> None:
         state, declared = self.state, self.state.param
         tabs = (
@@ -69,16 +55,21 @@ class Header(Card):
             for name, tab in state.tabs.items()
         )
         self._tabs.html = f'<nav aria-label="Views">{markup.toolbar("Tabs", *tabs)}</nav>'
-        self._fold.html = markup.button(
-            "fold", "Settings", declared.sidebar.doc, icon="sliders", pressed=state.shows_sidebar
-        )
-        size, shade = (
-            "Normal type" if state.presenting else "Present",
-            "Light" if state.dark else "Dark",
-        )
+        size = "Normal type" if state.presenting else "Present"
+        copy_tip = "Copy the address of these settings. It does not hold uploaded channels"
         self._switches.html = markup.toolbar(
             "Look",
             markup.button("present", size, declared.presenting.doc, toggles=True),
-            markup.button("dark", shade, declared.dark.doc, toggles=True),
+            markup.button(
+                "dark", "Light" if state.dark else "Dark", declared.dark.doc, toggles=True
+            ),
+            markup.button(
+                "fold",
+                "Settings",
+                declared.sidebar.doc,
+                icon="sliders",
+                pressed=state.shows_sidebar,
+            ),
+            markup.button("copy", "Copy link", copy_tip, icon="link") * self.owns_address,
             style="tight",
         )

@@ -120,7 +120,7 @@ class LessonText(Card):
         )
         number, back = list(lessons()).index(lesson.name) + 1, max(done - (not self._answered), 0)
         self._moves.html = markup.row(
-            f'<small class="grow">Lesson {number} of {len(lessons())}</small>',
+            f'<small class="grow">{number} of {len(lessons())}</small>',
             markup.button("step:0", "Start over", "Put this lesson's sliders back", "quiet"),
             markup.button(
                 f"step:{back}", "Previous", "The step before", "quiet", "", done > 0, key="back"

@@ -19,7 +19,7 @@ from ..state.session import State
 
 
 class NetworkPicture(FrameCard):
-    title, width = "The network", 1.2
+    title, width, is_square = "The network", 1.2, True
 
     def __init__(self, state: State) -> None:
         super().__init__(state)

@@ -70,7 +70,7 @@ class Distances(ChartCard):
         if not frame.latest:
             marks.append(centred(drawing, "Press Step or Play\n\n\n "))
         elif notes.proof is not None and has_settled(frame.trace):
-            marks.append(convergence.plateau_label(drawing, frame.trace))
+            marks.append(convergence.plateau_label(frame.trace))
         self.chart.draw(drawing._replace(marks=marks))
 
 

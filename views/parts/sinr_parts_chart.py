@@ -14,10 +14,12 @@ class SinrPartsChart(Chart):
     def __init__(self, card: Card) -> None:
         super().__init__(card, "signal", TITLE)
         self._scope: object = None
+        self._top = 0.0
 
     def show(self, scenario: Scenario, beams: Complexes) -> None:
         state = self._card.state
-        scope = state.lesson if state.lesson and scenario is state.scenario else scenario
-        least_top = self.drawing.y.high if self.drawing and scope == self._scope else 0.0
-        self._scope = scope
-        self.draw(sinr_parts(scenario, beams, least_top))
+        scope = state.lesson or scenario
+        drawing = sinr_parts(scenario, beams, self._top * (scope == self._scope))
+        if scenario is state.scenario:  # and not the last lesson's, while the new run is computed
+            self._scope, self._top = scope, drawing.y.high
+        self.draw(drawing)

@@ -155,10 +155,10 @@ def distances(
     return Drawing(title, x, y, marks)
 
 
-def plateau_label(drawing: Drawing, trace: Trace) -> Label:
+def plateau_label(trace: Trace) -> Label:
     """Return the label for a run whose distances have settled above zero."""
     height = 1.15 * trace.distances[-1].max()
-    return Label(trace.rounds[-1], height, "settled above zero ", "bad", "right", "bottom")
+    return Label(trace.rounds[-1], height, "settled above zero", "bad", "left", "bottom", gap=7)
 
 
 def best_share_text(best: Reals, targets: Reals) -> str:

@@ -61,7 +61,7 @@ def projections(
             Line(*xy(np.vstack((outline, outline[:1]))), user_color(user), width=1, alpha=0.6)
         )
     both = plane.serves_both()
-    marks.append(Area(*xy(both), "accent", "F₁ ∩ F₂" if len(both) else "F₁ ∩ F₂: empty", True, 0.4))
+    marks.append(Area(*xy(both), "good", "F₁ ∩ F₂" if len(both) else "F₁ ∩ F₂: empty", True, 0.4))
 
     path = [start[None]] if not rounds else [plane.amplitudes(rounds[0].inputs[:1])]
     latest: list[Mark] = []

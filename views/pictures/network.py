@@ -270,9 +270,14 @@ def network_picture(
     if is_labelled:
         marks += _sinr_labels(scenario, sinr, users, [template] * network.users, decibels)
     x = Axis("", -0.17, 1.6 + 0.1 * decibels if template is _BESIDE else 1.17)
-    y = Axis("", -top - 0.22, top + 0.22)
-    marks.append(Label(-0.1, top + 0.1, "stations, beams", "muted", "left", "bottom"))
-    marks.append(Label(1.15, top + 0.1, "users, SINR", "muted", "right", "bottom"))
+    y = Axis("", -top - 0.26, top + 0.26)
+    marks.append(Label(0.05, top + 0.1, "stations", "muted", baseline="bottom"))
+    marks.append(Label(1, top + 0.1, "users", "muted", baseline="bottom"))
     return Drawing(
-        title, x, y, marks, "Thicker lines carry more power. Not to scale.", diagram=True
+        title,
+        x,
+        y,
+        marks,
+        "Each user shows its SINR. Thicker lines carry more power.",
+        diagram=True,
     )

@@ -104,5 +104,7 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
             text = "SINR " * (network.users < _MAX_NAMED_USERS) + text
             text += " ✓" if met[i] else " ✗"
             marks.append(Label(i + 1, 1.15 * tops[i], text, outcome, baseline="bottom"))
-    note = "The step between a user's two bars is its SINR. A stripe has the colour of the source."
+    note = (
+        "Each line of the grid is ten times the last, so the step between two bars is their ratio."
+    )
     return Drawing(TITLE, numbered("User", network.users), y, marks, note)

@@ -91,7 +91,7 @@ def shares_of_targets(
                 )
             )
     return Drawing(
-        "Each user's SINR, as a share of its own target", x, Axis("Share (%)", 0, 112), marks
+        "Each user's SINR, as a share of its own target", x, Axis("Share (%)", 0, 120), marks
     )
 
 

@@ -308,12 +308,18 @@ class State(Settings):
         self._apply_query({"lesson": name}, Location(self.scenario, self._view()))
 
     def take_step(self, number: int) -> None:
-        """Go to a step of the lesson, whatever has been changed meanwhile, and do what it says."""
+        """Go to a step of the lesson, and do what it says.
+
+        It undoes what has been changed meanwhile, but the next step leaves users where they stand.
+        """
         self.playback.pause()
         step, query = (
             lessons()[self.lesson].step(number),
             {"lesson": self.lesson, "step": str(number)},
         )
+        places = dict(parse_qsl(self.query())).get("places")
+        if places and number == self.step + 1 and "places=" not in step.url_query:
+            query["places"] = places
         with self._batch():
             self._apply_query(
                 query | {"round": "0"} if step.play else query,

@@ -1,5 +1,5 @@
 // Keeps the labels of lines and dots apart, and inside the frame. See pictures/direct_labels.py.
-const CHARACTER_WIDTH = 0.53, LINE_HEIGHT = 1.1  // relative to the font size
+const CHARACTER_WIDTH = 0.48, LINE_HEIGHT = 1.1  // relative to the font size
 
 // Moves labels that are sorted by height until none overlaps, each as little as it can.
 function stackLabels(labels, top, bottom) {
@@ -11,15 +11,18 @@ function stackLabels(labels, top, bottom) {
   })
 }
 
-// Returns each label's offset in pixels. Only those with a `gap` are moved.
+// Returns each label's offset in pixels, and its text. Only those with a `gap` are moved, or cut down to a number.
 function labelOffsets(plot, data) {
-  const dx = [...data.gap], dy = dx.map(() => 0), frame = frameOf(plot), labels = []
+  const text = [...data.text], dx = [...data.gap], dy = dx.map(() => 0), frame = frameOf(plot), labels = []
   data.gap.forEach((gap, row) => {
     const [x, anchor] = gap ? pixelAt(plot, [data.x[row], data.y[row]]) : []
     if (!gap || !frame.contains(x, anchor, 1)) return
-    const size = parseFloat(data.font_size[row]), width = data.text[row].length * size * CHARACTER_WIDTH, height = size * LINE_HEIGHT
+    const size = parseFloat(data.font_size[row]), height = size * LINE_HEIGHT
+    const overflows = () => x + gap + text[row].length * size * CHARACTER_WIDTH > frame.right
+    if (overflows()) text[row] = text[row].replace(/^(user|station) /, "")
+    const width = text[row].length * size * CHARACTER_WIDTH
     const y = anchor - (data.baseline[row] === "bottom") * height / 2
-    if (x + gap + width > frame.right) dx[row] = -gap - width
+    if (overflows()) dx[row] = Math.max(-gap - width, frame.left - x)
     labels.push({ row, left: x + dx[row], right: x + dx[row] + width, y, height })
   })
   const columns = []
@@ -29,5 +32,5 @@ function labelOffsets(plot, data) {
   }
   for (const column of columns) stackLabels(column.sort((a, b) => a.y - b.y), frame.top, frame.bottom)
   for (const { row, y, placed } of labels) dy[row] = placed - y
-  return { dx, dy }
+  return { text, dx, dy }
 }
