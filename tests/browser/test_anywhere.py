@@ -61,9 +61,9 @@ def test_by_keyboard(visit):
 
     user.choose("Lesson", "2. What a projection is")
     page.get_by_role("button", name="Next", exact=True).focus()
-    for number in (3, 4):
+    for label in ("Take one round", "Play on"):
         press("Enter")
-        user.sees(f"{number} of ")
+        user.sees(f"✓ {label}")
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_work_says_so_and_so_does_its_failure(browse, tmp_path):
 
 def test_beams_has_pictures_for_channels_without_geometry(visit):
     user = visit("tab=beams")
-    user.until(lambda: len(user.plotted("map", "station 1 at user 1: 12 dB", "areas")))
+    user.until(lambda: len(user.plotted("signal", "SINR of user 1")))
     user.sees("least power that would do")
 
 

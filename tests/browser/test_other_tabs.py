@@ -18,6 +18,7 @@ CHANNELS = DATA / "channels"
 def test_bisection_overlay_and_opening_a_trial(visit):
     user = visit("users=2&antennas=2&seed=3&targets=3&method=cpb-fast&tab=region")
     network = PAPER.edit(users=2, antennas=2, seed=3).network
+    user.press("Harmonic mean", exact=False)
     user.until(lambda: len(user.plotted("region", "Harmonic mean", "dots")))
     user.slide("User 1 share", 70)
     exact = boundary_point(network, [0.7, 0.3])
@@ -69,7 +70,7 @@ def test_a_study_draws_and_downloads(visit):
     table = pd.read_csv(user.download("feasibility.csv"))
     chances = table[table["metric"] == "feasible"]["mean"]
     assert chances.is_monotonic_decreasing and chances.iloc[0] > 0.9 > 0.1 > chances.iloc[-1]
-    expect(user.page.locator(".bk-Figure")).to_have_count(3)
+    expect(user.page.locator(".bk-Figure")).to_have_count(4)
     user.type("Users M", 3)
     user.sees("The sliders have moved")
 

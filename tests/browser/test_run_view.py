@@ -16,7 +16,7 @@ def rounds(scenario, count):
 def check_plots(user, scenario, count):
     expected = rounds(scenario, count)
     user.shows("Round", count)
-    user.plots("distance", "iterate's movement", [r.movement for r in expected])
+    user.plots("distance", "iterate", [r.movement for r in expected])
     user.plots("distance", "station 2", [r.distances[1] for r in expected])
     user.plots("sinr", "user 1", [0] + [r.sinr[0] for r in expected])
     user.plots("boundary", "iterate's rates", [0] + [r.rates[1] for r in expected])
@@ -188,7 +188,7 @@ def test_users_text_stays_text(visit):
 
 def test_every_control_has_a_name_and_a_tooltip_in_every_look(visit):
     user = visit()
-    for name in ("Channel and noise", "Start and stopping rule", "Dark", "Present"):
+    for name in ("Channel and noise", "Start and stopping rule", "Dark", "Present", "Settings"):
         user.press(name, exact=False)
     user.choose("Channel model", "Cellular, in watts")
     user.shows("Station 1 power budget", "43.0 dBm")

@@ -34,7 +34,9 @@ class SurfaceCard(PlotCard):
 
     def draw(self, mesh: Mesh, marks: list[Line | Dots], note: str) -> None:
         self._shown = mesh, marks
-        self.caption(Drawing("Rate region", Axis("", 0, 1), Axis("", 0, 1), marks, note))
+        # The scene's own labels can be hidden behind the surface, so the legend has them too.
+        keys = [mark._replace(labelled=False) if isinstance(mark, Dots) else mark for mark in marks]
+        self.caption(Drawing("Rate region", Axis("", 0, 1), Axis("", 0, 1), keys, note))
         self.surface.figure = scene(mesh, marks, self._card.state.theme)
 
     def figure_bytes(self, kind: str) -> bytes:
