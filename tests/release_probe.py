@@ -67,6 +67,7 @@ def objects():
         "cuts": core.solve(network, 44, "cuts").certificate,
         "general network": network.replace(serving="all", antenna_power=4),
         "least power": core.least_power(network, 10),
+        "test set": core.beamform([network.channels] * 2, network.power),
     }
 
 
@@ -89,10 +90,10 @@ def interface():
 
 def words():
     """The flags of each command, and the parameters of a link."""
-    from misobeam.views.cli.arguments import _build
+    from misobeam.views.cli.arguments import build_parser
     from misobeam.views.state.url import PARAMETERS
 
-    commands = next(action for action in _build()._actions if action.dest == "command").choices
+    commands = build_parser()[1]
     flags = {name: sorted(parser._option_string_actions) for name, parser in commands.items()}
     return flags | {"link": sorted(PARAMETERS)}
 

@@ -1,11 +1,13 @@
-"""The notebooks run, and so do the samples in the README and docs/."""
+"""The samples in the README and docs/ run, and say what the product does."""
 
+import json
 import re
 import shlex
 from unittest.mock import patch
 
 import pytest
 
+from misobeam import __version__
 from misobeam.core.distributed.methods import METHODS
 from misobeam.views.catalogue import CARDS
 from misobeam.views.cli import main
@@ -50,15 +52,12 @@ def test_every_name_is_documented(page, names):
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_are_stored_bare_and_run(path, tmp_path):
-    import nbformat  # takes seconds, which only the worker that runs this need spend
-    from nbclient import NotebookClient
+def test_notebooks_are_stored_bare(path):
+    """test_site.py runs them."""
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    assert cells and not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
 
-    notebook = nbformat.read(path, as_version=4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in code)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
-    outputs = [output for cell in code for output in cell.outputs]
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    shown = [output for output in outputs if output.output_type == "execute_result"]
-    assert shown and all("text/html" in output.data for output in shown)
+
+def test_the_citation_and_the_changelog_have_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")

@@ -47,17 +47,22 @@ class ChartStream(hv.streams.Counter):
             self.event()
 
 
-def _stream(state: State, name: str) -> ChartStream:
-    """The state's stream for this plot, which is made when it is first asked for."""
-    for display in state.jobs.displays:
-        if isinstance(display, ChartStream) and display.plot_name == name:
-            return display
+def chart_of(state: State, name: str) -> Chart:
+    """A new chart of this plot, which follows the state."""
     card_name, index = PLOTS[name]
     with state.jobs.inline_for(_SERVED_INLINE_SECONDS if state.jobs.is_served else math.inf):
         state.playback.keep_up_to_date()
         card: Any = CARDS[card_name](state)
     state.jobs.awaited.add(card)
-    return ChartStream(name, card.plot_cards[index], state)
+    return card.plot_cards[index]
+
+
+def _stream(state: State, name: str) -> ChartStream:
+    """The state's stream for this plot, which is made when it is first asked for."""
+    for display in state.jobs.displays:
+        if isinstance(display, ChartStream) and display.plot_name == name:
+            return display
+    return ChartStream(name, chart_of(state, name), state)
 
 
 def _drawing(chart: Chart, is_logarithmic: bool) -> Drawing:

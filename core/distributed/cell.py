@@ -1,8 +1,8 @@
 """A station's local problem in ADMM, which is a second-order cone program (SOCP).
 
 The station projects onto the interference levels with which it can serve its own users. See
-docs/distributed.md, "ADMM". The dual variables λ, μ and ν are those of docs/networks.md, "Proofs of
-the exact solver", and θ and z those of `PriceCertificate`.
+docs/distributed.md, "ADMM". The dual variables λ, μ and ν are those of docs/exact-solver.md,
+"The certificate with prices", and θ and z those of `PriceCertificate`.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The interface that a distributed method implements. See docs/code.md, "Adding a method".
+"""The interface that a distributed method implements. See docs/adding-a-method.md.
 
 Every array may have an extra first axis, for a batch of independent problems.
 """

@@ -1,6 +1,6 @@
 """The exact solver, which finds where a ray of SINR targets leaves the feasible region.
 
-Start with `chain.py`. The mathematics is in "The exact solver" in docs/methods.md.
+Start with `chain.py`. The mathematics is in docs/exact-solver.md.
 """
 
 from .accuracy import ACCURACY

@@ -9,7 +9,7 @@ send along v_j with power exp(−s_j). At the end of the ray:
 
 As in an interior-point method, μ_j s_j is driven down to a small positive value. That keeps the
 matrices invertible when a budget is not active. The unknowns of a step are λ, μ and the ray's
-length. "Newton's step" in docs/methods.md defines the symbols and derives the Jacobian.
+length. "Newton's step" in docs/exact-solver.md defines the symbols and derives the Jacobian.
 """
 
 from contextlib import suppress

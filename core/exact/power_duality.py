@@ -2,7 +2,7 @@
 
 For the least total power, each antenna's cost joins the diagonal of A_u, and nothing fixes Σμ. For
 the least common factor t on all limits, t takes the place of the ray's length as an unknown. See
-"Least power" in docs/networks.md.
+"Least power" in docs/exact-solver.md.
 """
 
 from contextlib import suppress

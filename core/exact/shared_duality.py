@@ -8,8 +8,9 @@ v_u = (Σ_c μ_c M_cu + Σ_{i≠u} λ_i g_ui g_ui^H)⁻¹ g_uu. At the end of th
     limits      Σ_u w_u^H M_cu w_u = exp(−s_c)
     slackness   μ_c s_c = 0, with μ_c ≥ 0 and s_c ≥ 0
 
-The unknowns of a step are λ, μ, p and the ray's length. "Newton's step" in docs/networks.md derives
-the Jacobian. `duality.py` solves the special case of the paper, with one limit for each beam.
+The unknowns of a step are λ, μ, p and the ray's length. The Jacobian is derived in
+docs/exact-solver.md, "Newton's step with shared limits".
+`duality.py` solves the special case of the paper, with one limit for each beam.
 """
 
 from contextlib import suppress

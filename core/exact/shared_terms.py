@@ -1,6 +1,7 @@
 """The beams, SINRs and loads of uplink-downlink duality under shared limits, with derivatives.
 
-The symbols are those of `shared_duality.py`, and of "Newton's step" in docs/networks.md.
+The symbols are those of `shared_duality.py`, and of docs/exact-solver.md,
+"Newton's step with shared limits".
 """
 
 from copy import copy

@@ -1,6 +1,6 @@
 """Best-first branch and bound over any kind of box.
 
-See docs/methods.md, "Best points and baselines".
+See docs/exact-solver.md, "Best points and baselines".
 """
 
 import heapq

@@ -1,6 +1,6 @@
 """Worst-case robust beamforming: the beams that meet a user's target despite any CSI error.
 
-See docs/networks.md, "Projections".
+See docs/methods.md, "General networks".
 """
 
 from math import hypot

@@ -1,8 +1,7 @@
 """Dual certificates: Lagrange multipliers that prove the targets infeasible.
 
 The multipliers of the SINR constraints are called weights, and those of the power constraints are
-called prices. See docs/methods.md, "The exact solver", and docs/networks.md, "Proofs of the exact
-solver".
+called prices. See docs/exact-solver.md, "Its certificate" and "The certificate with prices".
 """
 
 from dataclasses import dataclass, replace
@@ -56,7 +55,7 @@ class WeightCertificate:
     """A proof of infeasibility by duality: multipliers λ ≥ 0 with Σ λ_i σ_i² > Σ μ_j P_j.
 
     The budgets' multipliers μ follow from λ, and `prices` computes them. Where users share a
-    station, its μ is the largest of theirs. See docs/methods.md, "The exact solver".
+    station, its μ is the largest of theirs. See docs/exact-solver.md, "Its certificate".
 
     Attributes
     ----------
@@ -197,7 +196,7 @@ class PriceCertificate(WeightCertificate):
     """A proof of infeasibility by duality, for networks beyond the paper's problem.
 
     It consists of multipliers λ, μ and ν ≥ 0 for which every B_u ⪯ diag(μ + ν), and
-    Σ λ σ² > Σ μ P + Σ ν p. See docs/networks.md, "Proofs of the exact solver".
+    Σ λ σ² > Σ μ P + Σ ν p. See docs/exact-solver.md, "The certificate with prices".
 
     Under a CSI error ε, B_u is built from channels that are no worse than the worst case:
     h_uu − ε‖h_uu‖ z_u to user u itself, and θ_ui h_ui + ε‖h_ui‖ z_u to each other user i.

@@ -47,7 +47,7 @@ def targets_on_the_edge(network, rng):
 
 
 def prices_refute(network, targets, certificate):
-    """The inequalities of docs/networks.md, written out."""
+    """The inequalities of docs/exact-solver.md, written out."""
     weights, (stations, antennas) = certificate.weights, certificate.prices(network, targets)
     for u in np.flatnonzero(weights):
         own = np.atleast_1d(network.serving[u])

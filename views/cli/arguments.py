@@ -144,7 +144,9 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("--checkpoint", metavar="FILE", help="save here and resume from here (default: OUTPUT.db)")
 
 
-def _build() -> argparse.ArgumentParser:
+def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The parser of the whole command line, and that of each command by name."""
+
     def epilog(examples: Sequence[str]) -> str:
         return "\n  ".join(["examples:", *examples]) + f"\n{UNITS}"
 
@@ -212,7 +214,7 @@ def _build() -> argparse.ArgumentParser:
         )
     for parser in (solve, diagnose, boundary, beamform, sweep):
         parser.add_argument("--json", action="store_true", help="print JSON")
-    return top
+    return top, dict(subparsers.choices)
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -223,4 +225,4 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             joined[-1] += f"={word}"
         else:
             joined.append(word)
-    return _build().parse_args(joined)
+    return build_parser()[0].parse_args(joined)

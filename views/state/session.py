@@ -36,6 +36,17 @@ from .settings import (
 from .url import Location
 
 _RESTORED_BY_BACK = ("lesson", "step", "tab", "compare", "pair")  # view settings that Back restores
+# The parameters that are for the cards, and not for programs.
+INTERNAL: tuple[str, ...] = (
+    "frame",
+    "previous_run",
+    "status",
+    "playing",
+    "theme",
+    "notice",
+    "range_resets",
+)
+INTERNAL += ("entry", "cursor", "upload", "requested_upload")
 
 
 class UploadedChannels(NamedTuple):

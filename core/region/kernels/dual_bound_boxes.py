@@ -3,7 +3,7 @@
 For any dual variables λ ≥ 0, feasible rates have Σ_j μ_j(R_j) ≥ Σλ, where μ_j is the multiplier of
 station j's budget in `WeightCertificate`. Each μ_j is convex, so on a box it lies below its chord.
 The box's upper bound is then a fractional knapsack problem, whose error falls with the square of
-the box's size. See docs/methods.md, "The exact solver" and "Best points and baselines".
+the box's size. See docs/exact-solver.md, "Its certificate" and "Best points and baselines".
 """
 
 import numpy as np
