@@ -50,11 +50,11 @@ SCREEN, WIDTH, COLORS = {"width": 1366, "height": 768}, 1024, 96
 
 
 def system_model() -> Drawing:
-    marks: list[Mark] = []
+    marks: list[Mark] = [Label(0.4, 0.275, "interference", "interference", "right")]
     for j, y in enumerate((0.55, 0.0)):
         n, color, other = j + 1, user_color(j), 0.55 - y
         marks += [
-            Line([0, 1], [y, other], "interference", "interference", True, "dashed"),
+            Line([0, 1], [y, other], "interference", "interference", False, "dashed"),
             Line([0, 1], [y, y], color, width=4),
             Dots([0], [y], color, marker="triangle", size=26),
             Dots([1], [y], color, size=22),
@@ -137,5 +137,7 @@ def save_screens() -> None:
 if __name__ == "__main__":
     matplotlib.rcParams |= {"svg.fonttype": "none", "svg.hashsalt": "misobeam"}
     for picture, content in drawings():
+        # A diagram has no axes to fill its figure, so the empty margin is cut off.
+        matplotlib.rcParams["savefig.bbox"] = "tight" if content.diagram else "standard"
         (FOLDER / f"{picture}.svg").write_bytes(figure_bytes(content, "svg"))
     save_screens()

@@ -11,9 +11,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
-from misobeam import core
+from misobeam import core, views
 from misobeam.views.cli.arguments import build_parser
 from misobeam.views.state.session import INTERNAL, State
 
@@ -28,32 +29,50 @@ SECTIONS = {
     "Test sets and studies": ("batches", "studies"),
     "Files": ("files",),
 }
+# These open their sections. The other functions follow in alphabetical order, and then the classes.
+FIRST = (
+    *("Network", "solve", "iterate", "project", "diagnose"),
+    *("pareto_boundary", "beamform", "load_network"),
+)
+SAVED_OUTPUT = (
+    "This page shows a notebook's saved output. Its sliders and buttons need Python behind them, "
+    "so open the notebook in JupyterLab to use them."
+)
 
 
 def _navigation(readme: str) -> str:
     """The README's table of the manual is the one list of pages. Each row becomes a group."""
     text = ""
     for caption, links in re.findall(r"^\| \*\*(.+?)\*\* \|(.+)\|$", readme, re.MULTILINE):
-        pages = "\n".join(re.findall(r"\]\((.+?)\)", links))
+        pages = "\n".join(
+            f"{name} <{path}>" for name, path in re.findall(r"\[(.+?)\]\((.+?)\)", links)
+        )
         text += f"```{{toctree}}\n:caption: {caption}\n:hidden:\n\n{pages}\n```\n"
     return text
 
 
-def _entry(package: str, name: str, is_class: bool) -> str:
+def _entry(package: str, name: str, thing: Any) -> str:
+    is_class = inspect.isclass(thing)
     directive = f"autoclass:: {name}\n   :members:" if is_class else f"autofunction:: {name}"
     return f"```{{eval-rst}}\n.. currentmodule:: {package}\n.. {directive}\n```\n"
 
 
+def _section(title: str, package: str, things: dict[str, Any]) -> str:
+    names = sorted(things, key=lambda name: (name not in FIRST, inspect.isclass(things[name])))
+    index = ", ".join(f"{{py:obj}}`~{package}.{name}`" for name in names)
+    entries = "".join(_entry(package, name, things[name]) for name in names)
+    return f"## {title}\n\n{index}\n\n{entries}\n"
+
+
 def _reference(_: str) -> str:
     section_of = {part: title for title, parts in SECTIONS.items() for part in parts}
-    entries = dict.fromkeys(SECTIONS, "")
-    things = {name: getattr(core, name) for name in core.__all__}
-    for name, thing in sorted(things.items(), key=lambda item: inspect.isclass(item[1])):
-        title = section_of[thing.__module__.split(".")[2]]
-        entries[title] += _entry("misobeam", name, inspect.isclass(thing))
-    entries["The dashboard and plots"] = _entry("misobeam.views", "plot", False)
-    entries["The dashboard and plots"] += _entry("misobeam.views", "Dashboard", True)
-    return "".join(f"## {title}\n\n{text}\n" for title, text in entries.items())
+    sections: dict[str, dict[str, Any]] = {title: {} for title in SECTIONS}
+    for name in core.__all__:
+        thing = getattr(core, name)
+        sections[section_of[thing.__module__.split(".")[2]]][name] = thing
+    text = "".join(_section(title, "misobeam", things) for title, things in sections.items())
+    shown = {"plot": views.plot, "Dashboard": views.Dashboard}
+    return text + _section("The dashboard and plots", "misobeam.views", shown)
 
 
 def _state(_: str) -> str:
@@ -94,6 +113,11 @@ def _as_plain_text(*arguments: Any) -> None:
             lines[number] = re.sub(r"(`.*?`)|([|*])", lambda m: m[1] or f"\\{m[2]}", line)
 
 
+def _note_saved_output(app: Sphinx, tree: nodes.document) -> None:
+    if app.env.docname.startswith("notebooks/"):
+        tree.next_node(nodes.section).insert(1, nodes.note("", nodes.paragraph(text=SAVED_OUTPUT)))
+
+
 def _add_index_page(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -102,4 +126,5 @@ def _add_index_page(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _fill_in)
     app.connect("autodoc-process-docstring", _as_plain_text, priority=100)  # before Napoleon
+    app.connect("doctree-read", _note_saved_output)
     app.connect("build-finished", _add_index_page)

@@ -229,7 +229,7 @@ def test_the_race_plays_and_the_link_is_copied(visit):
     user = visit("tab=compare&method=cpb")
     user.until(lambda: user.plotted("compare", "APB")[-1:, 0].tolist() == [121])
     user.press("Play")
-    user.until(lambda: user.plotted("compare", "APB")[-1, 0] < 100)
+    user.until(lambda: 0 < len(user.plotted("compare", "APB")) < 100)
     user.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     user.press("Copy link")
     expect(user.page.locator("[data-says=Copied]")).to_be_visible()

@@ -12,6 +12,7 @@ from .targets import meets_targets, rounded_by_verdict, sinr_text
 
 TITLE = "SINR: signal against interference and noise"
 _FLOOR = 0.2  # times the noise; the bars stand on it
+_LEAST_TOP = 30.0  # over less than two decades, Bokeh crowds a log axis with linear ticks
 _MAX_NAMED_USERS, _MAX_LABELLED_USERS = 3, 8
 _MAX_SOURCES = 7  # weaker sources are drawn as one
 _MIN_LABELLED_HEIGHT = 0.07  # of the plot
@@ -68,7 +69,7 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
     total = 1 + (received * network.association.others).sum(axis=0)
     needed, met = targets * total, meets_targets(scenario, sinr)
     tops = np.max([signal, total, needed], axis=0)
-    high = max(_FLOOR * (tops.max() / _FLOOR) ** 1.2, 10.0)  # with room for the labels
+    high = max(_FLOOR * (tops.max() / _FLOOR) ** 1.25, _LEAST_TOP)  # with room for the labels
     y = Axis("Power ÷ noise", _FLOOR, max(10 ** (np.ceil(2 * np.log10(high)) / 2), least_top), True)
     decades, is_named = np.log10(y.high / y.low), network.users <= _MAX_NAMED_USERS
     marks: list[Mark] = [Area([], [], "interference", "interference", True, 0.45)]
@@ -101,10 +102,8 @@ def sinr_parts(scenario: Scenario, beams: Complexes, least_top: float = 0.0) -> 
             text = sinr_text(rounded_by_verdict(sinr[i], targets[i], met[i], 3, False))
             if is_named:
                 text += f" {'≥' if met[i] else '<'} {readable(targets[i])}"
-            text = "SINR " * (network.users < _MAX_NAMED_USERS) + text
+            text = "SINR\n" * (network.users < _MAX_NAMED_USERS) + text
             text += " ✓" if met[i] else " ✗"
             marks.append(Label(i + 1, 1.15 * tops[i], text, outcome, baseline="bottom"))
-    note = (
-        "Each line of the grid is ten times the last, so the step between two bars is their ratio."
-    )
+    note = "The grid rises by equal factors, so the step between two bars is their ratio."
     return Drawing(TITLE, numbered("User", network.users), y, marks, note)

@@ -9,6 +9,9 @@ KINDS.markup = (node) => {
   const el = element("div", { tabIndex: -1 })
   if (node.props.live) el.role = node.props.live
 
+  const scrollToLatest = () => el.querySelectorAll("[data-scroll-to]").forEach(scrollToTop)
+  const resizes = new ResizeObserver(scrollToLatest)
+
   // Redrawing waits while the pointer is down, since a button replaced before its release would lose the click.
   let pressed = false, stale = false
   el.addEventListener("pointerdown", () => {
@@ -34,8 +37,10 @@ KINDS.markup = (node) => {
       ;(same ?? el).focus({ preventScroll: true })
     }
     el.querySelectorAll("[role=toolbar]").forEach(setRovingFocus)
-    const latest = el.querySelector("[data-scroll-to]")
-    if (latest) requestAnimationFrame(() => scrollToTop(latest))
+    if (el.querySelector("[data-scroll-to]")) {
+      requestAnimationFrame(scrollToLatest)
+      resizes.observe(el)  // because what arrives later below the text takes room from it
+    }
   }
   el.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]")
