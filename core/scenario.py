@@ -54,28 +54,31 @@ class Scenario:
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
     method
-        A name in `distributed.METHODS`, such as apb or cpb.
+        The distributed method: a name in `distributed.METHODS`, such as apb or cpb.
     rule
-        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+        The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     start
-        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+        The first beams: zero (the default), mrt, random, or an array that is scaled into the
+        budgets, of shape (users, K), or (users, stations, K) under joint transmission.
     thresholds
-        The rules' `tolerance`, `epsilon` and `xi`; set them with `edit`.
+        The `Thresholds` of the stopping rules. `edit` takes their `tolerance`, `epsilon` and `xi`.
     model
         The `ChannelModel` behind generated channels, or None. It is dropped if it does not draw
         the network's channels.
     name
-        Where given channels came from.
+        A label that says where given channels came from, such as a file's name.
     apart
-        Under joint transmission, the `serving` to which `edit(joint=False)` returns.
+        Under joint transmission, the `serving` to which `edit(joint=False)` returns: each user's
+        station, counted from 0.
     backhaul
-        What carries the stations' messages. `edit` takes its `loss`, `bits` and `loss_seed`.
+        The `Backhaul` that carries the stations' messages. `edit` takes its `loss`, `bits` and
+        `loss_seed`.
 
     Examples
     --------
-    >>> from misobeam.core import Network, Scenario
+    >>> from misobeam import Network, Scenario
     >>> Scenario(Network.rayleigh(power=10), targets=2, method="cpb").targets
     array([2., 2., 2.])
     """
@@ -121,16 +124,17 @@ class Scenario:
 
     @classmethod
     def paper(cls) -> "Scenario":
-        """The paper's setup.
+        """Build the scenario with the paper's setup, on a fixed draw of Rayleigh channels.
 
         Returns
         -------
         Scenario
-            M = 3, K = 4, powers 15, 18 and 21, and targets of 10.
+            A scenario with 3 users, 4 antennas at each station, power budgets of 15, 18 and 21,
+            noise powers of 1, and SINR targets of 10. All are linear.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario
+        >>> from misobeam import Scenario
         >>> Scenario.paper().network.power
         array([15., 18., 21.])
         """
@@ -139,7 +143,7 @@ class Scenario:
 
     @property
     def in_watts(self) -> bool:
-        """Whether the noise is so small that the scenario must be in physical units."""
+        """Whether every noise power is below 1e-6, so that powers are taken to be in watts."""
         return bool(self.network.noise.max() < _PHYSICAL_NOISE)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -147,6 +151,7 @@ class Scenario:
 
     @property
     def loss_seed(self) -> int:
+        """The random seed of the backhaul."""
         return self.backhaul.seed
 
     @property
@@ -157,7 +162,10 @@ class Scenario:
 
     @property
     def serving(self) -> tuple[Any, ...]:
-        """Each user's station. Under joint transmission, the one that it would have without."""
+        """Each user's station, counted from 0.
+
+        If `joint` is true, it is the station that the user would have without joint transmission.
+        """
         network = self.network
         if not self.joint:
             return tuple(network.serving)
@@ -183,7 +191,7 @@ class Scenario:
         )
 
     def run(self, split: bool = False) -> Run:
-        """A run of this scenario's method, which can be stepped and replayed.
+        """Start a run of this scenario's method, which can be stepped and replayed.
 
         Parameters
         ----------
@@ -193,11 +201,12 @@ class Scenario:
         Returns
         -------
         Run
-            At round 0. `round(n)` gives any round, and `solution(rule, n)` the verdict by then.
+            The run, at round 0. Its `round(n)` gives round n, counted from 1, and
+            `solution(rule, n)` the verdict by then.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario
+        >>> from misobeam import Scenario
         >>> Scenario.paper().run().run_to_verdict("certified", 1000)
         121
         """
@@ -237,7 +246,7 @@ class Scenario:
         }
 
     def edit(self, **changes: Any) -> "Scenario":
-        """A copy with other settings.
+        """Copy the scenario, with some of its settings changed.
 
         New users copy the last one's power, noise and target. Entering or leaving a model in
         watts brings power and noise that suit the new channels. Given channels
@@ -246,17 +255,19 @@ class Scenario:
         Parameters
         ----------
         changes
-            `power`, `noise`, `serving`, `antenna_power` and `error`; `joint`, true or false; or
-            fields of the scenario, its model or its thresholds.
+            New values by name, in the shapes and units that the constructors take: the network's
+            `power`, `noise`, `serving`, `antenna_power` and `error`; `joint`, true or false; the
+            backhaul's `loss`, `bits` and `loss_seed`; or fields of the scenario, its model or its
+            thresholds.
 
         Returns
         -------
         Scenario
-            The copy.
+            The changed copy.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario
+        >>> from misobeam import Scenario
         >>> Scenario.paper().edit(users=4).network.power
         array([15., 18., 21., 21.])
         """

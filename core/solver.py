@@ -49,20 +49,21 @@ def solve(
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
     method
-        exact, or a name in `distributed.METHODS`, such as apb or cpb.
+        The solver: exact, or a distributed method in `distributed.METHODS`, such as apb or cpb.
     rule
-        How a projection method stops: certified, on evidence; or paper, which can be wrong.
+        The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     max_rounds
-        After these, a projection method ends undecided.
+        The number of rounds after which a distributed method ends undecided.
     start
-        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+        The first beams: zero (the default), mrt, random, or an array that is scaled into the
+        budgets, of shape (users, K), or (users, stations, K) under joint transmission.
     tolerance
-        The relative shortfall in SINR that the certified rule still calls met.
+        The shortfall in SINR, as a fraction of the target, that the certified rule still accepts.
     epsilon, xi
-        For the paper's rule: a projection distance has settled once it changes by less than ε, and
-        counts as non-zero if it exceeds ξ.
+        The thresholds of the paper's rule, in units of √power. A projection distance has settled
+        once it changes by less than ε, and counts as non-zero if it exceeds ξ.
     backhaul
         A `Backhaul` that loses or quantises messages. By default it is perfect. The exact
         solver sends none.
@@ -70,11 +71,11 @@ def solve(
     Returns
     -------
     Solution
-        The verdict, with beams or a certificate. A numerical failure is undecided.
+        The verdict, with beams or a certificate. A numerical failure gives the verdict undecided.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> network = Scenario.paper().network
     >>> solve(network, targets=10)
     <Solution: Feasible. All targets could rise by 6.18 dB.>
@@ -115,28 +116,29 @@ def least_power(
     max_rounds: int = 1000,
     backhaul: Backhaul | None = None,
 ) -> Solution:
-    """The beams that meet SINR targets with the least total power, within every limit.
+    """Find the beams that meet SINR targets with the least total power, within every limit.
 
     Parameters
     ----------
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
     method
-        exact; or cuts, whose power in every round is a lower bound on the least.
+        The solver: exact, or the distributed method cuts, whose power in every round is a lower
+        bound on the least.
     max_rounds, backhaul
-        For cuts, as in `solve`.
+        The limit on the number of rounds, and the `Backhaul`, as in `solve`. Only cuts uses them.
 
     Returns
     -------
     Solution
-        With those `beams` and their `total_power`; or, as from `solve`, the proof that there
-        are none.
+        The `beams` of least power and their `total_power`, in the unit of the network's `power`. If
+        the targets are infeasible, it has the certificate, as from `solve`.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, least_power
+    >>> from misobeam import Scenario, least_power
     >>> round(least_power(Scenario.paper().network, 10).total_power, 2)
     10.65
     """

@@ -34,24 +34,29 @@ def beamform(
     Parameters
     ----------
     channels
-        Complex (..., stations, users, K), with any leading axes, such as draws and subcarriers.
-        User i receives h^H w of a beam w from station j, where h is `channels[..., j, i, :]`.
+        The complex amplitude gains, of shape (..., stations, users, K), with any leading axes, such
+        as draws and subcarriers. User i receives h^H w of a beam w from station j, where h is
+        `channels[..., j, i, :]`.
     power, noise
-        Linear, in one unit. They broadcast to (..., stations) and to (..., users). An array that
-        has only the leading axes gives each draw one value.
+        The power budgets and noise powers, linear and in one unit. They broadcast to
+        (..., stations) and to (..., users). An array that has only the leading axes gives each draw
+        one value.
     scheme
         mrt, zf, slnr or wmmse; max-min, which maximises the least of R_i / w_i; least-power, which
         meets `targets`; or sum-rate, which is within 1% of the best by branch and bound.
     weights
-        The weights w of the users' rates, for wmmse, max-min and sum-rate: (..., users).
+        The weights w of the users' rates, for wmmse, max-min and sum-rate. They broadcast to
+        (..., users).
     targets
-        Linear SINRs, for least-power: (..., users).
+        The linear SINR targets, for least-power. They broadcast to (..., users).
     serving
-        As for `Network`, and the same for every draw.
+        Each user's station or stations, counted from 0, as for `Network`. It is the same for every
+        draw.
     antenna_power
-        A limit on each antenna, which broadcasts to (..., stations, K).
+        The power limit of each antenna, in the unit of `power`. It broadcasts to
+        (..., stations, K).
     starts
-        From how many starts WMMSE runs. It keeps the best result of each draw.
+        The number of starting points from which WMMSE runs. It keeps the best result of each draw.
     workers
         The number of local processes, or 0 to work in this one. By default, a job that would take
         over four seconds gets one per core.
@@ -64,12 +69,12 @@ def beamform(
     Returns
     -------
     BeamformingResult
-        The beams, SINRs, rates and status of each draw.
+        The beams, linear SINRs, rates in bit/s/Hz and status of each draw.
 
     Examples
     --------
     >>> import numpy as np
-    >>> from misobeam.core import beamform
+    >>> from misobeam import beamform
     >>> parts = np.random.default_rng(0).normal(size=(2, 100, 1, 4, 8))
     >>> found = beamform(parts[0] + 1j * parts[1], power=10)
     >>> found.beams.shape, found.sum_rate.shape
@@ -101,19 +106,22 @@ def evaluate(
     Parameters
     ----------
     channels, power, noise, serving, antenna_power
-        As for `beamform`.
+        These describe the networks, as for `beamform`. `channels` has shape
+        (..., stations, users, K), and the powers are linear and in one unit.
     beams
-        Complex (..., users, K), or (..., users, stations, K) if any user has several stations.
+        Complex beams in units of √power, of shape (..., users, K), or (..., users, stations, K) if
+        any user has several stations.
 
     Returns
     -------
     BeamformingResult
-        The beams are scored as they are. A draw's status is over budget if they exceed a limit by
-        more than 0.001%, or use a station that does not serve their user.
+        The linear SINRs and the rates in bit/s/Hz of the beams as they are. A draw's status is over
+        budget if they exceed a limit by more than 0.001%, or use a station that does not serve
+        their user.
 
     Examples
     --------
-    >>> from misobeam.core import evaluate
+    >>> from misobeam import evaluate
     >>> found = evaluate([[[1, 0]]], beams=[[[1, 0]], [[3, 0]]], power=1)
     >>> found.sinr.tolist(), found.status.tolist()
     ([[1.0], [9.0]], ['solved', 'over budget'])

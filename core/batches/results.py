@@ -15,27 +15,33 @@ STATUS_TYPE = f"U{len(NOT_CONVERGED)}"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BeamformingResult(Tabular):
-    """Beams and their scores. Every array keeps the channels' leading axes, written `...` here.
+    """The beams and scores of many draws, as `beamform` and `evaluate` return them.
+
+    Every array keeps the channels' leading axes, written `...` here.
 
     Attributes
     ----------
     beams
-        Complex (..., users, K), or (..., users, stations, K) if any user has several stations.
+        Complex beams in units of √power, of shape (..., users, K), or (..., users, stations, K) if
+        any user has several stations.
     sinr, rates
-        Each user's linear SINR, and its rate in bit/s/Hz: (..., users).
+        Each user's linear SINR, and its rate in bit/s/Hz. Both have shape (..., users).
     sum_rate, total_power
-        The plain sum of the rates, and the power of all beams together: (...).
+        The unweighted sum of the rates in bit/s/Hz, and the power of all beams together in the unit
+        of `power`. Both have shape (...).
     status
-        For each draw: solved; not converged, with the best beams found; over budget, if given
-        beams break a limit; infeasible, if the scheme has no beams there; invalid, if the draw's
-        input is; or failed, if a solver did. After the last three, the draw's numbers are NaN.
+        A string for each draw, of shape (...): solved; not converged, with the best beams found;
+        over budget, if given beams break a limit; infeasible, if the scheme has no beams there;
+        invalid, if the draw's input is; or failed, if a solver did. After the last three, the
+        draw's numbers are NaN.
     upper
-        For the scheme sum-rate, a bound on the weighted sum rate of any beams: (...). Else None.
+        For the scheme sum-rate, an upper bound on the weighted sum rate of any beams, in bit/s/Hz,
+        of shape (...). It is None for the other schemes.
 
     Examples
     --------
     >>> import numpy as np
-    >>> from misobeam.core import beamform
+    >>> from misobeam import beamform
     >>> beamform(np.ones((5, 1, 1, 3)), power=1, scheme="mrt")
     <BeamformingResult: 5 draws, 5 solved; mean sum rate 2.0000 bit/s/Hz>
     """
@@ -49,16 +55,16 @@ class BeamformingResult(Tabular):
     upper: Reals | None = None
 
     def arrays(self) -> dict[str, Any]:
-        """The fields by name, as `misobeam beamform` saves them.
+        """Collect the fields by name, as `misobeam beamform` saves them.
 
         Returns
         -------
         dict
-            To pass to `numpy.savez` or `scipy.io.savemat`.
+            Each field that is not None, ready for `numpy.savez` or `scipy.io.savemat`.
 
         Examples
         --------
-        >>> from misobeam.core import beamform
+        >>> from misobeam import beamform
         >>> list(beamform([[[1]]], power=1).arrays())
         ['beams', 'sinr', 'rates', 'sum_rate', 'total_power', 'status']
         """

@@ -158,18 +158,18 @@ def diagnose(network: Network, targets: ArrayLike) -> Diagnosis:
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
 
     Returns
     -------
     Diagnosis
-        The margin, cause and remedies, with the users in conflict and the binding constraints.
-        Above 16 users, `conflict`, `reason`, `obstacles` and `highest_targets` are computed when
-        they are first read, because they take a solve or two for each user.
+        The margin in dB, the cause and the remedies, with the users in conflict and the binding
+        constraints. Above 16 users, `conflict`, `reason`, `obstacles` and `highest_targets` are
+        computed when they are first read, because they take a solve or two for each user.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, diagnose
+    >>> from misobeam import Scenario, diagnose
     >>> found = diagnose(Scenario.paper().network, [50, 40, 60])
     >>> print(found.cause, round(found.margin_db, 2))
     power -0.39

@@ -32,7 +32,7 @@ class Cause(StrEnum):
 
     Examples
     --------
-    >>> from misobeam.core import Cause, Scenario, diagnose
+    >>> from misobeam import Cause, Scenario, diagnose
     >>> diagnose(Scenario.paper().network, [50, 40, 60]).cause is Cause.POWER
     True
     """
@@ -47,40 +47,43 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(WithDeferredFields, Tabular):
-    """Whether targets are feasible and why not, as `diagnose` returns it. Users count from 0.
+    """Whether targets are feasible and why not, as `diagnose` returns it.
+
+    Users, stations and antennas are counted from 0, except in the sentences and the table.
 
     Attributes
     ----------
     verdict, cause, reason
         A `Verdict`, a `Cause`, and a sentence that explains them.
     targets
-        The linear SINRs that were asked for.
+        The linear SINRs that were asked for, of shape (users,).
     margin_db
-        How far all targets could rise together. It is negative if they must fall.
+        How far all targets could rise together, in dB. It is negative if they must fall.
     power_increase_db
-        The least common rise of all budgets and antenna limits that meets the targets. It is 0 if
-        they are already feasible, and None if no amount of power meets them.
+        The least common rise of all budgets and antenna limits that meets the targets, in dB. It is
+        0 if they are already feasible, and None if no amount of power meets them.
     highest_targets
-        The highest target that each user could have if the others kept theirs. An entry is None
-        if the others cannot be served even with that user switched off.
+        A tuple of the highest linear SINR target that each user could have if the others kept
+        theirs. An entry is None if the others cannot be served even with that user switched off.
     conflict
-        Users that cannot all be served, though they can once any one is dropped.
+        A tuple of users that cannot all be served, though they can once any one is dropped. It is
+        empty if the targets are feasible.
     target_shares, budget_shares, antenna_shares
-        Each constraint's share of the cost of raising all targets, from the dual variables at the
-        point where the scaled targets reach the boundary. There is one target share per user and
-        one budget share per station. `antenna_shares` has shape (stations, K), or is None if the
-        network has no antenna limits.
+        Each constraint's fraction of the cost of raising all targets, from the dual variables at
+        the point where the scaled targets reach the boundary. The shapes are (users,), (stations,)
+        and (stations, K). `antenna_shares` is None if the network has no antenna limits.
     beams
-        The beams at that boundary point.
+        The complex beams at that boundary point, of shape (users, K), or (users, stations, K) under
+        joint transmission.
     stations
         The station or stations that serve each user: the network's `serving`.
     obstacles
-        Every cause that applies, each with a sentence that explains it, the most fundamental
-        first. `cause` is the most obvious of them.
+        A pair (`Cause`, sentence) for every cause that applies, the most fundamental first. `cause`
+        is the most obvious of them.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, diagnose
+    >>> from misobeam import Scenario, diagnose
     >>> diagnose(Scenario.paper().network, [1, 1, 1000]).conflict
     (2,)
     """
@@ -102,15 +105,17 @@ class Diagnosis(WithDeferredFields, Tabular):
 
     @property
     def binding_targets(self) -> tuple[int, ...]:
+        """The users whose SINR targets are binding, counted from 0."""
         return tuple(np.flatnonzero(self.target_shares > BINDING_SHARE).tolist())
 
     @property
     def binding_budgets(self) -> tuple[int, ...]:
+        """The stations whose power budgets are binding, counted from 0."""
         return tuple(np.flatnonzero(self.budget_shares > BINDING_SHARE).tolist())
 
     @property
     def binding_antennas(self) -> tuple[tuple[int, int], ...]:
-        """The antennas whose limits are binding, as (station, antenna) pairs."""
+        """The antennas whose limits are binding, as (station, antenna) pairs counted from 0."""
         shares = np.zeros((0, 0)) if self.antenna_shares is None else self.antenna_shares
         return tuple((s, k) for s, k in np.argwhere(shares > BINDING_SHARE).tolist())
 

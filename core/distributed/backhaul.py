@@ -23,16 +23,17 @@ class Backhaul:
     Parameters
     ----------
     loss
-        The probability that a message is dropped. The receiver then keeps its previous value.
+        The probability, from 0 to 1, that a message is dropped. The receiver then keeps its
+        previous value.
     bits
-        Each number is quantised to this many bits, on a scale shared by the whole message.
+        Each real number is quantised to this many bits, on a scale shared by the whole message.
         None means no quantisation.
     seed
         The random seed that decides which messages are dropped, and how numbers are rounded.
 
     Examples
     --------
-    >>> from misobeam.core import Backhaul, Scenario, solve
+    >>> from misobeam import Backhaul, Scenario, solve
     >>> result = solve(Scenario.paper().network, 10, "cpb", backhaul=Backhaul(loss=0.2, bits=16))
     >>> print(result.verdict, 0 < result.lost < result.messages)
     feasible True

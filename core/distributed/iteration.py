@@ -31,11 +31,12 @@ def iterate(
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
     method
-        A name in `distributed.METHODS`, such as apb or cpb.
+        The distributed method: a name in `distributed.METHODS`, such as apb or cpb.
     start
-        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+        The first beams: zero (the default), mrt, random, or an array that is scaled into the
+        budgets, of shape (users, K), or (users, stations, K) under joint transmission.
     backhaul
         A `Backhaul` that loses or quantises messages. By default they all arrive unchanged.
     split
@@ -45,8 +46,8 @@ def iterate(
     Returns
     -------
     iterator
-        Rounds 1, 2, …, each with `round`, `beams`, `sinr`, `rates`, `distances` (the paper's
-        v_i), `movement`, each station's `inputs` and `projections`, and the messages `sent`.
+        An endless iterator with a `Round` for each of the rounds 1, 2, and so on. Each has that
+        round's beams, SINRs, projections and messages.
 
     Raises
     ------
@@ -56,7 +57,7 @@ def iterate(
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, iterate
+    >>> from misobeam import Scenario, iterate
     >>> first = next(iterate(Scenario.paper().network, targets=10))
     >>> first.round, first.beams.shape
     (1, (3, 4))
@@ -94,11 +95,12 @@ def iterate_stations(
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
     method
         A method whose stations form a ring, such as cpb.
     start
-        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+        The first beams: zero (the default), mrt, random, or an array that is scaled into the
+        budgets, of shape (users, K), or (users, stations, K) under joint transmission.
     backhaul
         A `Backhaul` that loses or quantises messages. By default they all arrive unchanged.
     split
@@ -108,11 +110,12 @@ def iterate_stations(
     Returns
     -------
     iterator
-        Turns, each with `round`, `station` (from 0), `beams`, `sinr` and `distance`.
+        An endless iterator with a `Turn` for each user in each round. Each has the beams and the
+        SINRs after that user's projection.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, iterate_stations
+    >>> from misobeam import Scenario, iterate_stations
     >>> next(iterate_stations(Scenario.paper().network, targets=10)).sinr.round(6)
     array([10.,  0.,  0.])
     """

@@ -22,7 +22,8 @@ class Thresholds:
     Parameters
     ----------
     tolerance
-        The relative shortfall in SINR that the certified rule still accepts. It must be below 1.
+        The shortfall in SINR, as a fraction of the target, that the certified rule still accepts.
+        It must be below 1.
     epsilon
         The paper's ε, in units of √power. A station's distance v_i has settled once it changes by
         less than this in a round.
@@ -31,7 +32,7 @@ class Thresholds:
 
     Examples
     --------
-    >>> from misobeam.core import Run, Scenario, Thresholds
+    >>> from misobeam import Run, Scenario, Thresholds
     >>> run = Run(Scenario.paper().network, 10, thresholds=Thresholds(tolerance=0.05))
     >>> run.run_to_verdict("certified", 1000) < 121  # the rounds at the default tolerance
     True
@@ -48,22 +49,22 @@ class Thresholds:
             raise InputError(f"tolerance must be below 1, got {self.tolerance:g}")
 
     def least_sinr(self, targets: Reals) -> Reals:
-        """The lowest SINRs at which the targets count as met.
+        """Compute the lowest SINRs at which the targets count as met.
 
         Parameters
         ----------
         targets
-            Linear SINRs, as an array.
+            The linear SINR targets, as an array of any shape.
 
         Returns
         -------
         ndarray
-            The targets, each reduced by the fraction `tolerance`.
+            The linear targets, each reduced by the fraction `tolerance`, in the same shape.
 
         Examples
         --------
         >>> import numpy as np
-        >>> from misobeam.core import Thresholds
+        >>> from misobeam import Thresholds
         >>> Thresholds(tolerance=0.1).least_sinr(np.array([10.0, 20.0])).tolist()
         [9.0, 18.0]
         """

@@ -44,11 +44,12 @@ class Run:
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user. A target of 0 switches a user off.
+        The linear SINR targets: one number, or shape (users,). A target of 0 switches a user off.
     method
-        A name in `distributed.METHODS`, such as apb or cpb, or a `Method`.
+        The distributed method: a name in `distributed.METHODS`, such as apb or cpb, or a `Method`.
     start
-        zero (the default), mrt, random, or beams (M, K), which are scaled into the budgets.
+        The first beams: zero (the default), mrt, random, or an array that is scaled into the
+        budgets, of shape (users, K), or (users, stations, K) under joint transmission.
     thresholds
         The stopping rules' tolerances. The default is `Thresholds()`.
     backhaul
@@ -65,11 +66,12 @@ class Run:
     length
         The number of rounds computed so far.
     can_step
-        False if the targets were proved infeasible at round 0, unless `split` is true.
+        Whether there are rounds to run. It is false if the targets were proved infeasible at round
+        0, unless `split` is true.
 
     Examples
     --------
-    >>> from misobeam.core import Run, Scenario
+    >>> from misobeam import Run, Scenario
     >>> run = Run(Scenario.paper().network, targets=10)
     >>> run.run_to_verdict("certified", max_rounds=1000)
     121
@@ -134,7 +136,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> other = run.copy()
         >>> other.extend()
@@ -168,7 +170,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.extend()
         >>> run.length
@@ -189,18 +191,18 @@ class Run:
         Parameters
         ----------
         max_rounds
-            The length at which to stop in any case.
+            The total number of rounds at which to stop in any case.
         *rules
             Names of stopping rules. With none, the run continues to `max_rounds`.
 
         Returns
         -------
         iterator
-            The number of each new round.
+            The number of each new round, counted from 1.
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> list(run.until(3, "certified"))
         [1, 2, 3]
@@ -218,7 +220,7 @@ class Run:
         rule
             The stopping rule: certified or paper.
         max_rounds
-            The length at which to stop in any case.
+            The total number of rounds at which to stop in any case.
 
         Returns
         -------
@@ -227,7 +229,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.run_to_verdict("certified", 50), run.run_to_verdict("certified", 1000)
         (50, 121)
@@ -237,7 +239,7 @@ class Run:
         return min(self.stops[rule].round, max_rounds) if rule in self.stops else max_rounds
 
     def round(self, number: int) -> Round:
-        """Any round of the run, past or future.
+        """Get any round of the run, and compute the rounds up to it if necessary.
 
         A past round that is no longer stored is replayed from the nearest snapshot before it.
 
@@ -253,7 +255,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.round(5).round, run.round(2).round, run.length
         (5, 2, 5)
@@ -271,14 +273,14 @@ class Run:
         return finished
 
     def traffic(self, number: int, turn: int = 0) -> tuple[int, int]:
-        """The backhaul traffic up to a point in the run.
+        """Count the backhaul traffic up to a point in the run.
 
         Parameters
         ----------
         number
             The number of complete rounds to count.
         turn
-            The number of stations whose turns in the next round are counted too.
+            The number of users whose turns in the next round are counted too.
 
         Returns
         -------
@@ -287,7 +289,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.traffic(2)
         (12, 288)
@@ -295,14 +297,14 @@ class Run:
         return self.sent_by(number, turn)[:2]
 
     def sent_by(self, number: int, turn: int = 0) -> Traffic:
-        """The backhaul traffic up to a point in the run, including the messages lost.
+        """Count the backhaul traffic up to a point in the run, including the messages lost.
 
         Parameters
         ----------
         number
             The number of complete rounds to count.
         turn
-            The number of stations whose turns in the next round are counted too.
+            The number of users whose turns in the next round are counted too.
 
         Returns
         -------
@@ -311,7 +313,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.sent_by(2)
         Traffic(messages=12, numbers=288, lost=0)
@@ -322,7 +324,7 @@ class Run:
         return whole.plus([m for m, place in zip(begun, places, strict=True) if place < turn])
 
     def beams(self, number: int) -> Complexes:
-        """The iterate at the end of a round.
+        """Get the beams at the end of a round.
 
         Parameters
         ----------
@@ -332,11 +334,12 @@ class Run:
         Returns
         -------
         ndarray
-            The beams, which are (M, K) for the paper's problem.
+            Complex beams in units of √power, of shape (users, K), or (users, stations, K) under
+            joint transmission.
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.beams(3).shape
         (3, 4)
@@ -344,7 +347,7 @@ class Run:
         return self.round(number).beams if number else self.start
 
     def trace(self, number: int) -> Trace:
-        """The movement, distances and SINRs by round, subsampled if the run is long.
+        """Get the movement, distances and SINRs by round, subsampled if the run is long.
 
         Parameters
         ----------
@@ -358,7 +361,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.trace(3).rounds.tolist()
         [0, 1, 2, 3]
@@ -367,7 +370,7 @@ class Run:
         return Trace.of([row for n, row in self._rows.items.items() if n < number] + [last])
 
     def full_trace(self, number: int) -> Trace:
-        """The movement, distances and SINRs of every round, replayed where necessary.
+        """Get the movement, distances and SINRs of every round, replayed where necessary.
 
         Parameters
         ----------
@@ -377,11 +380,11 @@ class Run:
         Returns
         -------
         Trace
-            One row for each round from 0 to `number`.
+            A trace with one row for each round from 0 to `number`.
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> run.full_trace(600).sinr.shape
         (601, 3)
@@ -404,7 +407,7 @@ class Run:
         return Stop(number, Verdict.UNDECIDED, reason)
 
     def solution(self, rule: str, number: int) -> Solution:
-        """The result of the run if it had ended at a given round.
+        """Get the result that the run would have if it had ended at a given round.
 
         Parameters
         ----------
@@ -420,7 +423,7 @@ class Run:
 
         Examples
         --------
-        >>> from misobeam.core import Run, Scenario
+        >>> from misobeam import Run, Scenario
         >>> run = Run(Scenario.paper().network, targets=10)
         >>> print(run.solution("certified", 5).verdict, run.solution("certified", 121).verdict)
         undecided feasible

@@ -21,26 +21,27 @@ class CvxpyModel(_ModelParts):
     Attributes
     ----------
     beams
-        A complex expression of the network's `beam_shape`, in your units. After a solve,
-        `beams.value` holds the beams.
+        A complex expression in units of √power, of shape (users, K), or (users, stations, K) under
+        joint transmission. After a solve, `beams.value` holds the beams.
     cones
         For each user, the list of constraints that give it its SINR target: a second-order cone
         (SOC) constraint, and an equality that makes its signal real.
     limits
         The constraints on the power of each station and, if it is limited, of each antenna.
     root_targets
-        The CVXPY parameter √β. To try other targets without building the model again, set its
-        `value` to their square roots.
+        The CVXPY parameter √β, the square roots of the linear SINR targets, of shape (users,). To
+        try other targets without building the model again, set its `value`.
     constraints
         All of `cones` and `limits` in one list, to pass to `cvxpy.Problem`.
     scaled_power, power_unit
-        The total power is `scaled_power * power_unit`. Minimise the expression `scaled_power`,
-        which is near one, and not `sum_squares(beams)`: if that is as small as the solver's
-        absolute tolerance, the solver calls a poor answer optimal.
+        The total power, in the unit of the network's `power`, is the scalar expression
+        `scaled_power` times the number `power_unit`. Minimise `scaled_power`, which is near one,
+        and not `sum_squares(beams)`: if that is as small as the solver's absolute tolerance, the
+        solver calls a poor answer optimal.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, as_cvxpy
+    >>> from misobeam import Scenario, as_cvxpy
     >>> import cvxpy as cp
     >>> network = Scenario.paper().network
     >>> model = as_cvxpy(network, 10)
@@ -79,20 +80,21 @@ def as_cvxpy(network: Network, targets: ArrayLike, *, noise_factor: Any = 1.0) -
     network
         The channels, power budgets and noise.
     targets
-        Linear SINRs: one number, or one per user.
+        The linear SINR targets: one number, or shape (users,).
     noise_factor
-        Multiplies every noise amplitude. It may be a CVXPY variable.
+        A linear factor on every noise amplitude: one number, or a scalar CVXPY variable.
 
     Returns
     -------
-    model
-        `beams` is a complex expression of the network's `beam_shape`, in your units, and
-        `constraints` is a list. The constraints make each user's signal real. To try other targets
-        without building the model again, set `root_targets.value` to their square roots.
+    CvxpyModel
+        The model, with the list of `constraints` and the complex expression `beams`, of shape
+        (users, K), or (users, stations, K) under joint transmission. The constraints make each
+        user's signal real. To try other targets without building the model again, set
+        `root_targets.value` to their square roots.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, as_cvxpy
+    >>> from misobeam import Scenario, as_cvxpy
     >>> import cvxpy as cp
     >>> model = as_cvxpy(Scenario.paper().network, 10)
     >>> peak = cp.max(cp.abs(model.beams))

@@ -21,7 +21,7 @@ class ReadingWarning(UserWarning):
 
     Examples
     --------
-    >>> from misobeam.core import ReadingWarning
+    >>> from misobeam import ReadingWarning
     >>> import warnings
     >>> warnings.simplefilter("error", ReadingWarning)  # refuse every ambiguous file
     """

@@ -36,16 +36,16 @@ def load_channels(
     conjugate
         Whether to conjugate the channels, for data in which a user receives h^T w, not h^H w.
     users, stations
-        Which to keep, counted from 0. If the file has as many stations as users and only one
-        list is given, it selects both.
+        The indices of the users and of the stations to keep, counted from 0. If the file has as
+        many stations as users and only one list is given, it selects both.
     values
-        What real numbers stand for: amplitude, gain, gain-db or loss-db. A matrix of gains or
-        losses has one row per receiver, unless `axes` says otherwise.
+        What real numbers stand for: amplitude, gain (a linear power gain), gain-db or loss-db. A
+        matrix of gains or losses has one row per receiver, unless `axes` says otherwise.
 
     Returns
     -------
     array
-        Complex (stations, users, K).
+        The complex amplitude gains, of shape (stations, users, K).
 
     Raises
     ------
@@ -54,7 +54,7 @@ def load_channels(
 
     Examples
     --------
-    >>> from misobeam.core import load_channels
+    >>> from misobeam import load_channels
     >>> import numpy as np
     >>> np.save("gains.npy", [[4, 1], [0, 9]])
     >>> load_channels("gains.npy", values="gain")[..., 0].real.tolist()
@@ -83,16 +83,16 @@ def load_draws(
     Parameters
     ----------
     path, variable, axes, conjugate, users, stations, values
-        As for `load_channels`, with one more axis named draw.
+        These say what to read, as for `load_channels`. `axes` can name one more axis, draw.
 
     Returns
     -------
     array
-        Complex (draws, stations, users, K).
+        The complex amplitude gains, of shape (draws, stations, users, K).
 
     Examples
     --------
-    >>> from misobeam.core import load_draws
+    >>> from misobeam import load_draws
     >>> import numpy as np
     >>> np.save("draws.npy", np.ones((3, 3, 50), complex))
     >>> load_draws("draws.npy", axes="tx,rx,draw").shape
@@ -126,21 +126,22 @@ def load_network(
     Parameters
     ----------
     path, variable, axes, conjugate, users, stations, values
-        As for `load_channels`.
+        These say which channels to read, as for `load_channels`.
     power, noise
-        These override the file's values, and may be text with a unit, such as "-94dBm". If the
-        noise is neither given nor in the file, it is 1.
+        Power budgets and noise powers that override the file's. Each is one linear number, or has
+        shape (stations,) and (users,) respectively. Text with a unit, such as "-94dBm", is
+        converted to watts. If the noise is neither given nor in the file, it is 1.
     serving, antenna_power, error
-        As for `Network`. They refer to the stations and users that are kept.
+        These are as for `Network`, and refer to the stations and users that are kept.
 
     Returns
     -------
     Network
-        Ready for `solve`.
+        The network, with channels of shape (stations, users, K), and linear power and noise.
 
     Examples
     --------
-    >>> from misobeam.core import load_network
+    >>> from misobeam import load_network
     >>> import numpy as np
     >>> np.savez("cells.npz", G=[[1, 0.1], [0.2, 1]], Pmax_dBm=40)
     >>> load_network("cells.npz", noise=0.1).power

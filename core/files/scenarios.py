@@ -176,18 +176,18 @@ def save_scenario(path: PathLike, scenario: Scenario) -> None:
     Parameters
     ----------
     path
-        Where to write it.
+        The file to write.
     scenario
         The scenario to save. Its channels are written in full.
 
     Returns
     -------
     None
-        The file is the result.
+        Nothing is returned. `load_scenario` reads the file back.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, save_scenario
+    >>> from misobeam import Scenario, save_scenario
     >>> save_scenario("paper.json", Scenario.paper())
     """
     checks.instance("scenario", scenario, Scenario, "Scenario(network, targets)")
@@ -205,11 +205,11 @@ def load_scenario(path: PathLike) -> Scenario:
     Returns
     -------
     Scenario
-        It gives the same run as the scenario that was saved.
+        The saved scenario, which gives the same run as the original.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, load_scenario, save_scenario
+    >>> from misobeam import Scenario, load_scenario, save_scenario
     >>> save_scenario("mine.json", Scenario.paper().edit(method="cpb"))
     >>> load_scenario("mine.json").method
     'cpb'

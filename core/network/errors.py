@@ -11,7 +11,7 @@ class InputError(ValueError):
 
     Examples
     --------
-    >>> from misobeam.core import InputError, Network
+    >>> from misobeam import InputError, Network
     >>> try:
     ...     Network.rayleigh(power=-1)
     ... except InputError as error:
@@ -30,7 +30,7 @@ class SolverError(RuntimeError):
 
     Examples
     --------
-    >>> from misobeam.core import SolverError
+    >>> from misobeam import SolverError
     >>> issubclass(SolverError, RuntimeError)
     True
     """

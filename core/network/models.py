@@ -65,26 +65,28 @@ class ChannelModel:
     Parameters
     ----------
     kind
-        rayleigh, rician, line-of-sight, cellular or cell-free. The last scatters the stations and
-        the users over a square kilometre.
+        The model's name: rayleigh, rician, line-of-sight, cellular or cell-free. The last scatters
+        the stations and the users over a square kilometre.
     users, antennas
-        M and K.
+        The number of users, M, and the number of antennas at each station, K.
     seed
-        The same seed gives the same links, whatever M and K.
+        The random seed. The same seed gives the same links, whatever M and K.
     cross_gain
-        Scales the power of the cross links. A cell-free network has none.
+        A linear factor on the power of the cross links, from a station to other stations' users. A
+        cell-free network has none.
     k_factor
-        Line-of-sight power over scattered power, for rician and cellular.
+        The linear ratio of line-of-sight power to scattered power, for rician and cellular.
     shadowing_db
-        The standard deviation of shadowing, for cellular and cell-free.
+        The standard deviation of shadowing in dB, for cellular and cell-free.
     cells
         The number of stations, to which users are assigned in turn. By default, one each.
     places
-        (user, x, y) for each user who stands at a chosen place on the map, in metres.
+        A row (user, x, y) for each user who stands at a chosen place on the map. Users are counted
+        from 0, and x and y are in metres.
 
     Examples
     --------
-    >>> from misobeam.core import ChannelModel
+    >>> from misobeam import ChannelModel
     >>> ChannelModel("cellular", users=7, antennas=8).channels().shape
     (7, 7, 8)
     """
@@ -117,19 +119,22 @@ class ChannelModel:
 
     @property
     def has_geometry(self) -> bool:
+        """Whether the channels depend on the angles from the stations to the users."""
         return self.kind in GEOMETRIC_KINDS
 
     @property
     def in_watts(self) -> bool:
+        """Whether the channels include path loss, so that power and noise should be in watts."""
         return self.kind in PHYSICAL_KINDS
 
     @property
     def stations(self) -> int:
+        """The number of stations."""
         return self.cells or self.users
 
     @property
     def serving(self) -> Any:
-        """Each user's station, for `Network`. In a cell-free network, it is "all"."""
+        """Each user's station, counted from 0, for `Network`. It is "all" if cell-free."""
         return "all" if self.kind == "cell-free" else round_robin(self.users, self.stations)
 
     def _stream(self, *key: int) -> np.random.Generator:
@@ -160,16 +165,19 @@ class ChannelModel:
         return self.shadowing_db * self._normals(_SHADOWING, 1)[..., 0]
 
     def positions(self) -> tuple[Complexes, Complexes]:
-        """Stations on a hexagonal grid and each user in its cell, or all of them scattered.
+        """Compute where the stations and the users stand.
+
+        Stations lie on a hexagonal grid, with each user in its cell. In a cell-free network, all
+        are scattered.
 
         Returns
         -------
         stations, users
-            Their places, as x + iy in metres.
+            The positions as complex numbers x + iy in metres, of shapes (stations,) and (users,).
 
         Examples
         --------
-        >>> from misobeam.core import ChannelModel
+        >>> from misobeam import ChannelModel
         >>> stations, users = ChannelModel("cellular").positions()
         >>> stations.real.round()
         array([  0., 500., 250.])
@@ -185,11 +193,11 @@ class ChannelModel:
         Returns
         -------
         array
-            Complex (stations, users, K).
+            The complex amplitude gains, of shape (stations, users, K).
 
         Examples
         --------
-        >>> from misobeam.core import ChannelModel
+        >>> from misobeam import ChannelModel
         >>> ChannelModel(users=2, antennas=8).channels().shape
         (2, 2, 8)
         """

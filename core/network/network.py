@@ -57,32 +57,44 @@ def check_combination(association: Association, has_antenna_limits: bool, error:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Network(Tabular):
-    """M stations with K antennas, each serving one user. Immutable, in linear units.
+    """A network of stations with K antennas and single-antenna users, with its channels and limits.
 
-    The last three arguments make it more general than that, the paper's problem.
+    By default it is the paper's problem, in which each of M stations serves one user. The last
+    three arguments make it more general. A network is immutable, and keeps each argument as an
+    attribute.
+
+    All quantities are linear, not in dB. `power`, `noise` and `antenna_power` share one unit of
+    power, such as watts. A beam w is in units of √power, so that ‖w‖² is the power that it sends.
 
     Parameters
     ----------
     channels
-        Complex (stations, users, K). `channels[j, i]` is h_ji, from station j to user i, who
-        hears h_ji^H w of each beam w that the station sends.
+        The complex amplitude gains, of shape (stations, users, K). `channels[j, i]` is h_ji, from
+        station j to user i, who hears h_ji^H w of each beam w that the station sends.
     power
-        Each station's budget: one number, or one per station.
+        Each station's power budget: one number, or shape (stations,).
     noise
-        Each user's noise power: one number, or one per user.
+        Each user's noise power: one number, or shape (users,).
     serving
-        Each user's station, or list of stations, counted from 0; "all" is joint transmission.
-        A Boolean array (users, stations) will do too. By default user i has station i, or the
-        only station. Beams are (users, K), or (users, stations, K) once a user has several.
+        Each user's station, or list of stations, counted from 0; "all" gives each user every
+        station. A Boolean array of shape (users, stations) will do too. By default user i has
+        station i, or the only station. If any user has several stations, which is joint
+        transmission, beams have shape (users, stations, K) and not (users, K).
     antenna_power
-        A limit on each antenna, which broadcasts to (stations, K).
+        The power limit of each antenna, which broadcasts to (stations, K). None means no limits.
     error
-        The CSI error. Each true channel lies within error · ‖h‖ of the given one, and SINRs are
-        those of the worst case. Each user must have a station to itself.
+        The CSI error, as a fraction below 1. Each true channel lies within error · ‖h‖ of the given
+        one, and SINRs are those of the worst case. Each user must have a station to itself.
+
+    Attributes
+    ----------
+    association
+        The user association. Its Boolean array `serves`, of shape (users, stations), says which
+        stations serve each user.
 
     Examples
     --------
-    >>> from misobeam.core import Network
+    >>> from misobeam import Network
     >>> Network([[[1], [0.1]], [[0.1], [1]]], power=10)
     <Network: M = 2 stations with K = 1 antennas>
     >>> Network([[[1, 0], [0, 1]]], power=10, antenna_power=6)
@@ -154,29 +166,31 @@ class Network(Tabular):
         cross_gain: float = 1.0,
         cells: int | None = None,
     ) -> "Network":
-        """A network of independent CN(0, 1) channels.
+        """Draw a network with Rayleigh fading, whose channel entries are independent CN(0, 1).
 
         Parameters
         ----------
         users, antennas
-            M and K.
+            The number of users, M, and the number of antennas at each station, K.
         power, noise
-            One number, or one for each station and for each user.
+            The power budgets and noise powers, linear and in one unit. Each is one number, or has
+            shape (stations,) and (users,) respectively.
         seed
-            The same seed gives the same links, whatever M and K.
+            The random seed. The same seed gives the same links, whatever M and K.
         cross_gain
-            Scales the power of the cross links.
+            A linear factor on the power of the cross links, from a station to other stations'
+            users.
         cells
             The number of stations, to which users are assigned in turn. By default, one each.
 
         Returns
         -------
         Network
-            With those channels.
+            The new network, whose channels have shape (stations, users, K).
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network.rayleigh(users=2, antennas=4, power=10).channels.shape
         (2, 2, 4)
         """
@@ -185,43 +199,66 @@ class Network(Tabular):
 
     @property
     def stations(self) -> int:
+        """The number of stations."""
         return self.channels.shape[0]
 
     @property
     def users(self) -> int:
+        """The number of users, M."""
         return self.channels.shape[1]
 
     @property
     def antennas(self) -> int:
+        """The number of antennas at each station, K."""
         return self.channels.shape[2]
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's problem."""
+        """Whether this is the paper's problem.
+
+        In that problem station i serves only user i, with no antenna limits and no CSI error.
+        """
         return self.association.is_one_to_one and self.antenna_power is None and not self.error
 
     @property
     def beam_shape(self) -> tuple[int, ...]:
+        """The shape of a set of beams, which is (users, K) unless transmission is joint.
+
+        Under joint transmission, where some user has several stations, it is (users, stations, K).
+        """
         return self.association.beam_shape
 
     @cached_property
     def links(self) -> Complexes:
-        """g_ui at [u, i]: the channel from user u's stacked beam to user i; h_ui in the paper."""
+        """The complex channels from each user's beam to each user, of shape (users, users, K).
+
+        Entry [u, i] is g_ui, which carries user u's beam to user i; it is h_ui in the paper. Under
+        joint transmission the stations are stacked, so the last axis has length stations × K.
+        """
         return read_only(self.association.links(self.channels))
 
     @property
     def direct(self) -> Complexes:
-        """The direct channels h_ii, or g_ii, with a row for each user."""
+        """The complex channel from each user's beam to that user, of shape (users, K).
+
+        Row i is `links[i, i]`. Under joint transmission the shape is (users, stations × K).
+        """
         return self.links.diagonal().T
 
     @property
     def link_snr(self) -> Reals:
-        """The SNR of each link at full power: P_j ‖h_ji‖² / σ_i², at [j, i]."""
+        """The linear SNR of each link at full power, of shape (stations, users).
+
+        Entry [j, i] is P_j ‖h_ji‖² / σ_i², from station j to user i.
+        """
         return self.power[:, None] * squared_norm(self.channels) / self.noise
 
     @cached_property
     def alone(self) -> Reals:
-        """Each user's single-user SNR: the most that it can get while the others are silent."""
+        """Each user's linear single-user SNR, of shape (users,).
+
+        It is the highest SINR that the user can get while the others are silent.
+        """
         if self.is_plain:
             return self.link_snr.diagonal()
         direct = self.association.by_station(self.direct)
@@ -229,21 +266,21 @@ class Network(Tabular):
         return read_only(signal**2 / self.noise)
 
     def replace(self, **changes: Any) -> "Network":
-        """A copy in which the given arguments are changed.
+        """Copy the network, with some of its arguments changed.
 
         Parameters
         ----------
         changes
-            Any of the arguments of `Network`.
+            New values for any of the arguments of `Network`, by name.
 
         Returns
         -------
         Network
-            The copy.
+            The changed copy.
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network.rayleigh().replace(power=5).power
         array([5., 5., 5.])
         """
@@ -263,20 +300,21 @@ class Network(Tabular):
         Parameters
         ----------
         beams
-            Complex, of the network's `beam_shape`.
+            Complex beams in units of √power, of shape (users, K), or (users, stations, K) under
+            joint transmission.
         name
-            What the error calls them.
+            What the error message calls the beams.
         many
-            Whether leading axes are allowed.
+            Whether to allow several sets of beams, on leading axes.
 
         Returns
         -------
         array
-            A complex copy.
+            A complex copy of the beams, of the same shape.
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network([[[3, 4]]], power=1).check_beams([[1, 0]])
         array([[1.+0.j, 0.+0.j]])
         """
@@ -287,24 +325,26 @@ class Network(Tabular):
         return array
 
     def received(self, beams: Complexes) -> Reals:
-        """|h_ji^H w_j|²: the power that user i hears of beam j.
+        """Compute the power that each user receives from each beam.
 
-        With channel error, the signal's amplitude falls by error · ‖h_ji‖ ‖w_j‖, and that of each
-        interfering beam rises by as much.
+        User i receives |h_ji^H w_j|² from beam j. With CSI error, the signal's amplitude falls by
+        error · ‖h_ji‖ ‖w_j‖, and that of each interfering beam rises by as much.
 
         Parameters
         ----------
         beams
-            A complex array of beams, or many on leading axes.
+            A complex array of shape (..., users, K), or (..., users, stations, K) under joint
+            transmission. Any leading axes hold several sets of beams.
 
         Returns
         -------
         array
-            With that power at [..., j, i].
+            The received powers in the unit of `noise`, of shape (..., users, users). Entry
+            [..., j, i] is what user i receives from user j's beam.
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> network = Network([[[2], [1]], [[1], [2]]], power=1)
         >>> network.received(network.mrt()).tolist()
         [[4.0, 1.0], [1.0, 4.0]]
@@ -319,21 +359,22 @@ class Network(Tabular):
         return heard**2
 
     def unchecked_sinr(self, beams: Complexes) -> Reals:
-        """The same as `sinr`, but quicker, because it does not check its argument.
+        """Compute the SINRs as `sinr` does, but faster, without checking the beams.
 
         Parameters
         ----------
         beams
-            A complex array that is known to fit.
+            A complex array of shape (..., users, K), or (..., users, stations, K) under joint
+            transmission. Any leading axes hold several sets of beams.
 
         Returns
         -------
         array
-            Linear SINRs, (..., M).
+            Each user's linear SINR, of shape (..., users).
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> network = Network([[[2], [1]], [[1], [2]]], power=1)
         >>> network.unchecked_sinr(network.mrt())
         array([2., 2.])
@@ -344,21 +385,24 @@ class Network(Tabular):
         return heard.diagonal(0, -2, -1) / (interference + self.noise)
 
     def sinr(self, beams: ArrayLike) -> Reals:
-        """|h_ii^H w_i|² / (σ_i² + Σ_{j≠i} |h_ji^H w_j|²).
+        """Compute each user's signal-to-interference-plus-noise ratio (SINR) with the given beams.
+
+        User i's SINR is |h_ii^H w_i|² / (σ_i² + Σ_{j≠i} |h_ji^H w_j|²).
 
         Parameters
         ----------
         beams
-            Complex, of the network's `beam_shape`: (M, K) in the paper. Or many, on leading axes.
+            Complex beams of shape (..., users, K), or (..., users, stations, K) under joint
+            transmission. Any leading axes hold several sets of beams.
 
         Returns
         -------
         array
-            Linear SINRs, (..., M).
+            Each user's linear SINR, of shape (..., users).
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network([[[2], [1]], [[1], [2]]], power=1).sinr([[1], [1]])
         array([2., 2.])
         """
@@ -368,37 +412,41 @@ class Network(Tabular):
         return self.unchecked_sinr(array)
 
     def rates(self, beams: ArrayLike) -> Reals:
-        """log2(1 + SINR).
+        """Compute each user's rate with the given beams, which is log2(1 + SINR).
 
         Parameters
         ----------
         beams
-            Complex, of the network's `beam_shape`: (M, K) in the paper. Or many, on leading axes.
+            Complex beams of shape (..., users, K), or (..., users, stations, K) under joint
+            transmission. Any leading axes hold several sets of beams.
 
         Returns
         -------
         array
-            Rates in bit/s/Hz, (..., M).
+            Each user's rate in bit/s/Hz, of shape (..., users).
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network([[[1]]], power=1).rates([[1]])
         array([1.])
         """
         return rate_of(self.sinr(beams))
 
     def mrt(self) -> Complexes:
-        """Maximum-ratio beams at full power, which a station shares equally among its users.
+        """Compute the maximum ratio transmission (MRT) beams at full power.
+
+        A station shares its power equally among its users.
 
         Returns
         -------
         array
-            Complex, of the network's `beam_shape`.
+            Complex beams in units of √power, of shape (users, K), or (users, stations, K) under
+            joint transmission.
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network([[[3, 4]]], power=1).mrt().real
         array([[0.6, 0.8]])
         """
@@ -408,21 +456,23 @@ class Network(Tabular):
         return self.association.unstack(beams)
 
     def antenna_load(self, beams: ArrayLike) -> Reals:
-        """The power that each antenna sends.
+        """Compute the power that each antenna sends with the given beams.
 
         Parameters
         ----------
         beams
-            Complex, of the network's `beam_shape`.
+            Complex beams of shape (..., users, K), or (..., users, stations, K) under joint
+            transmission. Any leading axes hold several sets of beams.
 
         Returns
         -------
         array
-            (stations, K). A row sums to what that station uses of its budget.
+            The antennas' powers in the unit of `power`, of shape (..., stations, K). A row sums to
+            what that station uses of its budget.
 
         Examples
         --------
-        >>> from misobeam.core import Network
+        >>> from misobeam import Network
         >>> Network([[[1, 0], [0, 1]]], power=10).antenna_load([[1, 0], [1, 2]]).tolist()
         [[2.0, 4.0]]
         """

@@ -21,15 +21,15 @@ class Verdict(StrEnum):
     Attributes
     ----------
     FEASIBLE
-        Beams meet them.
+        Some beams meet the targets within the power limits.
     INFEASIBLE
-        No beams can.
+        No beams meet the targets within the power limits.
     UNDECIDED
-        Neither was shown.
+        The solver showed neither.
 
     Examples
     --------
-    >>> from misobeam.core import Verdict
+    >>> from misobeam import Verdict
     >>> Verdict.FEASIBLE == "feasible"
     True
     """
@@ -51,26 +51,35 @@ class Solution(Tabular):
     Attributes
     ----------
     verdict, reason
-        A `Verdict`, and a sentence on it.
+        A `Verdict`, and a sentence that explains it.
     feasible
         The verdict as True or False, or None while it is undecided.
     targets
-        The linear SINRs that were asked for.
-    beams, sinr, rates, total_power
-        The solution if feasible, and otherwise the last or best attempt.
+        The linear SINRs that were asked for, of shape (users,).
+    beams
+        Complex beams in units of √power, of shape (users, K), or (users, stations, K) under joint
+        transmission. They meet the targets if the verdict is feasible, and are otherwise the last
+        or best attempt. With the exact solver, `solve` returns the beams for the targets scaled by
+        `margin_db`, so their SINRs can far exceed the targets.
+    sinr, rates
+        Each user's linear SINR with these beams, and its rate in bit/s/Hz. Both have shape
+        (users,).
+    total_power
+        The power of all the beams together, in the unit of the network's `power`.
     certificate
-        The proof of an infeasible verdict; `verify(network, targets)` checks it.
+        The proof of an infeasible verdict, or None. Its `verify(network, targets)` checks it.
     rounds, messages, numbers, lost
-        A distributed method's rounds, the messages sent, the real numbers in them, and the
-        messages that the backhaul dropped.
+        The counts of a distributed method's rounds, the messages sent, the real numbers in them,
+        and the messages that the backhaul dropped. They are 0 for the exact solver.
     margin_db
-        From the exact solver: how far all targets could rise; negative if they must fall.
+        How far all targets could rise together, in dB. It is negative if they must fall, and None
+        unless the exact solver computed it.
     trace
-        A projection method's distances and SINRs by round.
+        The `Trace` of a distributed method's rounds, or None for the exact solver.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> network = Scenario.paper().network
     >>> found = solve(network, [50, 40, 60])
     >>> print(found.verdict, found.certificate.verify(network, found.targets))
@@ -92,7 +101,7 @@ class Solution(Tabular):
 
     @property
     def feasible(self) -> bool | None:
-        """True or False, or None while the verdict is undecided."""
+        """Whether the targets can be met, or None while the verdict is undecided."""
         return None if self.verdict is Verdict.UNDECIDED else self.verdict is Verdict.FEASIBLE
 
     @property

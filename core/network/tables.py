@@ -12,48 +12,48 @@ class Tabular:
     """A result that has a one-line summary and columns of numbers."""
 
     def summary(self) -> str:
-        """The result in one line.
+        """Describe the result in one line.
 
         Returns
         -------
         str
-            As `print` and the command show it.
+            The line that `print` and the `misobeam` command show.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario
+        >>> from misobeam import Scenario
         >>> Scenario.paper().network.summary()
         'M = 3 stations with K = 4 antennas'
         """
         raise NotImplementedError
 
     def columns(self) -> Mapping[str, Any]:
-        """The result as a table.
+        """Give the result as the columns of a table, in which users and stations count from 1.
 
         Returns
         -------
         dict
-            Its columns, by heading.
+            Each column by its heading, with one entry for each row of the table.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario
+        >>> from misobeam import Scenario
         >>> Scenario.paper().network.columns()["power"]
         array([15., 18., 21.])
         """
         raise NotImplementedError
 
     def to_frame(self) -> "pd.DataFrame":
-        """The result as a table, for pandas.
+        """Give the result as a pandas table, in which users and stations count from 1.
 
         Returns
         -------
         DataFrame
-            With the same `columns`.
+            The table that has the columns of `columns()`.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario
+        >>> from misobeam import Scenario
         >>> Scenario.paper().network.to_frame().shape
         (3, 4)
         """

@@ -18,17 +18,19 @@ class Trace(Tabular):
     Attributes
     ----------
     rounds
-        The number of each row's round, (n,). Round 0 is the start.
+        The number of each row's round, of shape (n,) for n rows. Round 0 is the start.
     movement
-        How far the iterate moved in that round, (n,). It is NaN at round 0.
+        How far the beams moved in that round, in units of √power, of shape (n,). It is NaN at round
+        0.
     distances
-        How far each station's projection moved its input, (n, M). They are NaN at round 0.
+        How far each user's projection moved its input, of shape (n, users). They are in units of
+        √power (under admm, relative to the noise amplitude), and NaN at round 0.
     sinr, rates
-        Each user's linear SINR, and its rate in bit/s/Hz, (n, M).
+        Each user's linear SINR, and its rate in bit/s/Hz. Both have shape (n, users).
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> solve(Scenario.paper().network, 10, "apb").trace.sinr.shape
     (122, 3)
     """
@@ -45,16 +47,17 @@ class Trace(Tabular):
         Parameters
         ----------
         rows
-            For each round: its number, the movement, M distances and M SINRs.
+            A row of 2 + 2 × users numbers for each round: the round's number, the movement, each
+            user's distance, and each user's linear SINR.
 
         Returns
         -------
         Trace
-            With those rows.
+            The trace that has those rows.
 
         Examples
         --------
-        >>> from misobeam.core import Trace
+        >>> from misobeam import Trace
         >>> Trace.of([[1, 0.5, 0.4, 2.0]]).sinr
         array([[2.]])
         """

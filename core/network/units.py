@@ -21,16 +21,16 @@ def to_db(linear: ArrayLike) -> Reals:
     Parameters
     ----------
     linear
-        A number or an array. Zero gives −∞.
+        A linear power ratio, or an array of any shape. Zero gives −∞.
 
     Returns
     -------
     array
-        10 log10(linear), of the same shape.
+        The values in dB, 10 log10(linear), of the same shape as `linear`.
 
     Examples
     --------
-    >>> from misobeam.core import to_db
+    >>> from misobeam import to_db
     >>> to_db([1, 100])
     array([ 0., 20.])
     """
@@ -44,16 +44,16 @@ def from_db(decibels: ArrayLike) -> Reals:
     Parameters
     ----------
     decibels
-        A number or an array. For watts from dBm, subtract 30 first.
+        A value in dB, or an array of any shape. For watts from dBm, subtract 30 first.
 
     Returns
     -------
     array
-        10^(decibels / 10), of the same shape.
+        The linear ratios, 10^(decibels / 10), of the same shape as `decibels`.
 
     Examples
     --------
-    >>> from misobeam.core import from_db
+    >>> from misobeam import from_db
     >>> from_db([0, 20])
     array([  1., 100.])
     """

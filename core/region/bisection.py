@@ -24,26 +24,28 @@ class Trial:
     Attributes
     ----------
     ray
-        The index of the trial's rate profile. `bisect` has one profile, so there it is 0.
+        The index of the trial's rate profile, counted from 0. `bisect` has only profile 0.
     sum_rate
         The sum rate that was tested, in bit/s/Hz.
     targets
-        The linear SINR targets that split this sum rate as the profile says.
+        The linear SINR targets that split this sum rate as the profile says, of shape (users,).
     verdict, rounds
         The verdict on those targets, and the number of rounds that the trial took.
     lower, upper
-        Bounds on the largest feasible sum rate after this trial. Under the certified rule both
-        are proved. Under the paper's rule they are estimates, which can be wrong.
+        Bounds on the largest feasible sum rate after this trial, in bit/s/Hz. Under the certified
+        rule both are proved. Under the paper's rule they are estimates, which can be wrong.
     start
-        The beams from which the trial began.
+        The complex beams from which the trial began, of shape (users, K), or (users, stations, K)
+        under joint transmission.
     beams
-        The best beams so far. Under the certified rule they reach the sum rate `lower`.
+        The best beams so far, of the same shape as `start`. Under the certified rule they reach the
+        sum rate `lower`.
     last
         Whether this is the final trial on its ray.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, bisect
+    >>> from misobeam import Scenario, bisect
     >>> first = next(bisect(Scenario.paper().network, profile=[1, 1, 1]))
     >>> print(first.verdict, first.last)
     feasible False

@@ -36,18 +36,22 @@ class BoundaryPoint(Tabular):
     Attributes
     ----------
     profile
-        Each user's share of the sum rate.
+        Each user's share of the sum rate, of shape (users,). The shares sum to one.
     sum_rate, upper
         Lower and upper bounds on the largest sum rate, in bit/s/Hz. Under the paper's rule they
         are estimates, which can be wrong.
     rates
-        Each user's rate: `sum_rate × profile`.
-    beams, sinr
-        Beams that reach `rates`, and their SINRs. A user that is not a bottleneck may get more.
+        Each user's rate in bit/s/Hz, `sum_rate × profile`, of shape (users,).
+    beams
+        Complex beams that reach `rates`, of shape (users, K), or (users, stations, K) under joint
+        transmission.
+    sinr
+        Each user's linear SINR with these beams, of shape (users,). A user that is not a bottleneck
+        may get more than its rate needs.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, boundary_point
+    >>> from misobeam import Scenario, boundary_point
     >>> boundary_point(Scenario.paper().network, [1, 1, 2]).profile
     array([0.25, 0.25, 0.5 ])
     """
@@ -60,6 +64,7 @@ class BoundaryPoint(Tabular):
 
     @property
     def lower(self) -> float:
+        """The lower bound on the largest sum rate, in bit/s/Hz. It is the same as `sum_rate`."""
         return self.sum_rate
 
     @property
@@ -86,18 +91,21 @@ class Boundary(Tabular):
     Attributes
     ----------
     profiles, rates
-        Each user's share of the sum rate, and its rate in bit/s/Hz. Both have shape (n, M).
+        Each user's share of the sum rate, and its rate in bit/s/Hz. Both have shape (n, users).
     sum_rates, upper
-        Lower and upper bounds on the largest sum rate along each profile.
+        Lower and upper bounds on the largest sum rate along each profile, in bit/s/Hz. Both have
+        shape (n,).
     beams
-        A set of beams for each point, which reaches its `rates`.
+        The complex beams that reach each point's `rates`, of shape (n, users, K), or
+        (n, users, stations, K) under joint transmission.
     weak
-        Which points are only weakly Pareto optimal: they lie on a flat stretch, where one user
-        could gain at no cost to the other. None except in the paper's problem with two users.
+        Booleans of shape (n,) that mark the points that are only weakly Pareto optimal: they lie on
+        a flat stretch, where one user could gain at no cost to the other. It is None except in the
+        paper's problem with two users.
 
     Examples
     --------
-    >>> from misobeam.core import Network, pareto_boundary
+    >>> from misobeam import Network, pareto_boundary
     >>> pareto_boundary(Network.rayleigh(users=2), points=5).weak
     array([ True, False, False, False,  True])
     """
@@ -174,16 +182,16 @@ def bisect(
     epsilon: float = Thresholds.epsilon,
     xi: float = Thresholds.xi,
 ) -> Iterator[Trial]:
-    """The paper's bisection along a profile, one warm-started trial at a time.
+    """Run the paper's bisection on the sum rate along a profile, one warm-started trial at a time.
 
     Parameters
     ----------
     network
         The channels, power budgets and noise.
     profile
-        Each user's share of the sum rate. It is scaled to sum to one.
+        Each user's share of the sum rate, of shape (users,). It is scaled to sum to one.
     method
-        A name in `distributed.METHODS`, such as apb or cpb.
+        The distributed method: a name in `distributed.METHODS`, such as apb or cpb.
     rule
         The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     tolerance
@@ -191,18 +199,18 @@ def bisect(
     max_rounds
         The maximum number of rounds in each trial.
     epsilon, xi
-        The thresholds of the paper's rule. A distance has settled once it changes by at most ε,
-        and counts as nonzero if it exceeds ξ.
+        The thresholds of the paper's rule, in units of √power. A projection distance has settled
+        once it changes by less than ε, and counts as non-zero if it exceeds ξ.
 
     Returns
     -------
     iterator
         A `Trial` for each sum rate tested, with its verdict, the bracket from `lower` to `upper`
-        after it, and the best `beams` so far.
+        after it in bit/s/Hz, and the best `beams` so far.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, bisect
+    >>> from misobeam import Scenario, bisect
     >>> *_, last = bisect(Scenario.paper().network, profile=[1, 1, 1])
     >>> round(last.lower, 1), last.upper - last.lower <= 0.01
     (16.2, True)
@@ -226,16 +234,16 @@ def boundary_point(
     epsilon: float = Thresholds.epsilon,
     xi: float = Thresholds.xi,
 ) -> BoundaryPoint:
-    """The largest sum rate that can be split as a profile says.
+    """Find the largest sum rate that can be split among the users in given shares.
 
     Parameters
     ----------
     network
         The channels, power budgets and noise.
     profile
-        Each user's share of the sum rate. It is scaled to sum to one.
+        Each user's share of the sum rate, of shape (users,). It is scaled to sum to one.
     method
-        exact, or a name in `distributed.METHODS`, such as apb or cpb.
+        The solver: exact, or a distributed method in `distributed.METHODS`, such as apb or cpb.
     rule
         The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     tolerance
@@ -243,17 +251,17 @@ def boundary_point(
     max_rounds
         The maximum number of rounds in each trial.
     epsilon, xi
-        The thresholds of the paper's rule. A distance has settled once it changes by at most ε,
-        and counts as nonzero if it exceeds ξ.
+        The thresholds of the paper's rule, in units of √power. A projection distance has settled
+        once it changes by less than ε, and counts as non-zero if it exceeds ξ.
 
     Returns
     -------
     BoundaryPoint
-        The sum rate, its upper bound, and beams that reach it.
+        The sum rate and its upper bound in bit/s/Hz, and beams that reach it.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, boundary_point
+    >>> from misobeam import Scenario, boundary_point
     >>> round(boundary_point(Scenario.paper().network, [1, 1, 1]).sum_rate, 3)
     16.231
     """
@@ -286,39 +294,41 @@ def pareto_boundary(
     xi: float = Thresholds.xi,
     progress: Progress = None,
 ) -> Boundary:
-    """The Pareto boundary of the rate region.
+    """Compute points on the Pareto boundary of the rate region.
 
     Parameters
     ----------
     network
         The channels, power budgets and noise.
     points
-        The number of points. With two users they run from user 1's axis to user 2's, and are
-        denser where the boundary bends.
+        The number of points, n. With two users they run from the first user's axis to the second's,
+        and are denser where the boundary bends.
     method
-        exact, or a name in `distributed.METHODS`, such as apb or cpb.
+        The solver: exact, or a distributed method in `distributed.METHODS`, such as apb or cpb.
     rule
         The stopping rule: certified, which proves its verdicts, or paper, which can be wrong.
     profiles
-        Rate profiles of shape (n, M), to use in place of `points`.
+        Each user's share of the sum rate at each point, of shape (n, users), to use in place of
+        `points`. Each row is scaled to sum to one.
     tolerance
         Bisection stops when its bounds on the sum rate are this close, in bit/s/Hz.
     max_rounds
         The maximum number of rounds in each trial.
     epsilon, xi
-        The thresholds of the paper's rule. A distance has settled once it changes by at most ε,
-        and counts as nonzero if it exceeds ξ.
+        The thresholds of the paper's rule, in units of √power. A projection distance has settled
+        once it changes by less than ε, and counts as non-zero if it exceeds ξ.
     progress
         A function that is called with the number of points just finished.
 
     Returns
     -------
     Boundary
-        The rates, their upper bounds, and beams that reach them.
+        The `rates` in bit/s/Hz, of shape (n, users), with upper bounds on their sums and beams that
+        reach them.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, pareto_boundary
+    >>> from misobeam import Scenario, pareto_boundary
     >>> pareto_boundary(Scenario.paper().network, points=10).rates.shape
     (10, 3)
     """

@@ -36,17 +36,19 @@ class Baseline:
     label
         The scheme's name, as tables and plots show it.
     rates
-        Each user's rate in bit/s/Hz, or None if the scheme does not exist on this network.
+        Each user's rate in bit/s/Hz, of shape (users,), or None if the scheme does not exist on
+        this network.
     beams
-        The beams that give these rates. None if the scheme does not exist, and for time division,
-        which has different beams in each slot.
+        The complex beams that give these rates, of shape (users, K), or (users, stations, K) under
+        joint transmission. They are None if the scheme does not exist, and for time division, which
+        has different beams in each slot.
     note
         A remark on the scheme. It says why if the scheme does not exist, and says so if WMMSE
         did not converge.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, baselines
+    >>> from misobeam import Scenario, baselines
     >>> baselines(Scenario.paper().network)["mrt"]
     <Baseline: MRT (Nash), sum rate 6.48 bit/s/Hz>
     """
@@ -76,7 +78,7 @@ class Baselines(Tabular, dict[str, Baseline]):
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, baselines
+    >>> from misobeam import Scenario, baselines
     >>> list(baselines(Scenario.paper().network))
     ['mrt', 'zf', 'slnr', 'tdma', 'wmmse']
     """
@@ -92,14 +94,14 @@ class Baselines(Tabular, dict[str, Baseline]):
 
 
 def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
-    """The usual heuristics: MRT, zero forcing, maximum SLNR, time division and WMMSE.
+    """Run the usual heuristics: MRT, zero forcing, maximum SLNR, time division and WMMSE.
 
     Parameters
     ----------
     network
         The channels, power budgets and noise.
     weights
-        The weights of the sum rate that WMMSE maximises: one number, or one per user.
+        The weights of the sum rate that WMMSE maximises: one number, or shape (users,).
 
     Returns
     -------
@@ -109,7 +111,7 @@ def baselines(network: Network, weights: ArrayLike = 1.0) -> Baselines:
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, baselines
+    >>> from misobeam import Scenario, baselines
     >>> baselines(Scenario.paper().network)["mrt"].rates.round(2)
     array([1.69, 2.92, 1.86])
     """
@@ -174,21 +176,22 @@ def batch_baselines(
 
 
 def time_sharing_hull(rates: ArrayLike) -> Reals:
-    """The rates that two users can reach by time sharing between given rate pairs.
+    """Find the rates that two users can reach by time sharing between given rate pairs.
 
     Parameters
     ----------
     rates
-        The rate pairs, of shape (n, 2).
+        The rate pairs in bit/s/Hz, of shape (n, 2).
 
     Returns
     -------
     array
-        The corners of their convex hull, from user 1's axis to user 2's.
+        The corners of the pairs' convex hull in bit/s/Hz, of shape (corners, 2). They run from the
+        first user's axis to the second's.
 
     Examples
     --------
-    >>> from misobeam.core import time_sharing_hull
+    >>> from misobeam import time_sharing_hull
     >>> time_sharing_hull([[2, 0], [0.5, 0.5], [0, 2]]).tolist()
     [[2.0, 0.0], [0.0, 2.0]]
     """

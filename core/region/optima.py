@@ -44,12 +44,15 @@ class BestPoint(Tabular):
         The objective's value at `beams`, and an upper bound on the optimum, in bit/s/Hz.
     gap
         How much better than `value` the optimum could be, as a fraction of it.
-    rates, beams
-        Each user's rate in bit/s/Hz, and the beams that give those rates.
+    rates
+        Each user's rate in bit/s/Hz, of shape (users,).
+    beams
+        The complex beams that give those rates, of shape (users, K), or (users, stations, K) under
+        joint transmission.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, best_point
+    >>> from misobeam import Scenario, best_point
     >>> best_point(Scenario.paper().network, gap=0.01).gap <= 0.01
     True
     """
@@ -147,7 +150,7 @@ def best_point(
     gap: float = 0.01,
     seconds: float = 30.0,
 ) -> BestPoint:
-    """The global optimum of an objective, by branch and bound.
+    """Find the beams that maximise an objective of the rates globally, by branch and bound.
 
     Parameters
     ----------
@@ -158,21 +161,21 @@ def best_point(
         largest weight scaled to one; or proportional or harmonic, which are the weighted
         geometric and harmonic means of the rates.
     weights
-        The weights w: one number, or one per user.
+        The weights w of the users' rates R: one number, or shape (users,).
     gap
-        The relative gap at which to stop.
+        The search stops once the optimum can exceed the best value found by at most this fraction.
     seconds
-        The time limit. A search that reaches it stops with a wider gap. The baselines are always
-        finished first, so that none of them beats the result.
+        The time limit in seconds. A search that reaches it stops with a wider gap. The baselines
+        are always finished first, so that none of them beats the result.
 
     Returns
     -------
     BestPoint
-        The best point found, and the `gap` that remains.
+        The best beams found, their `rates` and `value` in bit/s/Hz, and the `gap` that remains.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, best_point
+    >>> from misobeam import Scenario, best_point
     >>> round(best_point(Scenario.paper().network, "max-min").value, 2)
     5.41
     """

@@ -40,7 +40,9 @@ def _project_with_clarabel(
 
 
 def project(network: Network, user: int, target: float, beams: ArrayLike) -> Complexes:
-    """The nearest beams that serve one user within every budget: the projection onto F_i.
+    """Find the nearest beams that meet one user's SINR target within every power limit.
+
+    This is the projection onto that user's feasible set, the paper's F_i.
 
     Parameters
     ----------
@@ -51,13 +53,14 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
     target
         That user's SINR target, in linear units.
     beams
-        The point to project: any complex array of the network's `beam_shape`, (M, K) in the paper.
+        The point to project: any complex array of shape (users, K), or (users, stations, K) under
+        joint transmission.
 
     Returns
     -------
     array
-        The projection, of the same shape as `beams`. For networks beyond the paper's problem,
-        Clarabel computes it to about five digits.
+        The projected beams, of the same shape as `beams`. For networks beyond the paper's problem,
+        Clarabel computes them to about five digits.
 
     Raises
     ------
@@ -66,7 +69,7 @@ def project(network: Network, user: int, target: float, beams: ArrayLike) -> Com
 
     Examples
     --------
-    >>> from misobeam.core import Network, project
+    >>> from misobeam import Network, project
     >>> network = Network([[[1], [0]], [[0], [1]]], power=10)
     >>> project(network, user=0, target=4, beams=[[0], [1]]).real.round(6)
     array([[2.],

@@ -43,20 +43,21 @@ def separates(
 class SeparationCertificate:
     """A proof of infeasibility from one round of projections.
 
-    Each projection gives a half-space that contains the set F_i. The certificate shows that these
-    M half-spaces have no common point within the budgets. For networks beyond the paper's problem,
-    the projections are onto the users' SINR cones alone.
+    Each projection gives a half-space that contains user i's feasible set F_i. The certificate
+    shows that these half-spaces have no common point within the budgets. For networks beyond the
+    paper's problem, the projections are onto the users' SINR cones alone.
 
     Attributes
     ----------
     inputs
-        The M points that were projected: `inputs[i]` onto F_i.
+        The complex beams that were projected, `inputs[i]` onto F_i, of shape (users, users, K), or
+        (users, users, stations, K) under joint transmission.
     projections
-        The projection of each input.
+        The projection of each input, in an array of the same shape as `inputs`.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> solve(Scenario.paper().network, [50, 40, 60], "cpb").certificate
     <SeparationCertificate: 3 projections>
     """
@@ -75,7 +76,7 @@ class SeparationCertificate:
         network
             The channels, power budgets and noise.
         targets
-            Linear SINRs: one number, or one per user.
+            The linear SINR targets: one number, or shape (users,).
 
         Returns
         -------
@@ -85,7 +86,7 @@ class SeparationCertificate:
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network
         >>> certificate = solve(network, [50, 40, 60], "cpb").certificate
         >>> certificate.verify(network, [50, 40, 60]), certificate.verify(network, 1)
@@ -109,15 +110,16 @@ class CutsCertificate:
     Attributes
     ----------
     users
-        For each cut, the user onto whose set the input was projected, counted from 0.
+        The user onto whose set each cut's input was projected, counted from 0, of shape (cuts,).
     inputs
-        For each cut, the point that was projected.
+        The complex beams that were projected for each cut, of shape (cuts, users, K), or
+        (cuts, users, stations × K) under joint transmission.
     weights
-        For each cut, its non-negative multiplier in the sum.
+        Each cut's non-negative multiplier in the sum, of shape (cuts,).
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> certificate = solve(Scenario.paper().network, [50, 40, 60], "cuts").certificate
     >>> type(certificate).__name__, sorted(set(certificate.users.tolist()))
     ('CutsCertificate', [0, 1, 2])
@@ -138,7 +140,7 @@ class CutsCertificate:
         network
             The channels, power budgets and noise.
         targets
-            Linear SINRs: one number, or one per user.
+            The linear SINR targets: one number, or shape (users,).
 
         Returns
         -------
@@ -148,7 +150,7 @@ class CutsCertificate:
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network
         >>> certificate = solve(network, [50, 40, 60], "cuts").certificate
         >>> certificate.verify(network, [50, 40, 60]), certificate.verify(network, 1)

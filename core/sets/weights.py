@@ -52,19 +52,21 @@ def _budget_multipliers(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WeightCertificate:
-    """A proof of infeasibility by duality: multipliers λ ≥ 0 with Σ λ_i σ_i² > Σ μ_j P_j.
+    """A proof by duality that no beams meet the SINR targets.
 
-    The budgets' multipliers μ follow from λ, and `prices` computes them. Where users share a
-    station, its μ is the largest of theirs. See docs/exact-solver.md, "Its certificate".
+    It consists of multipliers λ ≥ 0 with Σ λ_i σ_i² > Σ μ_j P_j, for the noise powers σ² and the
+    budgets P. The budgets' multipliers μ follow from λ, and `prices` computes them. Where users
+    share a station, its μ is the largest of theirs. See docs/exact-solver.md, "Its certificate".
 
     Attributes
     ----------
     weights
-        λ, the dual variable of each user's SINR constraint, in the units of the caller's network.
+        The dual variable λ of each user's SINR constraint, of shape (users,), per unit of the
+        network's power.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> solve(Scenario.paper().network, [50, 40, 60]).certificate
     <WeightCertificate: multipliers for 3 users>
     """
@@ -75,7 +77,7 @@ class WeightCertificate:
         return f"<{type(self).__name__}: multipliers for {with_count(len(self.weights), 'user')}>"
 
     def links(self, network: Network) -> Complexes:
-        """The channels on which the proof holds. For this class, they are the network's own.
+        """Get the channels on which the proof holds. For this class, they are the network's own.
 
         Parameters
         ----------
@@ -85,11 +87,12 @@ class WeightCertificate:
         Returns
         -------
         array
-            At [u, i], the channel that carries user u's beam to user i.
+            The complex channels, of shape (users, users, K), or (users, users, stations × K) under
+            joint transmission. Entry [u, i] carries user u's beam to user i.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network
         >>> certificate = solve(network, [50, 40, 60]).certificate
         >>> certificate.links(network).shape
@@ -98,24 +101,28 @@ class WeightCertificate:
         return network.links
 
     def prices(self, network: Network, targets: Reals) -> tuple[Reals, Reals]:
-        """The dual variables of the power constraints: the least for which each B_j ⪯ μ_j I.
+        """Compute the dual variables μ of the power budgets that the weights λ imply.
+
+        They are the least for which each B_j ⪯ μ_j I. For the targets β,
+        B_j = (λ_j/β_j) h_jj h_jj^H − Σ_{i≠j} λ_i h_ji h_ji^H.
 
         Parameters
         ----------
         network
             The channels, power budgets and noise.
         targets
-            An array of linear SINRs, one per user.
+            The linear SINR targets, as an array of shape (users,).
 
         Returns
         -------
         stations, antennas
-            μ, of shape (stations,), and ν, of shape (stations, K). For this class, ν is zero.
+            The budgets' dual variables μ, of shape (stations,), and the antenna limits' ν, of shape
+            (stations, K), both per unit of power. For this class, ν is zero.
 
         Examples
         --------
         >>> import numpy as np
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network
         >>> targets = np.array([50, 40, 60])
         >>> certificate = solve(network, targets).certificate
@@ -130,12 +137,12 @@ class WeightCertificate:
         return stations, np.zeros((network.stations, network.antennas))
 
     def raised(self, factor: float) -> "WeightCertificate":
-        """The same proof, adapted to targets that are higher by `factor`.
+        """Adapt the proof to targets that are higher by `factor`.
 
         Parameters
         ----------
         factor
-            The factor, at least 1, by which all targets rise.
+            The linear factor, at least 1, by which all targets rise.
 
         Returns
         -------
@@ -144,7 +151,7 @@ class WeightCertificate:
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network
         >>> certificate = solve(network, [50, 40, 60]).certificate
         >>> certificate.raised(2).verify(network, [100, 80, 120])
@@ -163,7 +170,7 @@ class WeightCertificate:
         network
             The channels, power budgets and noise.
         targets
-            Linear SINRs: one number, or one per user.
+            The linear SINR targets: one number, or shape (users,).
 
         Returns
         -------
@@ -173,7 +180,7 @@ class WeightCertificate:
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network
         >>> certificate = solve(network, [50, 40, 60]).certificate
         >>> certificate.verify(network, [50, 40, 60]), certificate.verify(network, 1)
@@ -195,8 +202,10 @@ class WeightCertificate:
 class PriceCertificate(WeightCertificate):
     """A proof of infeasibility by duality, for networks beyond the paper's problem.
 
-    It consists of multipliers λ, μ and ν ≥ 0 for which every B_u ⪯ diag(μ + ν), and
-    Σ λ σ² > Σ μ P + Σ ν p. See docs/exact-solver.md, "The certificate with prices".
+    It consists of multipliers λ, μ and ν ≥ 0, each per unit of power, for which every
+    B_u ⪯ diag(μ + ν), and Σ λ σ² > Σ μ P + Σ ν p. Here σ² are the noise powers, P the budgets and p
+    the antenna limits. See docs/exact-solver.md, "The certificate with prices", for the matrices
+    B_u.
 
     Under a CSI error ε, B_u is built from channels that are no worse than the worst case:
     h_uu − ε‖h_uu‖ z_u to user u itself, and θ_ui h_ui + ε‖h_ui‖ z_u to each other user i.
@@ -204,19 +213,21 @@ class PriceCertificate(WeightCertificate):
     Attributes
     ----------
     weights
-        λ, the dual variable of each user's SINR constraint.
+        The dual variable λ of each user's SINR constraint, of shape (users,).
     station_prices
-        μ, the dual variable of each station's power budget.
+        The dual variable μ of each station's power budget, of shape (stations,).
     antenna_prices
-        ν, the dual variable of each antenna's power limit, of shape (stations, K), or None.
+        The dual variable ν of each antenna's power limit, of shape (stations, K), or None.
     turns
-        The complex factors θ_ui, with |θ_ui| ≤ 1. None without CSI error.
+        The complex factors θ_ui, with |θ_ui| ≤ 1, of shape (users, users). They are None without
+        CSI error.
     blurs
-        The directions z_u of the CSI error, with ‖z_u‖ ≤ 1. None without CSI error.
+        The complex directions z_u of the CSI error, with ‖z_u‖ ≤ 1, of shape (users, K). They are
+        None without CSI error.
 
     Examples
     --------
-    >>> from misobeam.core import Scenario, solve
+    >>> from misobeam import Scenario, solve
     >>> solve(Scenario.paper().network.replace(antenna_power=1), 50).certificate
     <PriceCertificate: multipliers for 3 users>
     """
@@ -227,7 +238,7 @@ class PriceCertificate(WeightCertificate):
     blurs: Complexes | None = None
 
     def links(self, network: Network) -> Complexes:
-        """The channels on which the proof holds.
+        """Get the channels on which the proof holds.
 
         Under CSI error, they are built from `turns` and `blurs`, and are no worse for the users
         than the worst case. Otherwise they are the network's own.
@@ -240,11 +251,12 @@ class PriceCertificate(WeightCertificate):
         Returns
         -------
         array
-            At [u, i], the channel that carries user u's beam to user i.
+            The complex channels, of shape (users, users, K), or (users, users, stations × K) under
+            joint transmission. Entry [u, i] carries user u's beam to user i.
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network.replace(error=0.1)
         >>> certificate = solve(network, 50).certificate
         >>> bool((certificate.links(network) == network.links).all())
@@ -259,7 +271,7 @@ class PriceCertificate(WeightCertificate):
         return theta[..., None] * network.links + radii[..., None] * z[:, None]
 
     def prices(self, network: Network, targets: Reals) -> tuple[Reals, Reals]:
-        """The dual variables of the power constraints, with which every B_u ⪯ diag(μ + ν).
+        """Compute the dual variables of the power limits, with which every B_u ⪯ diag(μ + ν).
 
         They are the stored ones, increased wherever rounding has left that inequality unmet.
         Without antenna limits or joint transmission, they are computed from the weights alone.
@@ -269,17 +281,18 @@ class PriceCertificate(WeightCertificate):
         network
             The channels, power budgets and noise.
         targets
-            An array of linear SINRs, one per user.
+            The linear SINR targets, as an array of shape (users,).
 
         Returns
         -------
         stations, antennas
-            μ, of shape (stations,), and ν, of shape (stations, K).
+            The budgets' dual variables μ, of shape (stations,), and the antenna limits' ν, of shape
+            (stations, K), both per unit of power.
 
         Examples
         --------
         >>> import numpy as np
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network.replace(antenna_power=1)
         >>> certificate = solve(network, 50).certificate
         >>> stations, antennas = certificate.prices(network, np.full(3, 50))
@@ -307,7 +320,7 @@ class PriceCertificate(WeightCertificate):
         return self.station_prices + extra * ~by_antenna, antennas + (extra * by_antenna)[:, None]
 
     def raised(self, factor: float) -> "PriceCertificate":
-        """The same proof, adapted to targets that are higher by `factor`.
+        """Adapt the proof to targets that are higher by `factor`.
 
         The higher targets give the proof slack. Scaling the weights by √factor shares that slack
         between the inequality of the sums and the inequalities of the matrices.
@@ -315,7 +328,7 @@ class PriceCertificate(WeightCertificate):
         Parameters
         ----------
         factor
-            The factor, at least 1, by which all targets rise.
+            The linear factor, at least 1, by which all targets rise.
 
         Returns
         -------
@@ -324,7 +337,7 @@ class PriceCertificate(WeightCertificate):
 
         Examples
         --------
-        >>> from misobeam.core import Scenario, solve
+        >>> from misobeam import Scenario, solve
         >>> network = Scenario.paper().network.replace(antenna_power=1)
         >>> certificate = solve(network, 50).certificate
         >>> certificate.raised(1.1).verify(network, 55)

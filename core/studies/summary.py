@@ -52,18 +52,26 @@ def _mean(counts: Counter[float]) -> tuple[float, float, float]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(Tabular):
-    """The results of `sweep`.
+    """The results of a Monte Carlo study, as `sweep` returns them.
+
+    Both tables have the columns users, antennas, power, target and method. Power and target are
+    linear, and the target is NaN in rows of rates. The metrics min_rate and sum_rate are in
+    bit/s/Hz, sum_rate_gap is a fraction, and rounds, messages and numbers are counts as in
+    `Solution`.
 
     Attributes
     ----------
     table
-        A DataFrame with a row for each grid point and metric: its mean and 95% confidence interval.
+        A DataFrame with a row for each grid point and `metric`. It gives the `mean`, its 95%
+        confidence interval from `low` to `high`, and the numbers of `draws` that were used and that
+        `failed`. The metrics feasible and undecided are fractions of the draws used.
     draws
-        A DataFrame with a row for each draw, target and method.
+        A DataFrame with a row for each draw, target and method. It gives the `draw`, counted from
+        0, its `outcome`, a column for each metric, and the `error` message if it failed.
 
     Examples
     --------
-    >>> from misobeam.core import sweep
+    >>> from misobeam import sweep
     >>> sweep(draws=5, rates=False, workers=0).table["metric"].tolist()
     ['feasible', 'undecided']
     """
@@ -136,7 +144,7 @@ class Study(Tabular):
 
     @property
     def unconverged(self) -> int:
-        """On how many draws WMMSE stopped before it had converged."""
+        """The number of draws on which WMMSE stopped before it had converged."""
         return sum(
             n for _, record, n in self._results() if record.get("outcome") == "not converged"
         )

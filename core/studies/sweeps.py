@@ -107,11 +107,12 @@ def sweep(
     Parameters
     ----------
     users, antennas
-        M and K, by default 3 and 4. These and the next three each take one value or several.
+        The numbers of users, M, and of antennas at each station, K; by default 3 and 4, or those of
+        `channels`. These and the next three each take one value or a sequence.
     power, target
         Every station's power budget and every user's SINR target, in linear units.
     method
-        exact, or a name in `distributed.METHODS`, such as apb or cpb.
+        The solver: exact, or a distributed method in `distributed.METHODS`, such as apb or cpb.
     targets
         The same as `target`, under the name that the other functions use. Give one or the other.
     draws
@@ -119,12 +120,12 @@ def sweep(
     seed, model
         The seed and the kind of the `ChannelModel` that generates the draws.
     noise
-        Every user's noise power.
+        Every user's noise power: one linear number, in the unit of `power`.
     channels
-        Draws of shape (n, stations, users, K), to use in place of the model. Smaller values of
-        `users` and `antennas` take the first users and antennas of each draw.
+        Complex draws of shape (draws, stations, users, K), to use in place of the model. Smaller
+        values of `users` and `antennas` take the first users and antennas of each draw.
     rule, max_rounds
-        As for `solve`.
+        A distributed method's stopping rule and its limit on the number of rounds, as for `solve`.
     rates
         Whether to compute the best max-min and sum rates, and the baselines' rates. This is the
         slow part of a study.
@@ -139,14 +140,14 @@ def sweep(
     cells
         The number of stations, to which users are assigned in turn. By default, one per user.
     serving, antenna_power, error
-        As for `Network`, and the same for every draw.
+        These are as for `Network`, and the same for every draw.
     backhaul
-        As for `solve`. Each draw loses different messages.
+        A `Backhaul` that loses or quantises messages. Each draw loses different messages.
     schemes
         Whose rates to compute, among optimal, mrt, zf, slnr, tdma and wmmse. Without optimal, which
         takes branch and bound, the rates are quick.
     weights
-        Those of the sum rate, which is then Σ w_i R_i: one number, or one per user.
+        The weights w of the sum rate, which is then Σ w_i R_i: one number, or shape (users,).
 
     Returns
     -------
@@ -155,7 +156,7 @@ def sweep(
 
     Examples
     --------
-    >>> from misobeam.core import sweep
+    >>> from misobeam import sweep
     >>> study = sweep(users=2, targets=[1, 5], draws=10, rates=False, workers=0)
     >>> len(study.draws)
     20
