@@ -25,7 +25,7 @@ SETTINGS: dict[str, Callable[[int], Network]] = {
 
 def _stopping_test(network: Network, target: float, method: str, rounds: int) -> int:
     """The further real numbers that the certified rule needs. See docs/distributed.md."""
-    if METHODS[method].from_paper:
+    if METHODS[method].from_paper or not rounds:
         return rounds * network.users * METHODS[method].cyclic
     claims = (done.claims for done in islice(iterate(network, target, method), rounds))
     proofs: list[Any] = [claim.proofs[0] for claim in claims if claim and claim.proofs[0]]

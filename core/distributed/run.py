@@ -15,6 +15,7 @@ from ..network import (
     Solution,
     Trace,
     Verdict,
+    check_network,
     checks,
     with_count,
 )
@@ -89,6 +90,7 @@ class Run:
         backhaul: Backhaul | None = None,
         split: bool = False,
     ) -> None:
+        check_network(network)
         self.network, self.targets = network, checks.sinr_targets(targets, network.users)
         self.method = method if isinstance(method, Method) else method_named(method)
         self.thresholds, self.backhaul = thresholds or Thresholds(), check_backhaul(backhaul)
@@ -260,7 +262,7 @@ class Run:
         >>> run.round(5).round, run.round(2).round, run.length
         (5, 2, 5)
         """
-        deque(self.until(number), maxlen=0)
+        deque(self.until(checks.whole("number", number, 1)), maxlen=0)
         for position, finished in reversed(self._recent):
             if position.round == number:
                 return finished
@@ -429,7 +431,7 @@ class Run:
         undecided feasible
         """
         beams, trace, traffic = self.beams(number), self.trace(number), self.sent_by(number)
-        stop = self.stops.get(rule)
+        stop = self.stops.get(checks.one_of("rule", rule, RULES))
         if stop is None or stop.round > number:
             stop = self._undecided(number)
         return Solution(

@@ -28,6 +28,7 @@ default_role = "code"
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 autodoc_preserve_defaults = True
 napoleon_google_docstring = napoleon_use_param = napoleon_use_rtype = False
+napoleon_attr_annotations = False  # the docstrings give shapes, which say more than NumPy's types
 napoleon_custom_sections = [("Attributes", "params_style")]  # allows several names on a line
 add_module_names = False
 toc_object_entries_show_parents = "hide"

@@ -41,6 +41,9 @@ def test_a_network_with_the_models_channels_keeps_the_model_and_one_of_another_s
     ("call", "name"),
     [
         (lambda: solve(MINE, 10, start="garbage"), "start"),
+        (lambda: misobeam.Run(MINE.channels, 10), "network"),
+        (lambda: misobeam.Run(MINE, 1).round(0), "number"),
+        (lambda: misobeam.Run(MINE, 1).solution("certifed", 3), "rule"),
         (lambda: solve(MINE, 10, start=np.ones((2, 2))), "start"),
         (lambda: least_power(MINE, 1, max_rounds="many"), "max_rounds"),
         (lambda: least_power(MINE, 1, backhaul=0.2), "backhaul"),

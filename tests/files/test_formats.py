@@ -21,7 +21,7 @@ LONG = pd.read_csv(DATA / "channels" / "long.csv")
 FROM_OCTAVE = (np.arange(1, 13) + 1j * np.arange(12, 0, -1) / 4).reshape(2, 2, 3, order="F")
 
 
-@pytest.mark.parametrize("name", ["saved.txt", "saved.mat"])
+@pytest.mark.parametrize("name", ["saved.txt", "saved.mat", "saved.h5"])
 def test_a_workspace_that_octave_saved(name):
     path = DATA / "octave" / name
     network = load_network(path)
@@ -36,6 +36,11 @@ def test_a_workspace_that_octave_saved(name):
     }.items():
         found = load_channels(path, variable, "tx,rx,antenna", values="amplitude")
         np.testing.assert_array_equal(found, expected)
+
+
+def test_the_cells_of_octaves_hdf5_keep_their_places():
+    found = load_channels(DATA / "octave" / "saved.h5", "grid{2,3}", "tx,rx,antenna")
+    np.testing.assert_array_equal(found, FROM_OCTAVE)
 
 
 def test_an_octave_file_cut_short():

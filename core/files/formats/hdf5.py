@@ -1,4 +1,4 @@
-"""MATLAB v7.3 and other HDF5 files, through h5py in a child process."""
+"""MATLAB v7.3, Octave's -hdf5 and other HDF5 files, through h5py in a child process."""
 
 from dataclasses import replace
 from functools import cache, partial
@@ -11,6 +11,7 @@ from ..disk import Content
 from ..limits import MEGABYTE, SizeBudget
 from ..stored import NOT_NUMERIC, SPARSE, LazyArray, Tree, Unusable, deferred_fields
 from .guards import ChildResult, run_in_child
+from .octave import NUMERIC_TYPE
 
 _FILE_TYPE = "HDF5 file"
 # Each child process takes a third of a second, so small datasets are read along with the outline.
@@ -21,11 +22,34 @@ def _read_dataset(dataset: Any, reverse_axes: bool) -> np.ndarray:
     array = np.asarray(dataset[()])
     if array.dtype.names == ("real", "imag"):
         array = array["real"].astype(float) + 1j * array["imag"].astype(float)
-    return array.T if reverse_axes else array  # MATLAB stores its axes in reverse
+    return array.T if reverse_axes else array
 
 
-def _is_matlab(file: BinaryIO) -> bool:
-    return file.read(6) == b"MATLAB"
+def _is_octave_variable(node: Any) -> bool:
+    """Octave saves each variable, field and cell as a group that holds its `type` and `value`."""
+    return "OCTAVE_NEW_FORMAT" in node.attrs
+
+
+def _reverses_axes(file: BinaryIO, root: Any) -> bool:
+    """MATLAB and Octave store their axes in reverse."""
+    file.seek(0)
+    members = (root.get(key) for key in _own_keys(root))  # None where one is damaged
+    return file.read(6) == b"MATLAB" or any(m and _is_octave_variable(m) for m in members)
+
+
+def _own_keys(group: Any) -> list[str]:
+    """The hard links of a group. Soft and external links can lead to other files."""
+    import h5py
+
+    return [key for key in group if isinstance(group.get(key, getlink=True), h5py.HardLink)]
+
+
+def _read_heading(group: Any, key: str) -> Any:
+    """Read Octave's `type` or `dims`, which must be short and within this file."""
+    dataset = group[key] if key in _own_keys(group) else None
+    if dataset is None or dataset.nbytes > 1024 or dataset.external or dataset.is_virtual:
+        raise ValueError(f"it has no valid '{key}'")
+    return dataset[()]
 
 
 def _missing_filter(dataset: Any) -> str | None:
@@ -46,8 +70,7 @@ def read_outline(file: BinaryIO) -> ChildResult:
     """Describe the file's groups, cell arrays and datasets as JSON, and read the small datasets."""
     import h5py
 
-    budget, reverse_axes, arrays = SizeBudget(), _is_matlab(file), list[np.ndarray]()
-    eager_bytes = 0
+    budget, arrays, eager_bytes = SizeBudget(), list[np.ndarray](), 0
 
     def member(group: Any, key: Any, depth: int) -> dict[str, Any]:
         """One member that cannot be read must not keep the others from being read."""
@@ -63,8 +86,9 @@ def read_outline(file: BinaryIO) -> ChildResult:
         if "MATLAB_sparse" in node.attrs:
             return {"reason": SPARSE.reason}
         if isinstance(node, h5py.Group):
-            # Follow only hard links, because soft and external links can lead to other files.
-            keys = [key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink)]
+            keys = _own_keys(node)
+            if _is_octave_variable(node) and {"type", "value"} <= {*keys}:
+                return describe_octave_variable(node, depth)
             return {"members": {k: member(node, k, depth + 1) for k in keys if k[0] != "#"}}
         if not isinstance(node, h5py.Dataset) or node.external or node.is_virtual:
             return {"reason": "stored outside this file"}
@@ -89,6 +113,21 @@ def read_outline(file: BinaryIO) -> ChildResult:
         label = f"{node.name.rpartition('/')[2]} [{unit}]" if isinstance(unit, str) else ""
         return describe_dataset(node) | {"label": label}
 
+    def describe_octave_variable(node: Any, depth: int) -> dict[str, Any]:
+        kind, value = _read_heading(node, "type").decode(), node["value"]
+        if "sparse" in kind:
+            return {"reason": SPARSE.reason}
+        is_usable = NUMERIC_TYPE.fullmatch(kind) or kind in ("cell", "struct", "scalar struct")
+        if not is_usable or "OCTAVE_EMPTY_MATRIX" in node.attrs:
+            return {"reason": NOT_NUMERIC.reason}
+        if kind != "cell":
+            return describe(value, depth)
+        # The cells are named _0, _1 and so on, in column-major order.
+        keys = sorted({*_own_keys(value)} - {"dims"}, key=lambda key: int(key[1:]))
+        cells = np.reshape(keys, _read_heading(value, "dims")).T
+        children = [member(value, str(key), depth + 1) for key in cells.flat]
+        return {"cells": children, "shape": cells.shape}
+
     def describe_dataset(node: Any) -> dict[str, Any]:
         nonlocal eager_bytes
         if node.dtype.hasobject or (node.dtype.kind not in "iufc" and not node.dtype.names):
@@ -109,6 +148,7 @@ def read_outline(file: BinaryIO) -> ChildResult:
         }
 
     with h5py.File(file, "r") as root:
+        reverse_axes = _reverses_axes(file, root)
         return describe(root, 0), arrays
 
 
@@ -123,8 +163,8 @@ def _without_metadata(array: np.ndarray) -> np.ndarray:
 def read_datasets(file: BinaryIO, paths: list[str]) -> ChildResult:
     import h5py
 
-    reverse_axes = _is_matlab(file)
     with h5py.File(file, "r") as root:
+        reverse_axes = _reverses_axes(file, root)
         return None, [_without_metadata(_read_dataset(root[path], reverse_axes)) for path in paths]
 
 

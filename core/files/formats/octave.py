@@ -19,7 +19,7 @@ from .guards import damage_message
 _DAMAGE_MESSAGE = damage_message("Octave file")
 _KEYWORD = re.compile(r"^[#%] *([a-z]\w*): *(.*)$", re.MULTILINE | re.IGNORECASE)
 _COMMENT = re.compile(r"^[#%].*", re.MULTILINE)
-_NUMERIC_TYPE = re.compile(r"(float |u?int\d+ )?(complex )?(diagonal )?(scalar|matrix)")
+NUMERIC_TYPE = re.compile(r"(float |u?int\d+ )?(complex )?(diagonal )?(scalar|matrix)")
 _SEPARATORS = str.maketrans("(),", "   ")
 
 
@@ -108,7 +108,7 @@ def _read_variable(
 
     budget.add([], 0, depth)
     kind = record.keywords.get("type", "").lower().removeprefix("global ")
-    if numeric := _NUMERIC_TYPE.fullmatch(kind):
+    if numeric := NUMERIC_TYPE.fullmatch(kind):
         shape, is_complex = record.pop_shape(), bool(numeric[2])
         budget.add(shape, 16 if is_complex else 8)
         load = cache(partial(_parse_array, record, shape, is_complex, bool(numeric[3])))

@@ -1,4 +1,4 @@
-% Writes saved.txt, in Octave's default format, and saved.mat.
+% Writes saved.txt, in Octave's default format, saved.mat and saved.h5.
 save_header_format_string("# Created by Octave");
 H = reshape((1:12) + 1i * (12:-1:1) / 4, 2, 2, 3);
 note = "two\nlines";  f = @(x) x + numel(note);  steps = 1:5;  on = eye(2) > 0;
@@ -10,3 +10,6 @@ global sigma2;  sigma2 = [0.5 2];
 save saved.txt
 clear f
 save -v7 saved.mat
+% Octave 7 cannot write complex numbers of single precision to HDF5.
+setup.inner.F = H(:, :, 1);  grid = num2cell(reshape(1:12, 3, 4));  grid{2, 3} = H;
+save -hdf5 saved.h5
