@@ -136,6 +136,7 @@ def test_a_dask_node_without_this_misobeam_is_named(tmp_path, node, other):
         if "misobeam" not in entry.name:
             (packages / entry.name).symlink_to(entry)
     if other:
+        (packages / "misobeam" / "core").mkdir(parents=True)
         (info := packages / f"misobeam-{other}.dist-info").mkdir()
         (info / "METADATA").write_text(f"Name: misobeam\nVersion: {other}\n")
     bare = f"import sys; sys.path.append({str(packages)!r}); import dask.cli; dask.cli.run_cli()"

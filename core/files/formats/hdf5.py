@@ -33,8 +33,10 @@ def _is_octave_variable(node: Any) -> bool:
 def _reverses_axes(file: BinaryIO, root: Any) -> bool:
     """MATLAB and Octave store their axes in reverse."""
     file.seek(0)
+    if file.read(6) == b"MATLAB":
+        return True
     members = (root.get(key) for key in _own_keys(root))  # None where one is damaged
-    return file.read(6) == b"MATLAB" or any(m and _is_octave_variable(m) for m in members)
+    return any(member and _is_octave_variable(member) for member in members)
 
 
 def _own_keys(group: Any) -> list[str]:
