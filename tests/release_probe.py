@@ -113,11 +113,15 @@ def _beyond_the_paper():
         yield name, [edge, core.least_power(network, edge / 2).total_power, verdicts]
 
 
-def results():
-    """Whole numbers and words must stay the same, and other numbers to rounding."""
+def results(last_digits=0):
+    """Whole numbers and words must stay the same, and other numbers to rounding.
+
+    `last_digits` raises the power budgets by that many steps of floating point.
+    """
+    power = 20 + last_digits * np.spacing(20.0)
     found = dict(_beyond_the_paper())
     for seed, (users, antennas) in enumerate([(3, 4), (2, 1), (4, 2), (5, 6)]):
-        network = core.Network.rayleigh(users, antennas, 20, seed=seed)
+        network = core.Network.rayleigh(users, antennas, power, seed=seed)
         edge = 10 ** (core.solve(network, 1).margin_db / 10)
         why = core.diagnose(network, 1.2 * edge)
         found[f"{seed} exact"] = [
