@@ -12,7 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..network import Complexes, Network, Reals, SolverError, usable_power
-from ..sets import ConicConstraint, Optimum, PriceCertificate, SinrCone, minimise, shared_budgets
+from ..sets import (
+    ConicConstraint,
+    Optimum,
+    PriceCertificate,
+    SinrCone,
+    minimise,
+    shared_budgets,
+    worst_case_signal_row,
+)
 from .backhaul import Wire
 
 BOUND, ALLOWANCE = 0, 1  # the two copies of a level: the interferer's, and the serving station's
@@ -123,9 +131,8 @@ class Cell:
         u = self.user[own]
         g, values, columns = self._amplitude_rows(u)
         width = values.shape[2]
-        signal = ConicConstraint.of(
-            np.append(values[own, 0], -self.error)[None] * g / target**0.5,
-            np.append(columns[own, 0], self._norm_column)[None],
+        signal = worst_case_signal_row(
+            values[own, 0], columns[own, 0], self._norm_column, g, self.error, target
         )
         intra_cell = ConicConstraint.of(
             np.delete(g * values, own, 0).reshape(-1, width),

@@ -10,7 +10,7 @@ from .kernels.newton import first_root, first_roots, larger
 from .kernels.projection import ArrayKernel, FloatKernel, kernel_equation, kernel_for
 from .plane import Plane, ruled_out
 from .projection import project
-from .robust_cone import RobustCone, cone_of
+from .robust_cone import RobustCone, cone_of, worst_case_signal_row
 from .rows import ConicConstraint, Optimum, minimise
 from .separation import CutsCertificate, SeparationCertificate, separates
 from .serving import (

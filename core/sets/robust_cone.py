@@ -12,6 +12,15 @@ from .cone import SinrCone, least_multiplier
 from .rows import ConicConstraint
 
 
+def worst_case_signal_row(
+    values: Reals, columns: np.ndarray, norm_column: int, g: float, error: float, beta: float
+) -> ConicConstraint:
+    """The row g (Re a − ε n) / √β. `values` and `columns` give Re a, and n bounds ‖w‖."""
+    return ConicConstraint.of(
+        np.append(values, -error)[None] * g / beta**0.5, np.append(columns, norm_column)[None]
+    )
+
+
 def _shrink_factors(along: float, across: float, m: float, error: float) -> tuple[float, float]:
     """The factors on a beam's two components that minimise ½‖w − y‖² + m (|a| + ε‖w‖).
 
@@ -98,9 +107,10 @@ class RobustCone(SinrCone):
         values, columns = self.part_rows()
         norms = columns.max() + 1 + np.arange(users)
         leaks, others = norms + users * (i + 1), np.delete(np.arange(users), i)
-        signal = np.append(values[i, 0], -self.error) * self.g[i] / self.beta**0.5
         main = ConicConstraint.joined(
-            ConicConstraint.of(signal[None], np.append(columns[i, 0], norms[i])[None]),
+            worst_case_signal_row(
+                values[i, 0], columns[i, 0], norms[i], self.g[i], self.error, self.beta
+            ),
             ConicConstraint.of(self.g[others, None] * [1, self.error], np.c_[leaks, norms][others]),
             ConicConstraint.constant(1.0),
         )
