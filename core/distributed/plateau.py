@@ -15,7 +15,7 @@ _WINDOW_FRACTION = 0.4  # the last part of the run, over which the distances mus
 _MAX_VARIATION = 0.04  # as a fraction of the largest distance
 _GROWTH = 1.25  # the ratio between successive run lengths that are tested
 _MAX_EXTRA_ROUNDS = 2000  # over a lossy backhaul, the distances may never settle
-_MAX_EXTRA_SOLVER_ROUNDS = 30  # for methods that call a solver in every round
+_SOLVER_WORK = 1800  # rounds × beam weights, for methods that call a solver in every round
 
 
 def has_settled(trace: Trace) -> bool:
@@ -28,7 +28,8 @@ def has_settled(trace: Trace) -> bool:
 
 def until_settled(run: Run, proof_round: int) -> Iterator[int]:
     """Compute the rounds after the proof, and yield each number, until the distances settle."""
-    extra = _MAX_EXTRA_ROUNDS if run.method.from_paper else _MAX_EXTRA_SOLVER_ROUNDS
+    solver_rounds = max(_MIN_ROUNDS, _SOLVER_WORK // run.start.size)
+    extra = _MAX_EXTRA_ROUNDS if run.method.from_paper else solver_rounds
     next_test = max(_MIN_ROUNDS, round(_GROWTH * proof_round))
     for number in range(proof_round + 1, proof_round + extra + 1):
         if number > run.length:

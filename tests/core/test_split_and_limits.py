@@ -8,7 +8,7 @@ import pytest
 
 from misobeam.core import Network, Scenario, as_cvxpy, diagnose, iterate, iterate_stations, solve
 from misobeam.core.diagnosis import feasibility_frontier, least_power_change_db, with_more_power
-from misobeam.core.distributed import until_settled
+from misobeam.core.distributed import has_settled, until_settled
 from support import seeds
 
 PAPER = Scenario.paper().network
@@ -76,6 +76,15 @@ def test_the_plateau_is_where_the_distances_stay_and_rises_with_the_targets(meth
         heights.append(run.round(end).distances.max())
         assert heights[-1] == pytest.approx(run.round(2000).distances.max(), rel=0.03)
     assert 0.01 < heights[0] < heights[1] and heights[2] < heights[3]  # within each form
+
+
+@pytest.mark.parametrize("method", ["cuts", "admm"])
+@pytest.mark.parametrize("targets", [44, 63])
+def test_the_methods_that_call_a_solver_reach_their_plateau_at_the_papers_size(method, targets):
+    run = Scenario(PAPER, targets, method).run()
+    end = max(until_settled(run, run.run_to_verdict("certified", 1000)))
+    assert has_settled(run.trace(end))
+    assert run.round(end).distances == pytest.approx(run.round(200).distances, rel=0.03)
 
 
 @seeds(6)
