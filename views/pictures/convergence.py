@@ -74,7 +74,9 @@ def _plateau_axis(trace: Trace) -> tuple[Axis, float]:
     axis, _ = distance_axis(np.append(trace.distances, trace.movement))
     if (plateau := trace.distances[-1].max()) > 0:
         low = min(axis.high / 10**_PLATEAU_DECADES, 10 ** np.floor(np.log10(plateau) - 1))
-        axis = axis._replace(low=low, high=max(axis.high, 10 ** np.ceil(np.log10(4 * plateau))))
+        # Above the plateau there must be room for its label and that of the paper's stop.
+        high = max(axis.high, 10 ** np.ceil(np.log10(15 * plateau)))
+        axis = axis._replace(low=low, high=high)
     return axis, axis.low / 10
 
 
@@ -157,7 +159,8 @@ def distances(
 
 def plateau_label(trace: Trace) -> Label:
     """Return the label for a run whose distances have settled above zero."""
-    height = 1.15 * trace.distances[-1].max()
+    beneath = trace.rounds >= trace.rounds[-1] / 4  # about the rounds that the text spans
+    height = 1.15 * max(trace.distances[beneath].max(), trace.movement[beneath].max())
     return Label(trace.rounds[-1], height, "settled above zero", "bad", "left", "bottom", gap=7)
 
 
