@@ -163,12 +163,15 @@ def test_ctrl_c_ends_a_solve_of_clarabel_at_its_next_iteration():
         if len(calls) == 3:
             signal.raise_signal(signal.SIGINT)
 
+    # A shell starts its background jobs with Ctrl-C ignored, and Python then sets no handler.
+    inherited_handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     token = cancellation_check.set(press_during_the_second_iteration)
     try:
         with pytest.raises(KeyboardInterrupt):
             conic.NoiseMarginSocp(Scenario.paper().network).noise_margin(np.ones(3))
     finally:
         cancellation_check.reset(token)
+        signal.signal(signal.SIGINT, inherited_handler)
     assert len(calls) == 3
 
 
