@@ -22,12 +22,26 @@ def _coordinates(mark: Line | Dots) -> list[Any]:
     return [mark.x, mark.y] if mark.z is None else [mark.x, mark.y, mark.z]
 
 
+def _draw_label(axes: Any, label: Label) -> None:
+    background = {"facecolor": _color("paper"), "alpha": 0.85, "linewidth": 0, "pad": 0}
+    axes.text(
+        label.x,
+        label.y,
+        label.text,
+        color=_color(label.color),
+        ha=label.align,
+        va=label.baseline.replace("middle", "center"),
+        size=8,
+        bbox=background if label.backed else None,
+        zorder=2.4,  # Matplotlib draws lines at 2 and the axes at 2.5
+    )
+
+
 def _draw(axes: Any, mark: Mark, label: str | None) -> None:
     """Draw one mark on Matplotlib axes. `label` is its entry in the legend, if it has one."""
     color = _color(mark.color)
     if isinstance(mark, Label):
-        baseline = mark.baseline.replace("middle", "center")
-        axes.text(mark.x, mark.y, mark.text, color=color, ha=mark.align, va=baseline, size=8)
+        _draw_label(axes, mark)
     elif isinstance(mark, Area):
         axes.fill(mark.x, mark.y, color=color, alpha=mark.alpha, lw=0, label=label)
     elif isinstance(mark, Dots):
