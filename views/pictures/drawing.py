@@ -69,6 +69,7 @@ class Label(NamedTuple):
 
 
 Mark = Line | Area | Dots | Label
+BACKGROUND_ALPHA = 0.85  # the opacity of a backed label's background
 # Each marker's Matplotlib code, and its filled and hollow characters for the HTML legend.
 MARKERS = {
     "circle": ("o", "●○"),

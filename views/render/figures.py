@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from misobeam.core.network import checks
 from misobeam.core.region import Mesh
 
-from ..pictures.drawing import MARKERS, Area, Dots, Drawing, Label, Line, Mark
+from ..pictures.drawing import BACKGROUND_ALPHA, MARKERS, Area, Dots, Drawing, Label, Line, Mark
 from ..theme import Theme
 
 SIZE = (4.6, 3.3)  # inches; scaled to one column of a paper, the type is about 8 points
@@ -23,7 +23,7 @@ def _coordinates(mark: Line | Dots) -> list[Any]:
 
 
 def _draw_label(axes: Any, label: Label) -> None:
-    background = {"facecolor": _color("paper"), "alpha": 0.85, "linewidth": 0, "pad": 0}
+    background = {"facecolor": _color("paper"), "alpha": BACKGROUND_ALPHA, "linewidth": 0, "pad": 0}
     axes.text(
         label.x,
         label.y,

@@ -11,7 +11,7 @@ from bokeh.models import ColumnDataSource, CustomJS, FixedTicker, HoverTool, Ran
 from bokeh.models.glyphs import MultiLine, Patches, Scatter, Text
 from bokeh.plotting import figure
 
-from ..pictures.drawing import Area, Axis, Dots, Drawing, Label, Line
+from ..pictures.drawing import BACKGROUND_ALPHA, Area, Axis, Dots, Drawing, Label, Line
 from ..theme import Theme, owner
 
 PLOT_NAME = "@plot"  # a placeholder, which the browser replaces with each plot's name
@@ -94,7 +94,7 @@ def layers(drawing: Drawing, theme: Theme) -> dict[str, Columns]:
             "color": [theme.color(mark.color) for mark in labels],
             "alpha": [1] * len(labels),
             "user": [owner(mark.color) for mark in labels],
-            "fill": [0.85 * mark.backed for mark in labels],
+            "fill": [BACKGROUND_ALPHA * mark.backed for mark in labels],
             "gap": [mark.gap for mark in labels],
             "align": [mark.align for mark in labels],
             "baseline": [mark.baseline for mark in labels],
